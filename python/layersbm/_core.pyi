@@ -1,0 +1,60 @@
+"""The Rust core. Private: every call releases the GIL and works on integer arrays."""
+
+from collections.abc import Sequence
+
+from layersbm.coded import Codes
+
+class Graph:
+    """A layered multigraph in canonical order, with parallel rows added up."""
+
+    def __init__(
+        self,
+        n_nodes: int,
+        n_layers: int,
+        source: Codes,
+        target: Codes,
+        layer: Codes,
+        count: Codes | None,
+        directed: bool,
+    ) -> None: ...
+
+class Objective:
+    """The switches of the description length. The null model is one bin, not `independent`."""
+
+    def __init__(
+        self, *, independent: bool, degree_corrected: bool, nested: bool, paper_priors: bool
+    ) -> None: ...
+
+class Control:
+    """The threads of one job, and the means to watch and stop it from another thread."""
+
+    def __init__(self, threads: int, time_limit: float | None = None) -> None: ...
+    def stop(self) -> None:
+        """Make every search under this control return its best result so far, at once."""
+    @property
+    def stopped(self) -> bool:
+        """Whether `stop` was called or the time ran out."""
+    def progress(self) -> tuple[float, int, float] | None:
+        """The running search's share done, and its best number of groups and length."""
+    def best(self) -> list[Codes] | None:
+        """The best levels that the running search has met."""
+
+def score(
+    graph: Graph, objective: Objective, bin_of_layer: Codes, levels: Sequence[Codes]
+) -> dict[str, float]:
+    """Every term but `bins`. Bins and groups are numbered from 0 without gaps."""
+
+def search(
+    graph: Graph,
+    objective: Objective,
+    bin_of_layer: Codes,
+    control: Control,
+    *,
+    start: Sequence[Codes] | None,
+    n_groups: tuple[int, int],
+    effort: float,
+    seed: int,
+) -> tuple[list[Codes], bool]:
+    """Return the best levels found, never worse than a `start` within `n_groups`, and whether
+    the search ran to its end. With a `start` it improves on that and does not begin afresh.
+    """

@@ -1,0 +1,67 @@
+"""A network and its groups as integer arrays: the form that the core reads and returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+Codes: TypeAlias = NDArray[np.uint32]
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """One column that tells layers apart."""
+
+    column: str
+    ordered: bool
+    values: pl.Series
+    """The distinct values in the user's dtype, sorted."""
+    of_layer: Codes
+    """For each layer, the position of its value in `values`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """The rows of an edge table, in their order, with nodes and layers numbered from 0.
+
+    The numbers follow the sorted labels, so they do not depend on the order of the rows.
+    """
+
+    source: Codes
+    target: Codes
+    layer: Codes
+    count: Codes | None
+    """How many parallel edges each row stands for, which may be 0; None for one each."""
+    n_nodes: int
+    n_layers: int
+    """Every layer holds an edge. Without an axis there is one layer."""
+    axes: tuple[Axis, ...]
+    directed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """The groups on the two ends of every edge; a row labelled in several ways is split."""
+
+    row: Codes
+    source_group: Codes
+    target_group: Codes
+    count: Codes
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """All that a search decides. With the network and the model, it determines a `Fit`."""
+
+    levels: tuple[Codes, ...]
+    """Each node's group, then each group's parent, and so on; the single root is implied.
+
+    With overlap, `levels[0]` counts only for the nodes without edges.
+    """
+    bins: tuple[Codes, ...]
+    """For each axis, the bin of each of its values, numbered from 0 without gaps."""
+    ends: Ends | None = None

@@ -1,0 +1,25 @@
+"""The errors and warnings that layersbm raises."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class LayerSBMError(Exception):
+    """The base of every error that layersbm raises."""
+
+
+class InputError(LayerSBMError, ValueError):
+    """Bad data or options. The message names the cause and the fix."""
+
+
+class LayerSBMWarning(UserWarning):
+    """Something that the result's reader should know."""
+
+
+def suggest(given: object, known: Iterable[object]) -> str:
+    """Return " Did you mean 'x'?" for the known name nearest to `given`, or ""."""
+    by_lower_case = {str(name).lower(): name for name in known}
+    nearest = difflib.get_close_matches(str(given).lower(), by_lower_case, n=1, cutoff=0.5)
+    return f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""

@@ -1,0 +1,1 @@
+"""Layers and their bins: priors, the search for bins, and the choice between models."""
