@@ -1,0 +1,5 @@
+"""Files and other libraries' objects, in and out."""
+
+from layersbm.io.reading import read
+
+__all__ = ["read"]

@@ -1,0 +1,86 @@
+"""Turn a checked edge table into integer arrays."""
+
+from __future__ import annotations
+
+import numpy as np
+import polars as pl
+
+from layersbm.coded import Axis, Coded, Codes
+from layersbm.errors import InputError
+from layersbm.network.columns import Columns
+from layersbm.network.labels import encode_labels, encode_values
+
+
+def encode(
+    edges: pl.DataFrame, columns: Columns, nodes: pl.Series | None, directed: bool
+) -> tuple[pl.Series, Coded]:
+    """Return the nodes in the order of their codes, and the coded rows."""
+    labels, source, target = _encode_nodes(edges[columns.source], edges[columns.target], nodes)
+    count = None if columns.count is None else edges[columns.count].cast(pl.UInt32).to_numpy()
+    if count is None or count.all():
+        layer, axes = _encode_layers(edges, columns)
+    else:
+        # A row that stands for no edge makes no layer; its code is never looked at.
+        holds_edge = count > 0
+        layer = np.zeros(edges.height, dtype=np.uint32)
+        layer[holds_edge], axes = _encode_layers(edges.filter(holds_edge), columns)
+    n_layers = len(axes[0].of_layer) if axes else 1
+    return labels, Coded(source, target, layer, count, len(labels), n_layers, axes, directed)
+
+
+def _encode_nodes(
+    source: pl.Series, target: pl.Series, nodes: pl.Series | None
+) -> tuple[pl.Series, Codes, Codes]:
+    given = [source, target] if nodes is None else [source, target, nodes]
+    labels, codes = encode_labels(_in_one_dtype(given))
+    if nodes is not None:
+        unlisted = np.ones(len(labels), dtype=np.bool_)
+        unlisted[codes[2]] = False
+        if unlisted.any():
+            strangers = labels.filter(unlisted)
+            raise InputError(
+                f"The edges name the node {strangers[0]!r}, which nodes= leaves out "
+                f"({len(strangers):,} in all). List every node there, with or without edges."
+            )
+    return labels.alias("node"), codes[0], codes[1]
+
+
+def _in_one_dtype(columns: list[pl.Series]) -> list[pl.Series]:
+    """Cast to the first column's dtype where that loses nothing, or else to one that does not."""
+    if len({column.dtype for column in columns}) == 1:
+        return columns
+    for dtype in (*(column.dtype for column in columns), pl.Int64(), pl.Int128()):
+        try:
+            cast = [column.cast(dtype) for column in columns]
+            if all(
+                new.dtype == old.dtype or new.cast(old.dtype).equals(old)
+                for new, old in zip(cast, columns, strict=True)
+            ):
+                return cast
+        except pl.exceptions.PolarsError:
+            continue
+    return [column.cast(pl.String) for column in columns]
+
+
+def _encode_layers(edges: pl.DataFrame, columns: Columns) -> tuple[Codes, tuple[Axis, ...]]:
+    found: list[tuple[str, bool, pl.Series, Codes]] = []
+    if columns.layer is not None:
+        labels, (codes,) = encode_labels([edges[columns.layer]])
+        found.append((columns.layer, False, labels, codes))
+    found += [(name, True, *encode_values(edges[name])) for name in columns.ordered]
+    if not found:
+        return np.zeros(edges.height, dtype=np.uint32), ()
+    if len(found) == 1:
+        layer = found[0][3]
+        positions = [np.arange(len(found[0][2]), dtype=np.uint32)]
+    else:
+        width = len(found[1][2])
+        cell = found[0][3].astype(np.int64)
+        cell *= width
+        cell += found[1][3]
+        cells, layer = encode_values(pl.Series(cell))
+        positions = [part.cast(pl.UInt32).to_numpy() for part in (cells // width, cells % width)]
+    return layer, tuple(
+        Axis(name, ordered, values.alias(name), of_layer)
+        for (name, ordered, values, _), of_layer in zip(found, positions, strict=True)
+    )
