@@ -1,5 +1,6 @@
 """Groups, bins and change points in layered, edge-valued and time-varying networks."""
 
+from layersbm import generate
 from layersbm.errors import InputError, LayerSBMError, LayerSBMWarning
 from layersbm.io import read
 from layersbm.network import Network
@@ -9,5 +10,6 @@ __all__ = [
     "LayerSBMError",
     "LayerSBMWarning",
     "Network",
+    "generate",
     "read",
 ]

@@ -1,0 +1,91 @@
+"""The planted benchmarks hold what they say they hold."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+from layersbm import InputError, generate
+
+BENCHMARKS = [
+    generate.planted,
+    generate.hidden_groups,
+    generate.regimes,
+    generate.drifting,
+    generate.overlapping_layers,
+]
+INSIDE = pl.col("source_group") == pl.col("target_group")
+
+
+@pytest.mark.parametrize("benchmark", BENCHMARKS)
+def test_a_seed_fixes_a_network_of_the_size_asked_for(benchmark):
+    first, again, other = (benchmark(nodes=300, edges=90, seed=seed) for seed in (1, 1, 2))
+    assert first.ends.equals(again.ends)
+    assert not first.ends.equals(other.ends)
+    assert first.edges.height == 90
+    assert first.network.n_nodes == 300
+    assert first.memberships.join(first.groups, on=["node", "group"], how="anti").is_empty()
+
+
+def test_each_layer_follows_its_kind():
+    kinds = ["assortative", "disassortative", "random", 1, 1]
+    truth = generate.planted(edges=50_000, layers=kinds, signal=0.6, seed=1)
+    paired = (pl.col("source_group") + pl.col("target_group")) % 4 == 1
+    shares = truth.ends.group_by("layer").agg(a=INSIDE.mean(), b=paired.mean()).sort("layer")
+    assert shares["a"].to_list() == pytest.approx([0.7, 0.1, 0.25, 0.1, 0.1], abs=0.02)
+    assert shares["b"].to_list() == pytest.approx([0.1, 0.3, 0.25, 0.7, 0.7], abs=0.02)
+    assert truth.bins == {0: 0, 1: 1, 2: 2, 3: 3, 4: 3}
+
+
+def test_heavy_tails_spread_the_degrees():
+    def spread(heavy_tails):
+        source = generate.planted(edges=20_000, heavy_tails=heavy_tails, seed=1).edges["source"]
+        return np.bincount(source).std()
+
+    assert spread(False) == pytest.approx(10, rel=0.2)
+    assert spread(True) > 40
+
+
+def test_hidden_groups_show_in_the_layers_alone():
+    ends = generate.hidden_groups(edges=20_000, seed=1).ends
+    assert ends.select(INSIDE.mean()).item() == pytest.approx(0.25, abs=0.02)
+    assert ends.select(((pl.col("layer") == 0) == INSIDE).all()).item()
+
+
+def test_regimes_change_where_they_say_whatever_the_rate():
+    truth = generate.regimes(edges=50_000, lengths=(5, 95), signal=1, swing=100, seed=1)
+    assert truth.change_points == [5]
+    assert truth.ends.select(((pl.col("time") < 5) == INSIDE).all()).item()
+    rate, _ = np.histogram(truth.edges["time"], bins=50, range=(0, 100))
+    assert rate.max() > 30 * rate.min()
+
+
+def test_a_given_share_of_the_nodes_drifts():
+    truth = generate.drifting(edges=20_000, moving=0.1, seed=1)
+    group = truth.memberships["group"].to_numpy().reshape(200, 4)
+    assert (np.diff(group) != 0).sum(axis=0).tolist() == [20, 20, 20]
+
+
+@pytest.mark.parametrize(("overlap", "odds"), [(0, [1, 0, 0]), (0.5, [12, 6, 1]), (1, [3, 3, 1])])
+def test_layers_overlap_as_in_the_paper(overlap, odds):
+    truth = generate.overlapping_layers(nodes=5000, edges=10**5, layers=3, overlap=overlap, seed=1)
+    sizes = np.bincount(truth.groups["node"].value_counts()["count"], minlength=4)[1:]
+    assert sizes / 5000 == pytest.approx(np.divide(odds, sum(odds)), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("benchmark", "options", "message"),
+    [
+        (generate.planted, {"layers": ["asortative"]}, "Did you mean 'assortative'"),
+        (generate.planted, {"layers": 0}, "layers must"),
+        (generate.planted, {"nodes": 3}, "cannot fill 4 groups"),
+        (generate.planted, {"signal": 80}, "signal must"),
+        (generate.hidden_groups, {"edges": 1.5}, "edges must"),
+        (generate.regimes, {"lengths": [1, 0]}, "lengths must"),
+        (generate.regimes, {"swing": 0}, "swing must"),
+        (generate.drifting, {"edges": 2}, "cannot fill 4 layers"),
+        (generate.overlapping_layers, {"seed": -1}, "seed must"),
+    ],
+)
+def test_bad_options_are_named(benchmark, options, message):
+    with pytest.raises(InputError, match=message):
+        benchmark(**options)
