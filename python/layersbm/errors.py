@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 
 class LayerSBMError(Exception):
@@ -16,6 +17,19 @@ class InputError(LayerSBMError, ValueError):
 
 class LayerSBMWarning(UserWarning):
     """Something that the result's reader should know."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped the work. At a prompt, the best result so far is `sys.last_value.result`."""
+
+    def __init__(self, wait: Callable[[], Any]) -> None:
+        super().__init__("the best result so far is in this exception: sys.last_value.result")
+        self._wait = wait
+
+    @property
+    def result(self) -> Any:
+        """What the call would have returned, as far as it got."""
+        return self._wait()
 
 
 def suggest(given: object, known: Iterable[object]) -> str:

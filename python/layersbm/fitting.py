@@ -1,0 +1,150 @@
+"""Fit one model, or score a labelling."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from layersbm.arrays import positions
+from layersbm.checks import checks_keywords
+from layersbm.coded import Solution
+from layersbm.errors import InputError
+from layersbm.labelling import read_labelling
+from layersbm.layers.grid import one_bin
+from layersbm.layers.plan import Bins, plan_bins, plan_for
+from layersbm.model import DEFAULT_MODEL, Model, as_model
+from layersbm.network import Network, as_network
+from layersbm.result.fit import Fit
+from layersbm.search.job import History, check_means, run_job
+from layersbm.search.options import GroupRange, check_options
+from layersbm.search.problem import Problem, build_graph
+from layersbm.search.task import Task, weigh
+from layersbm.solution import standardised, without_overlap
+
+
+@checks_keywords
+def fit(
+    network: Any,
+    model: Model = DEFAULT_MODEL,
+    *,
+    bins: Bins = None,
+    max_bins: int = 200,
+    n_groups: GroupRange = None,
+    effort: float = 1,
+    start: Fit | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> Fit:
+    """Find the groups, their hierarchy and the bins that describe a network most briefly.
+
+    Args:
+        network: A `Network`, or a table with the columns `source`, `target` and perhaps `layer`.
+        model: The model to fit. `select` compares several.
+        bins: Which layers share a bin. By default the bins of a value or a time are searched, and
+            labels stay apart. `"auto"`: search every axis. `"none"`: keep every layer apart.
+            A list: cut points, each the inclusive lower end of a bin. A dict: label to bin. With
+            two axes, a dict of column to any of these. Or an earlier `Fit.bins`. Empty bins are
+            dropped.
+        max_bins: The most bins that a search may give one axis.
+        n_groups: The number of groups, or a pair (low, high). By default it is found.
+        effort: The one dial between time and quality: 0.1 for a first look, 10 for the last word.
+        start: An earlier fit of the same nodes, under any model, to improve on.
+        seed: The same seed gives the same fit, on any number of threads. By default one is drawn.
+        threads: How many threads to use. By default, one for each core.
+        time_limit: Seconds after which the best fit so far is returned, with `complete` false.
+        progress: Whether to show a bar on standard error. By default it appears after a second,
+            in a terminal or a notebook.
+
+    Raises:
+        InputError: The data or an option is bad. The message names the cause and the fix.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best fit so far.
+    """
+    model, means = as_model(model), check_means(threads, time_limit, progress)
+    network = as_network(network)
+    coded = network._coded
+    options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)
+    task = Task(model, plan_for(model, coded, plan_bins(coded, bins)), options)
+    return run_job(coded, _OneModel(network, task.starting_from(carry_over(start, network))), means)
+
+
+@dataclass(frozen=True)
+class _OneModel:
+    network: Network
+    task: Task
+
+    def next_tasks(self, history: History) -> list[Task]:
+        return [] if history else [self.task]
+
+    def result(self, history: History) -> Fit:
+        return best_fit(self.network, history, self.task.options.seed)
+
+
+def best_fit(network: Network, history: History, seed: int) -> Fit:
+    """The best of several searches under one model; complete if they all are."""
+    task, outcome = min(history, key=lambda entry: entry[1].length)
+    outcome = replace(outcome, complete=all(o.complete for _, o in history))
+    return Fit(network, task.model, outcome, seed, task.at_max_bins(outcome.solution))
+
+
+def carry_over(start: Fit | None, network: Network) -> Solution | None:
+    """As much of an earlier fit as holds for this network, which may have other edges."""
+    if start is None:
+        return None
+    if not isinstance(start, Fit):
+        raise InputError(
+            f"start must be a Fit, not a {type(start).__name__}. score(network, groups) makes one "
+            "from a labelling, and load(path) from a file."
+        )
+    old, new, solution = start.network._coded, network._coded, start._solution
+    node = positions(start.network.nodes, network.nodes)
+    if len(strangers := np.flatnonzero(node < 0)):
+        stranger = network.nodes[int(strangers[0])]
+        raise InputError(f"start is a fit of another network: it has no node {stranger!r}.")
+    bins_of = {axis.column: (axis, b) for axis, b in zip(old.axes, solution.bins, strict=True)}
+    bins = []
+    for axis in new.axes:
+        was, found = bins_of.get(axis.column, (axis, one_bin(axis)))
+        same = was.ordered == axis.ordered and was.values.equals(axis.values)
+        bins.append(found if same else one_bin(axis))
+    rows = ("n_nodes", "source", "target", "count")
+    if not all(np.array_equal(getattr(old, name), getattr(new, name)) for name in rows):
+        solution = without_overlap(old, solution)
+    levels = (solution.levels[0][node], *solution.levels[1:])
+    return standardised(new, Solution(levels, tuple(bins), solution.ends))
+
+
+@checks_keywords
+def score(
+    network: Any, groups: Any, model: Model = DEFAULT_MODEL, *, ends: Any = None, bins: Bins = None
+) -> Fit:
+    """Return the `Fit` of a labelling that you give, with no search.
+
+    Args:
+        network: A `Network`, or a table as for `fit`.
+        groups: A table shaped like `Fit.groups` (`node`, `group` and perhaps `level_1`, …), or a
+            dict of node to group. The labels can be anything; the fit numbers them anew. A flat
+            model passes over the levels.
+        model: The model under which to score.
+        ends: For an overlapping model, a table shaped like `Fit.edges`, with `source_group` and
+            `target_group`. `groups` then gives only the hierarchy and the nodes without edges, and
+            may be None. Without `ends`, each end has the group of its node.
+        bins: As for `fit`, but nothing is searched: a value or a time needs them.
+    """
+    model, network = as_model(model), as_network(network)
+    coded = network._coded
+    given = []
+    for axis, planned in zip(
+        coded.axes, plan_for(model, coded, plan_bins(coded, bins)), strict=True
+    ):
+        if planned is None:
+            raise InputError(
+                f"score does not search, so it needs the bins of {axis.column!r}: give bins= as "
+                "cut points, a dict, 'none' or an earlier Fit.bins."
+            )
+        given.append(planned)
+    solution = read_labelling(network, model, groups, ends, tuple(given))
+    return Fit(network, model, weigh(Problem(build_graph(coded), coded, model), solution))

@@ -1,0 +1,198 @@
+"""Read a user's labelling, shaped like `Fit.groups` and `Fit.edges`, into a `Solution`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from layersbm.arrays import Integers, positions
+from layersbm.coded import Codes, Ends, Solution
+from layersbm.errors import InputError, suggest
+from layersbm.model import Model
+from layersbm.network import Network
+from layersbm.solution import mixtures, with_overlap
+
+_END_GROUPS = ("source_group", "target_group")
+
+
+def read_labelling(
+    network: Network, model: Model, groups: Any, ends: Any, bins: tuple[Codes, ...]
+) -> Solution:
+    """Check the labelling against the network. A flat model passes over the level columns."""
+    if ends is not None and not model.overlapping:
+        raise InputError("ends= labels an overlapping model: pass Model(overlapping=True) too.")
+    if groups is None and ends is not None:
+        table = pl.DataFrame({"node": network.nodes.clear(), "group": []})
+    else:
+        table = _groups_table(groups)
+    node = positions(network.nodes, table["node"])
+    if len(strangers := np.flatnonzero(node < 0)):
+        raise InputError(
+            f"groups names the node {table['node'][int(strangers[0])]!r}, which is not in the "
+            "network. List nodes without edges in Network(..., nodes=...)."
+        )
+    levels = _level_columns(table) if model.nested else []
+    if ends is not None:
+        return _overlapping(network, table, node, levels, _table(ends, "ends", _END_GROUPS), bins)
+    (group,), labels = _number([table["group"]])
+    everyone = np.arange(network.n_nodes)
+    of_node = _one_group_each(network, everyone, node, group)
+    solution = Solution((of_node, *_hierarchy(table, levels, group, labels)), bins)
+    return with_overlap(network._coded, solution) if model.overlapping else solution
+
+
+def _groups_table(groups: Any) -> pl.DataFrame:
+    if isinstance(groups, Mapping) and not {"node", "group"} <= groups.keys():
+        groups = {"node": list(groups), "group": list(groups.values())}
+    return _table(groups, "groups", ("node", "group"))
+
+
+def _table(given: Any, what: str, needed: Sequence[str]) -> pl.DataFrame:
+    try:
+        table = given.collect() if isinstance(given, pl.LazyFrame) else pl.DataFrame(given)
+    except (TypeError, ValueError, OverflowError, pl.exceptions.PolarsError) as error:
+        raise InputError(
+            f"{what} must be a table with the columns {' and '.join(needed)}, each of one type; "
+            f"this {type(given).__name__} is not."
+        ) from error
+    for name in needed:
+        if name not in table.columns:
+            raise InputError(f"{what} needs a column {name!r}.{suggest(name, table.columns)}")
+    return table
+
+
+def _refuse_blanks(column: pl.Series, what: str) -> None:
+    blank = column.is_null() | column.is_nan() if column.dtype.is_float() else column.is_null()
+    if blank.any():
+        raise InputError(
+            f"{what} has no {column.name} in row {blank.arg_true()[0]} (counting from 0)."
+        )
+    if column.dtype.is_nested() or column.dtype == pl.Object:
+        raise InputError(f"{column.name} must hold numbers or text, not {column.dtype}.")
+
+
+def _number(columns: Sequence[pl.Series]) -> tuple[list[Codes], pl.Series]:
+    """Number the labels that the columns share."""
+    for column in columns:
+        _refuse_blanks(column, "ends" if column.name in _END_GROUPS else "groups")
+    distinct = [column.unique().to_frame("label") for column in columns]
+    labels = pl.concat(distinct, how="vertical_relaxed").to_series().unique().sort()
+    return [positions(labels, column).astype(np.uint32) for column in columns], labels
+
+
+def _level_columns(table: pl.DataFrame) -> list[str]:
+    found = {name for name in table.columns if name.removeprefix("level_") != name}
+    found = {name for name in found if name.removeprefix("level_").isdigit()}
+    expected = [f"level_{depth + 1}" for depth in range(len(found))]
+    if lacking := [name for name in expected if name not in found]:
+        raise InputError(
+            f"groups has no column {lacking[0]!r}: above `group` come level_1, level_2, … in turn."
+        )
+    return expected
+
+
+def _one_group_each(network: Network, wanted: Integers, node: Integers, group: Codes) -> Codes:
+    of_node = np.full(network.n_nodes, -1)
+    of_node[node] = group
+    if len(missing := wanted[of_node[wanted] < 0]):
+        more = f" and {len(missing) - 1:,} more" if len(missing) > 1 else ""
+        raise InputError(
+            f"groups leaves out the node {network.nodes[int(missing[0])]!r}{more}. "
+            "Give every node a group."
+        )
+    if len(torn := np.intersect1d(node[of_node[node] != group], wanted)):
+        raise InputError(
+            f"groups puts the node {network.nodes[int(torn[0])]!r} in several groups. That takes "
+            "Model(overlapping=True), and ends= with the group of each end of its edges."
+        )
+    return of_node.clip(0).astype(np.uint32)
+
+
+def _hierarchy(
+    table: pl.DataFrame, levels: Sequence[str], child: Codes, labels: pl.Series
+) -> list[Codes]:
+    parents = []
+    for below, name in zip(("group", *levels), levels, strict=False):
+        (parent,), parent_labels = _number([table[name]])
+        parent_of = np.full(len(labels), -1)
+        parent_of[child] = parent
+        if len(orphans := np.flatnonzero(parent_of < 0)):
+            raise InputError(f"groups gives no {name} for the group {labels[int(orphans[0])]!r}.")
+        if len(torn := child[parent_of[child] != parent]):
+            raise InputError(
+                f"groups is no hierarchy: {below} {labels[int(torn[0])]!r} has several values of "
+                f"{name}. All its nodes must share one."
+            )
+        parents.append(parent_of.astype(np.uint32))
+        child, labels = parent, parent_labels
+    return parents
+
+
+def _overlapping(
+    network: Network,
+    table: pl.DataFrame,
+    node: Integers,
+    levels: Sequence[str],
+    ends: pl.DataFrame,
+    bins: tuple[Codes, ...],
+) -> Solution:
+    row, count = _rows_and_counts(network, ends)
+    holds_edge = count > 0
+    sides = [ends[name].filter(holds_edge) for name in _END_GROUPS]
+    (source, target, group), labels = _number([*sides, table["group"]])
+    labelled = Ends(
+        row[holds_edge].astype(np.uint32), source, target, count[holds_edge].astype(np.uint32)
+    )
+    unplaced = Solution((np.zeros(network.n_nodes, dtype=np.uint32),), bins, labelled)
+    member, _, degree = mixtures(network._coded, unplaced)
+    of_node = _one_group_each(network, member[degree == 0], node, group)
+    return Solution((of_node, *_hierarchy(table, levels, group, labels)), bins, labelled)
+
+
+def _rows_and_counts(
+    network: Network, ends: pl.DataFrame
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Which of the network's rows each row of `ends` labels, and how many of its edges."""
+    coded, columns, edges = network._coded, network._columns, network.edges
+    if "row" in ends.columns and ("row" not in edges.columns or "row_input" in ends.columns):
+        row = _whole_numbers(ends["row"], edges.height - 1)
+    elif ends.height == edges.height:
+        row = np.arange(edges.height)
+    else:
+        raise InputError(
+            f"ends has {ends.height:,} rows and the network {edges.height:,}. Give one for each, "
+            "in order, or a column `row` that says which of the network's rows each one labels."
+        )
+    for name, codes in ((columns.source, coded.source), (columns.target, coded.target)):
+        if name in ends.columns and name not in _END_GROUPS:
+            wrong = np.flatnonzero(positions(network.nodes, ends[name]) != codes[row])
+            if len(wrong):
+                raise InputError(
+                    f"Row {wrong[0]} of ends has another {name} than row {row[wrong[0]]} of the "
+                    "network. Keep the rows in the network's order."
+                )
+    held = np.ones(edges.height, np.int64) if coded.count is None else coded.count.astype(np.int64)
+    own_counts = columns.count is not None and columns.count in ends.columns
+    count = _whole_numbers(ends[str(columns.count)], int(held.max())) if own_counts else held[row]
+    covered = np.bincount(row, count, minlength=edges.height)
+    if len(wrong := np.flatnonzero(covered != held)):
+        raise InputError(
+            f"ends labels {covered[wrong[0]]:.0f} edges of row {wrong[0]} of the network, which "
+            f"stands for {held[wrong[0]]}. Label each edge once."
+        )
+    return row, count
+
+
+def _whole_numbers(column: pl.Series, most: int) -> NDArray[np.int64]:
+    _refuse_blanks(column, "ends")
+    numbers = column.cast(pl.Float64, strict=False).to_numpy()
+    if len(bad := np.flatnonzero(~((numbers >= 0) & (numbers <= most) & (numbers % 1 == 0)))):
+        raise InputError(
+            f"{column.name} must be a whole number from 0 to {most:,}, but row {bad[0]} of ends "
+            f"has {column[int(bad[0])]!r}."
+        )
+    return numbers.astype(np.int64)

@@ -1,0 +1,40 @@
+"""From the bins of each axis to the bins of the network: the cells that hold an edge."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from layersbm.arrays import count_of, tally
+from layersbm.coded import Axis, Coded, Codes
+
+
+def one_bin(axis: Axis) -> Codes:
+    return np.zeros(len(axis.values), dtype=np.uint32)
+
+
+def all_apart(axis: Axis) -> Codes:
+    return np.arange(len(axis.values), dtype=np.uint32)
+
+
+def bin_of_layer(coded: Coded, bins: Sequence[Codes]) -> Codes:
+    """Number the cells that hold an edge, by the first axis and then by the second."""
+    along = [b[axis.of_layer] for axis, b in zip(coded.axes, bins, strict=True)]
+    if len(along) < 2:
+        return along[0] if along else np.zeros(1, dtype=np.uint32)
+    cell = along[0].astype(np.int64) * count_of(bins[1]) + along[1]
+    (cells,), _ = tally([cell])
+    return np.searchsorted(cells, cell).astype(np.uint32)
+
+
+def place_of_bin(coded: Coded, bins: Sequence[Codes], of_layer: Codes) -> list[Codes]:
+    """For each axis, where along it each of the network's bins lies."""
+    a_layer = np.empty(count_of(of_layer), dtype=np.int64)
+    a_layer[of_layer] = np.arange(len(of_layer))
+    return [b[axis.of_layer[a_layer]] for axis, b in zip(coded.axes, bins, strict=True)]
+
+
+def column_name(axis: Axis) -> str:
+    """What the axis is called in `Fit.bins`, where two names are taken."""
+    return f"{axis.column}_input" if axis.column in ("bin", "edges") else axis.column

@@ -1,0 +1,207 @@
+"""Read the `bins=` option: for each axis, the bins given or the order to search them."""
+
+from __future__ import annotations
+
+import bisect
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from itertools import pairwise
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import polars as pl
+
+from layersbm.arrays import positions, without_gaps
+from layersbm.coded import Axis, Coded, Codes
+from layersbm.errors import InputError, suggest
+from layersbm.layers.grid import all_apart, column_name, one_bin
+from layersbm.model import Model
+
+Bins: TypeAlias = str | Iterable[Any] | Mapping[Any, Any] | pl.DataFrame | None
+Plan: TypeAlias = tuple[Codes | None, ...]
+"""For each axis, the bin of each of its values, or None where the bins are to be searched."""
+
+_FORMS = "'auto', 'none', a list of cut points, a dict of label to bin, or an earlier Fit.bins"
+
+
+def plan_bins(coded: Coded, bins: Bins) -> Plan:
+    """Check `bins` against the axes of the network."""
+    if not coded.axes:
+        if bins is not None and not isinstance(bins, pl.DataFrame) and not _is_word(bins):
+            raise InputError(
+                "bins= needs something to bin: name a column as layer=, value= or time= when "
+                "you build the network."
+            )
+        return ()
+    specs = _per_axis(coded.axes, bins)
+    return tuple(_plan_axis(axis, spec) for axis, spec in zip(coded.axes, specs, strict=True))
+
+
+def plan_for(model: Model, coded: Coded, plan: Plan) -> Plan:
+    """The null model has one bin, whatever bins are given."""
+    return tuple(map(one_bin, coded.axes)) if model.layers == "null" else plan
+
+
+def _is_word(spec: object) -> bool:
+    if isinstance(spec, str) and spec not in ("auto", "none"):
+        raise InputError(f"bins must be {_FORMS}, not {spec!r}.{suggest(spec, ('auto', 'none'))}")
+    return isinstance(spec, str)
+
+
+def _per_axis(axes: tuple[Axis, ...], bins: Bins) -> list[Bins]:
+    columns = [axis.column for axis in axes]
+    if len(axes) == 1:
+        by_column = isinstance(bins, Mapping) and list(bins) == columns
+        if isinstance(bins, Mapping) and by_column and axes[0].values.head(2).to_list() != columns:
+            return [bins[columns[0]]]
+        return [bins]
+    if bins is None or isinstance(bins, str | pl.DataFrame):
+        return [bins, bins]
+    form = (
+        f"With two axes, bins= is a dict by column: {{{columns[0]!r}: ..., {columns[1]!r}: ...}}."
+    )
+    if isinstance(bins, Mapping):
+        for key in bins:
+            if key not in columns:
+                raise InputError(
+                    f"bins names {key!r}, which is no axis.{suggest(key, columns)} {form}"
+                )
+        return [bins.get(column) for column in columns]
+    if sum(axis.ordered for axis in axes) != 1:
+        raise InputError(f"bins does not say which axis it cuts. {form}")
+    return [bins if axis.ordered else None for axis in axes]
+
+
+def _plan_axis(axis: Axis, spec: Bins) -> Codes | None:
+    if spec is None or _is_word(spec):
+        searched = axis.ordered if spec is None else spec == "auto"
+        return None if searched and len(axis.values) > 1 else all_apart(axis)
+    if isinstance(spec, pl.DataFrame):
+        return _from_table(axis, spec)
+    if isinstance(spec, Mapping):
+        return _from_dict(axis, spec)
+    if not isinstance(spec, Iterable) or isinstance(spec, bytes):
+        raise InputError(
+            f"bins must be {_FORMS}, not {spec!r}. To limit the number of bins, use max_bins=."
+        )
+    if not axis.ordered:
+        raise InputError(
+            f"Cut points need an order, and {axis.column!r} holds labels. Give a dict of label to "
+            f"bin, or build the network with value={axis.column!r} or time={axis.column!r}."
+        )
+    return _from_cuts(axis, spec)
+
+
+def _from_cuts(axis: Axis, given: Iterable[Any]) -> Codes:
+    cuts = [_comparable(axis, cut) for cut in given]
+    for earlier, later in pairwise(cuts):
+        if not earlier < later:
+            raise InputError(
+                f"The cut points of {axis.column!r} are not sorted: {later} follows {earlier}. "
+                "List each once, in increasing order."
+            )
+    values: Any = axis.values
+    key = _midnight if values.dtype == pl.Date else None
+    return _cut_at(axis, [bisect.bisect_left(values, cut, key=key) for cut in cuts])
+
+
+def _cut_at(axis: Axis, first_values: Any) -> Codes:
+    begins = np.zeros(len(axis.values) + 1, dtype=np.bool_)
+    begins[first_values] = True
+    begins[0] = False
+    return np.cumsum(begins[:-1], dtype=np.uint32)
+
+
+def _midnight(day: dt.date) -> dt.datetime:
+    return dt.datetime(day.year, day.month, day.day)
+
+
+def _comparable(axis: Axis, given: Any) -> Any:
+    """The cut point as a Python value that compares exactly with those of the axis."""
+    dtype, cut = axis.values.dtype, given
+    if isinstance(cut, np.datetime64 | np.timedelta64):
+        cut = cut.astype(f"{cut.dtype.kind}8[us]")
+    if isinstance(cut, np.generic):
+        cut = cut.item()
+    if dtype.is_numeric() and isinstance(cut, Real | Decimal) and not isinstance(cut, bool):
+        if cut != cut or abs(cut) == float("inf"):
+            raise InputError(f"The cut point {cut} of {axis.column!r} is not a finite number.")
+        # 0.7 is meant to equal the 0.7 of the data, however that is stored.
+        if dtype.is_decimal():
+            return Decimal(str(cut))
+        return float(np.float32(float(cut))) if dtype == pl.Float32 else cut
+    if dtype in (pl.Date, pl.Datetime):
+        if isinstance(cut, str):
+            try:
+                cut = dt.datetime.fromisoformat(cut)
+            except ValueError:
+                cut = None
+        if isinstance(cut, dt.date):
+            moment = cut if isinstance(cut, dt.datetime) else _midnight(cut)
+            zone = getattr(axis.values[0], "tzinfo", None)
+            if zone is not None:
+                # Within one zone Python compares clock readings, which repeat in autumn.
+                return moment.replace(tzinfo=moment.tzinfo or zone).astimezone(dt.UTC)
+            if moment.tzinfo is None:
+                return moment
+    elif not dtype.is_numeric() and isinstance(cut, type(axis.values[0])):
+        return cut
+    raise InputError(
+        f"The cut point {given!r} cannot be compared with {axis.column!r}, which holds {dtype} "
+        f"values such as {axis.values[0]}. Give the cut points in that type."
+    )
+
+
+def _from_dict(axis: Axis, bin_of: Mapping[Any, Any]) -> Codes:
+    labels = axis.values.to_list()
+    names: list[Any] = [bin_of.get(label) for label in labels]
+    if missing := [label for label, name in zip(labels, names, strict=True) if name is None]:
+        raise _left_out(axis, missing[0], len(missing))
+    try:
+        distinct = list(dict.fromkeys(names))
+    except TypeError:
+        raise InputError(
+            f"bins must map each label of {axis.column!r} to the name or number of its bin, "
+            f"as in {{{labels[0]!r}: 0}}."
+        ) from None
+    if not axis.ordered and len({type(name) for name in distinct}) == 1:
+        distinct = sorted(distinct) if isinstance(distinct[0], Real | str) else distinct
+    number = {name: i for i, name in enumerate(distinct)}
+    bins = np.array([number[name] for name in names], dtype=np.uint32)
+    if axis.ordered and len(back := np.flatnonzero(bins[1:] < bins[:-1])):
+        at = int(back[0]) + 1
+        raise InputError(
+            f"{axis.column!r} is ordered, so a bin is a range of it, but bin {names[at]!r} comes "
+            f"back at {labels[at]}. To merge freely, build the network with layer={axis.column!r}."
+        )
+    return bins
+
+
+def _left_out(axis: Axis, first: object, how_many: int) -> InputError:
+    more = f" and {how_many - 1:,} more" if how_many > 1 else ""
+    return InputError(
+        f"bins leaves out the layer {first!r}{more} of {axis.column!r}. Give every layer a bin."
+    )
+
+
+def _from_table(axis: Axis, table: pl.DataFrame) -> Codes:
+    needed = [f"{axis.column}_low"] if axis.ordered else [column_name(axis), "bin"]
+    for name in needed:
+        if name not in table.columns or table[name].has_nulls():
+            raise InputError(
+                f"A table given as bins must be shaped like Fit.bins, with a full column {name!r}."
+                f"{suggest(name, set(table.columns) - {name})}"
+            )
+    if axis.ordered:
+        cuts = table[needed[0]].unique().sort().slice(1)
+        if cuts.dtype == axis.values.dtype and cuts.dtype.is_temporal():
+            return _cut_at(axis, axis.values.search_sorted(cuts, side="left").to_numpy())
+        return _from_cuts(axis, cuts)
+    # With two axes a label is in several bins, each of which lists all labels merged with it.
+    first = table.group_by(needed[0]).agg(pl.col("bin").min())
+    row = positions(first[needed[0]], axis.values)
+    if len(missing := np.flatnonzero(row < 0)):
+        raise _left_out(axis, axis.values[int(missing[0])], len(missing))
+    return without_gaps(first["bin"].rank("dense").to_numpy()[row])

@@ -1,0 +1,68 @@
+"""The choice of objective."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from layersbm.checks import checks_keywords, flag, one_of
+from layersbm.errors import InputError
+
+Layers = Literal["independent", "covariates", "null"]
+Priors = Literal["exact", "paper"]
+
+
+@dataclass(frozen=True)
+class Model:
+    """A block model. It fixes the description length that a fit minimises.
+
+    Attributes:
+        layers: How the layers enter. `"independent"`: each is a network of its own over the same
+            groups, so a node may be busy in one and idle in another. `"covariates"`: there is one
+            network, and an edge's layer depends on the groups at its ends. `"null"`: the layers
+            have nothing to do with the groups.
+        degree_corrected: Whether the nodes of a group may differ in degree.
+        overlapping: Whether a node may be in several groups; each end of each edge then has one.
+        nested: Whether groups are grouped in turn, which lets a fit resolve many more of them.
+        priors: `"exact"` counts what the paper approximates; `"paper"` follows it as printed.
+            Only fits with the same priors can be compared.
+    """
+
+    layers: Layers = "independent"
+    degree_corrected: bool = True
+    overlapping: bool = False
+    nested: bool = True
+    priors: Priors = "exact"
+
+    def __post_init__(self) -> None:
+        one_of("layers", self.layers, get_args(Layers))
+        one_of("priors", self.priors, get_args(Priors))
+        for name in ("degree_corrected", "overlapping", "nested"):
+            object.__setattr__(self, name, flag(name, getattr(self, name)))
+
+
+Model.__init__ = checks_keywords(Model.__init__)  # type: ignore[method-assign]
+
+DEFAULT_MODEL = Model()
+
+
+def as_model(given: object) -> Model:
+    if isinstance(given, Model):
+        return given
+    layers = given if isinstance(given, str) and given in get_args(Layers) else "covariates"
+    raise InputError(f"Expected a model such as Model({layers!r}), not {given!r}.")
+
+
+def in_words(model: Model) -> str:
+    """Name a model by its kind of layers and by where it departs from the defaults."""
+    kind = {
+        "independent": "independent layers",
+        "covariates": "layers as edge covariates",
+        "null": "null model",
+    }
+    parts = [kind[model.layers]]
+    parts.append("degree-corrected" if model.degree_corrected else "no degree correction")
+    parts += ["overlapping"] * model.overlapping
+    parts += ["flat"] * (not model.nested)
+    parts += ["the paper's priors"] * (model.priors == "paper")
+    return ", ".join(parts)

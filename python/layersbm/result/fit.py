@@ -1,0 +1,151 @@
+"""The result of a search, or of scoring a labelling."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+
+from layersbm.arrays import count_of
+from layersbm.coded import Solution
+from layersbm.model import Model
+from layersbm.network import Network
+from layersbm.result.tables import Tables, first_values
+from layersbm.search.task import Outcome
+from layersbm.solution import n_groups_of
+
+
+class Fit:
+    """Groups, their hierarchy and the bins of a network under one model.
+
+    It is immutable, and comes from `fit`, `score`, `select` or `load`. Its tables are Polars frames
+    that hold your own labels and dtypes. Groups are numbered from 0, largest first.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        model: Model,
+        outcome: Outcome,
+        seed: int | None = None,
+        at_max_bins: bool = False,
+    ) -> None:
+        self._network, self._model, self._outcome = network, model, outcome
+        self._seed, self._at_max_bins = seed, at_max_bins
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Fit, (self._network, self._model, self._outcome, self._seed, self._at_max_bins)
+
+    @property
+    def _solution(self) -> Solution:
+        return self._outcome.solution
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return Tables(self._network, self._solution)
+
+    @property
+    def network(self) -> Network:
+        """The network that was fitted."""
+        return self._network
+
+    @property
+    def model(self) -> Model:
+        """The model under which it was fitted."""
+        return self._model
+
+    @property
+    def description_length(self) -> float:
+        """The nats that it takes to describe the network and the fit. Lower is better."""
+        return self._outcome.length
+
+    @property
+    def terms(self) -> dict[str, float]:
+        """The seven terms whose sum is the description length, by name."""
+        return dict(self._outcome.terms)
+
+    @property
+    def n_groups(self) -> int:
+        """The number of groups at the bottom of the hierarchy."""
+        return n_groups_of(self._solution)
+
+    @property
+    def n_bins(self) -> int:
+        """The number of bins; with two axes, of the cells of their grid that hold an edge."""
+        return count_of(self._tables.bin_of_layer)
+
+    @property
+    def seed(self) -> int | None:
+        """The seed that repeats this fit, drawn if none was given. None after `score`."""
+        return self._seed
+
+    @property
+    def complete(self) -> bool:
+        """False if a time limit or Ctrl-C cut the search short."""
+        return self._outcome.complete
+
+    @property
+    def at_max_bins(self) -> bool:
+        """Whether the search for bins stopped at `max_bins`."""
+        return self._at_max_bins
+
+    @property
+    def groups(self) -> pl.DataFrame:
+        """`node`, `group`, and the groups above it: `level_1`, `level_2`, … short of the root.
+
+        With overlap there is a row for each node and group, and `degree` counts its ends there.
+        """
+        return self._tables.groups.clone()
+
+    @property
+    def edges(self) -> pl.DataFrame:
+        """The network's rows in their order, with `source_group`, `target_group` and `bin`.
+
+        With overlap, a row whose `count` edges are labelled differently is split, and `row` names
+        its origin. A row with a count of 0 is in no bin. A column of yours that has one of these
+        names is kept as `<name>_input`.
+        """
+        return self._tables.edges.clone()
+
+    @property
+    def bins(self) -> pl.DataFrame:
+        """`bin`, `edges`, and what the bin holds of each axis. It can be passed as `bins=`.
+
+        An ordered axis gives `<column>_low` and `<column>_high`, the least and greatest value of
+        the bin along that axis. Labels have a row each, and `edges` then counts that label's.
+        """
+        return self._tables.bins.clone()
+
+    @property
+    def change_points(self) -> list[Any]:
+        """The least value of each bin but the first; empty unless just one axis is ordered."""
+        axes = zip(self._network._coded.axes, self._solution.bins, strict=True)
+        ordered = [(axis, bins) for axis, bins in axes if axis.ordered]
+        if len(ordered) != 1:
+            return []
+        axis, bins = ordered[0]
+        return axis.values.gather(first_values(bins)[1:]).to_list()
+
+    @property
+    def memberships(self) -> pl.DataFrame:
+        """`node`, `bin`, `group`, `degree`: the ends that a node has in each bin and group."""
+        return self._tables.memberships.clone()
+
+    @property
+    def flows(self) -> pl.DataFrame:
+        """`bin`, `from_group`, `to_group`, `nodes`: the moves into each bin from the one before.
+
+        A node counts if it has an edge in both bins, and once: in each, for the group that holds
+        most of its ends there (on a tie, the larger group). With two axes, the moves run along the
+        second, within each bin of the first.
+        """
+        return self._tables.flows.clone()
+
+    @property
+    def block_counts(self) -> pl.DataFrame:
+        """`bin`, `source_group`, `target_group`, `edges`, for the pairs that have an edge.
+
+        In an undirected network a pair stands once, with the lower group first.
+        """
+        return self._tables.block_counts.clone()

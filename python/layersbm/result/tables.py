@@ -1,0 +1,173 @@
+"""The tables of a `Fit`, in the user's own labels and dtypes."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from layersbm.arrays import Integers, count_of, heaviest, tally
+from layersbm.coded import Axis, Codes, Solution
+from layersbm.layers.grid import bin_of_layer, column_name, place_of_bin
+from layersbm.network import Network
+from layersbm.solution import mixtures
+
+
+class Tables:
+    """Builds each table when it is first asked for."""
+
+    def __init__(self, network: Network, solution: Solution) -> None:
+        self._network, self._coded, self._solution = network, network._coded, solution
+
+    @cached_property
+    def bin_of_layer(self) -> Codes:
+        return bin_of_layer(self._coded, self._solution.bins)
+
+    @cached_property
+    def groups(self) -> pl.DataFrame:
+        nodes, degrees = self._network.nodes, []
+        group: Integers = self._solution.levels[0]
+        if self._solution.ends is not None:
+            node, group, degree = mixtures(self._coded, self._solution)
+            nodes, degrees = nodes.gather(node), [pl.Series("degree", degree)]
+        columns = [nodes, _numbers("group", group)]
+        for depth, parent in enumerate(self._solution.levels[1:], 1):
+            group = parent[group]
+            columns.append(_numbers(f"level_{depth}", group))
+        return pl.DataFrame(columns + degrees)
+
+    @cached_property
+    def edges(self) -> pl.DataFrame:
+        source, target, in_bin, count = self._labelled_edges()
+        added = [_numbers("source_group", source), _numbers("target_group", target)]
+        added.append(_numbers("bin", in_bin))
+        if self._solution.ends is not None:
+            return self._split_rows(added)
+        if count is not None and not count.all():
+            added[-1] = added[-1].scatter(np.flatnonzero(count == 0), None)
+        return _beside(self._network.edges, added)
+
+    def _split_rows(self, added: list[pl.Series]) -> pl.DataFrame:
+        ends, rows = self._solution.ends, self._network.edges
+        assert ends is not None
+        added = [*added, pl.Series("row", ends.row).cast(pl.Int64)]
+        counted = self._network._columns.count
+        if counted is None or self._coded.count is None:
+            return _beside(rows, added)
+        share = pl.Series(counted, ends.count).cast(rows[counted].dtype)
+        split = _beside(rows[ends.row].with_columns(share), added)
+        empty = np.flatnonzero(self._coded.count == 0)
+        blanks = [column.clear(len(empty)) for column in added[:-1]] + [pl.Series("row", empty)]
+        return pl.concat([split, _beside(rows[empty], blanks)]).sort("row", maintain_order=True)
+
+    def _labelled_edges(self) -> tuple[Codes, Codes, Codes, Codes | None]:
+        """The source group, target group, bin and count of each row, or part of a row."""
+        coded, ends = self._coded, self._solution.ends
+        if ends is None:
+            group = self._solution.levels[0]
+            in_bin = self.bin_of_layer[coded.layer]
+            return group[coded.source], group[coded.target], in_bin, coded.count
+        in_bin = self.bin_of_layer[coded.layer[ends.row]]
+        count = None if coded.count is None else ends.count
+        return ends.source_group, ends.target_group, in_bin, count
+
+    @cached_property
+    def block_counts(self) -> pl.DataFrame:
+        source, target, in_bin, count = self._labelled_edges()
+        if not self._coded.directed:
+            source, target = np.minimum(source, target), np.maximum(source, target)
+        keys, edges = tally([in_bin, source, target], count)
+        columns = map(_numbers, ("bin", "source_group", "target_group"), keys)
+        return pl.DataFrame([*columns, pl.Series("edges", edges)])
+
+    @cached_property
+    def bins(self) -> pl.DataFrame:
+        coded, bins = self._coded, self._solution.bins
+        of_layer = self.bin_of_layer
+        table = pl.DataFrame(_numbers("bin", np.arange(count_of(of_layer))))
+        keys = ["bin"]
+        sizes = np.bincount(coded.layer, coded.count, minlength=coded.n_layers).astype(np.int64)
+        layers = pl.DataFrame([_numbers("bin", of_layer), pl.Series("edges", sizes)])
+        places = place_of_bin(coded, bins, of_layer)
+        for axis, of_value, place in zip(coded.axes, bins, places, strict=True):
+            along = pl.Series("place", place).gather(table["bin"])
+            if axis.ordered:
+                table = table.hstack(_ranges(axis, of_value)[along])
+                continue
+            name = column_name(axis)
+            members = pl.DataFrame({f"{name}_place": of_value}).with_row_index(name)
+            table = table.with_columns(along.alias(f"{name}_place"))
+            table = table.join(members, f"{name}_place").drop(f"{name}_place").sort(*keys, name)
+            layers = layers.with_columns(pl.Series(name, axis.of_layer))
+            keys.append(name)
+        table = table.join(layers.group_by(keys).sum(), keys, how="left", maintain_order="left")
+        labels = [
+            axis.values.gather(table[column_name(axis)]).alias(column_name(axis))
+            for axis in coded.axes
+            if not axis.ordered
+        ]
+        edges = pl.col("edges").fill_null(0)
+        return table.with_columns(labels).select("bin", edges, pl.exclude("bin", "edges"))
+
+    @cached_property
+    def _memberships(self) -> tuple[Integers, Integers, Integers, Integers]:
+        """Node, bin, group and degree, sorted."""
+        coded, ends = self._coded, self._solution.ends
+        if ends is None:
+            nodes = np.concatenate([coded.source, coded.target])
+            weights = None if coded.count is None else np.tile(coded.count, 2)
+            keys, degree = tally([nodes, np.tile(self.bin_of_layer[coded.layer], 2)], weights)
+            return keys[0], keys[1], self._solution.levels[0][keys[0]], degree
+        source, target, in_bin, count = self._labelled_edges()
+        nodes = np.concatenate([coded.source[ends.row], coded.target[ends.row]])
+        weights = None if count is None else np.tile(count, 2)
+        keys, degree = tally([nodes, np.tile(in_bin, 2), np.concatenate([source, target])], weights)
+        return keys[0], keys[1], keys[2], degree
+
+    @cached_property
+    def memberships(self) -> pl.DataFrame:
+        node, in_bin, group, degree = self._memberships
+        columns = [_numbers("bin", in_bin), _numbers("group", group), pl.Series("degree", degree)]
+        return pl.DataFrame([self._network.nodes.gather(node), *columns])
+
+    @cached_property
+    def flows(self) -> pl.DataFrame:
+        node, in_bin, group, degree = self._memberships
+        main = heaviest(node * count_of(self.bin_of_layer) + in_bin, degree)
+        node, in_bin, group = node[main], in_bin[main], group[main]
+        follows = (node[1:] == node[:-1]) & (in_bin[1:] == in_bin[:-1] + 1)
+        if len(self._coded.axes) == 2:
+            along_first = place_of_bin(self._coded, self._solution.bins, self.bin_of_layer)[0]
+            follows &= along_first[in_bin[1:]] == along_first[in_bin[:-1]]
+        keys, nodes = tally([in_bin[1:][follows], group[:-1][follows], group[1:][follows]])
+        columns = map(_numbers, ("bin", "from_group", "to_group"), keys)
+        return pl.DataFrame([*columns, pl.Series("nodes", nodes)])
+
+
+def first_values(bin_of_value: Codes) -> Integers:
+    """The position at which each bin of an ordered axis begins."""
+    return np.flatnonzero(np.append(True, bin_of_value[1:] != bin_of_value[:-1]))
+
+
+def _ranges(axis: Axis, bin_of_value: Codes) -> pl.DataFrame:
+    first = first_values(bin_of_value)
+    last = np.append(first[1:], len(bin_of_value)) - 1
+    low, high = axis.values.gather(first), axis.values.gather(last)
+    return pl.DataFrame({f"{axis.column}_low": low, f"{axis.column}_high": high})
+
+
+def _numbers(name: str, codes: Integers) -> pl.Series:
+    """Signed, so that a user's subtraction does not wrap around."""
+    return pl.Series(name, codes.astype(np.int32))
+
+
+def _beside(rows: pl.DataFrame, added: list[pl.Series]) -> pl.DataFrame:
+    """Add columns. One of the user's that has such a name is kept, as `<name>_input`."""
+    for column in added:
+        kept = column.name
+        while kept in rows.columns:
+            kept += "_input"
+        if kept != column.name:
+            rows = rows.rename({column.name: kept})
+    return rows.hstack(added)

@@ -1,0 +1,93 @@
+"""One search under one model, and the choice of the driver that suits it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from layersbm import _core
+from layersbm.coded import Codes, Solution
+from layersbm.layers.grid import bin_of_layer
+from layersbm.layers.plan import Plan
+from layersbm.search.options import Options, derive_seed
+from layersbm.search.problem import Problem
+from layersbm.solution import without_overlap
+
+
+@dataclass(eq=False)
+class Search:
+    """What a driver works with. It runs on a worker thread, while another one watches.
+
+    A driver looks at `control.stopped` between its steps, and then returns the best it has.
+    """
+
+    problem: Problem
+    plan: Plan
+    options: Options
+    control: _core.Control
+    share_done: float | None = None
+    """For the progress bar. A driver that calls the core more than once keeps this up to date."""
+    _offered: list[Solution] = field(default_factory=list)
+    _running_bins: list[tuple[Codes, ...]] = field(default_factory=list)
+
+    def run(self, start: Solution | None = None) -> Solution:
+        """Return the best solution found: no worse than `start`, if the options allow that one.
+
+        `start` has the plan's bins wherever the plan gives them.
+        """
+        if self.problem.model.overlapping:
+            from layersbm.search.overlap import search_overlap
+
+            return search_overlap(self, start)
+        if start is not None:
+            start = without_overlap(self.problem.coded, start)
+        given = tuple(bins for bins in self.plan if bins is not None)
+        if len(given) < len(self.plan):
+            from layersbm.layers.binning import search_bins
+
+            return search_bins(self, start)
+        return self.search_groups(given, start)
+
+    def plain(self) -> Search:
+        """The same search without overlap, watched as a part of this one."""
+        model = replace(self.problem.model, overlapping=False)
+        return replace(self, problem=replace(self.problem, model=model))
+
+    def search_groups(
+        self,
+        bins: tuple[Codes, ...],
+        start: Solution | None = None,
+        *,
+        effort: float = 1.0,
+        stream: int = 0,
+    ) -> Solution:
+        """Search for groups without overlap under these bins, from the groups of `start`.
+
+        `effort` multiplies the user's, and each `stream` draws other random numbers.
+        """
+        seed = self.options.seed
+        of_layer = bin_of_layer(self.problem.coded, bins)
+        self._running_bins[:] = [bins]
+        levels, _ = _core.search(
+            self.problem.graph,
+            self.problem.objective,
+            of_layer,
+            self.control,
+            start=None if start is None else list(start.levels),
+            n_groups=self.options.n_groups,
+            effort=self.options.effort * effort,
+            seed=derive_seed(seed, "stream", stream) if stream else seed,
+        )
+        self._running_bins.clear()
+        return Solution(tuple(levels), bins)
+
+    def offer(self, solution: Solution) -> None:
+        """Tell the watcher of the best solution so far, for a checkpoint."""
+        self._offered[:] = [solution]
+
+    def so_far(self) -> list[Solution]:
+        """Solutions from which a search that was killed could carry on. For the watcher."""
+        found = list(self._offered)
+        for bins in list(self._running_bins):
+            if (levels := self.control.best()) is not None:
+                found.append(Solution(tuple(levels), bins))
+        return found
