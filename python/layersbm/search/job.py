@@ -7,9 +7,8 @@ import os
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeVar
 
-from layersbm import _core
 from layersbm.checks import flag, positive, whole
 from layersbm.coded import Coded
 from layersbm.model import in_words
@@ -17,6 +16,9 @@ from layersbm.search.problem import Problem, build_graph
 from layersbm.search.search import Search
 from layersbm.search.task import Outcome, Task, weigh
 from layersbm.search.watch import Status, watch
+
+if TYPE_CHECKING:
+    from layersbm import _core
 
 log = logging.getLogger("layersbm")
 
@@ -85,6 +87,8 @@ class _Job:
         return strategy.result(self._history)
 
     def _perform(self, graph: _core.Graph, task: Task, sharing: int) -> Outcome:
+        from layersbm import _core
+
         seconds = None
         if self._deadline is not None:
             seconds = max(self._deadline - time.monotonic(), 0) / sharing
