@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import difflib
+import sys
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -30,6 +32,14 @@ class Interrupted(KeyboardInterrupt):
     def result(self) -> Any:
         """What the call would have returned, as far as it got."""
         return self._wait()
+
+
+def warn(message: str) -> None:
+    """Raise a `LayerSBMWarning` at the line of the user's code that led to it."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "layersbm":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, LayerSBMWarning, stacklevel=level)
 
 
 def suggest(given: object, known: Iterable[object]) -> str:

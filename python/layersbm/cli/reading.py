@@ -3,22 +3,69 @@
 from __future__ import annotations
 
 import argparse
+from typing import Any
 
 from layersbm.io import read
+from layersbm.io.settings import FORMATS
 from layersbm.network import Network
+
+_PASSED_ON = (
+    *("source", "target", "layer", "value", "count", "directed", "nodes", "collapse"),
+    *("drop_interlayer", "format", "header", "comment", "encoding", "decimal", "day_first"),
+    *("sheet", "member"),
+)
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add FILE and the options that say how to read it."""
-    parser.add_argument("file", metavar="FILE", help="the edges")
-    group = parser.add_argument_group("the network")
-    for name in ("source", "target", "layer", "value", "time", "count"):
-        group.add_argument(f"--{name}", metavar="COL")
-    group.add_argument("--nodes", metavar="FILE")
-    group.add_argument("--directed", action="store_true", default=None)
+    parser.add_argument("file", metavar="FILE", help="the edges, or - for standard input")
+    add_options(parser)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options alone, for a command that names its files in another way."""
+    add = parser.add_argument_group(
+        "the network", "COL is a column's name, or its position counting from 0."
+    ).add_argument
+    add("--source", metavar="COL", help="where an edge starts (default: source, from, src, ...)")
+    add("--target", metavar="COL", help="where it ends (default: target, to, dst, ...)")
+    add("--layer", metavar="COL", help="unordered labels (default: layer)")
+    add("--value", metavar="COL", help="ordered numbers")
+    add("--time", metavar="COL", action="append", help="times; START,END for a start and an end")
+    add("--count", metavar="COL", help="how many edges a row stands for")
+    add("--no-count", dest="count", action="store_const", const=False, help="ignore weights")
+    add("--nodes", metavar="FILE", help="every node, for those without edges")
+    add("--directed", action="store_const", const=True, help="default: what the file says, or not")
+    add("--undirected", dest="directed", action="store_const", const=False, help="whatever it says")
+    add("--collapse", action="store_true", help="count repeated edges once")
+    add("--drop-interlayer", action="store_true", help="leave out rows that join two layers")
+
+    add = parser.add_argument_group(
+        "the file", "These are found from the content; an error names the one that is needed."
+    ).add_argument
+    add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the columns have names")
+    add("--separator", metavar="CHAR", help="between cells: a character, tab or space")
+    add("--comment", metavar="TEXT", help="what begins a comment line")
+    add("--no-comment", dest="comment", action="store_const", const=False, help="nothing does")
+    add("--encoding", metavar="NAME", help="such as cp1251")
+    add("--decimal", metavar="CHAR", help="the decimal mark")
+    add("--day-first", action="store_const", const=True, help="01/02/2024 is in February")
+    add("--month-first", dest="day_first", action="store_const", const=False, help="in January")
+    add("--sheet", metavar="NAME", help="the sheet of an Excel file")
+    add("--member", metavar="NAME", help="the file within an archive")
+
+
+def read_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the keywords for `read` that the arguments give."""
+    times = [name for given in args.time or () for name in given.split(",")]
+    return {name: getattr(args, name) for name in _PASSED_ON} | {
+        "time": times[0] if len(times) == 1 else tuple(times) or None,
+        "separator": _SEPARATORS.get(args.separator, args.separator),
+    }
 
 
 def network_from(args: argparse.Namespace) -> Network:
     """Read the network that the arguments describe."""
-    names = ("source", "target", "layer", "value", "time", "count", "nodes", "directed")
-    return read(args.file, **{name: getattr(args, name) for name in names})
+    return read(args.file, **read_options(args))

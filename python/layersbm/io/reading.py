@@ -3,18 +3,98 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import IO, Any, Literal
 
-import polars as pl
-
+from layersbm.checks import checks_keywords, flag
+from layersbm.errors import InputError
+from layersbm.io.settings import Settings
 from layersbm.network import Network
+from layersbm.network.columns import Column, Wanted
+from layersbm.wording import printable
 
 
-def read(path: str | os.PathLike[str], **options: Any) -> Network:
-    """Read a network from a CSV or Parquet file."""
-    name = os.fspath(path)
-    if isinstance(options.get("nodes"), str | os.PathLike):
-        options["nodes"] = pl.read_csv(options["nodes"]).to_series()
-    if name.endswith(".parquet"):
-        return Network(pl.read_parquet(name), **options)
-    return Network(pl.read_csv(name, try_parse_dates=True, infer_schema_length=None), **options)
+@checks_keywords
+def read(
+    path: str | os.PathLike[str] | IO[Any],
+    *,
+    source: Column | None = None,
+    target: Column | None = None,
+    layer: Column | None = None,
+    value: Column | None = None,
+    time: Column | Sequence[Column] | None = None,
+    count: Column | Literal[False] | None = None,
+    directed: bool | None = None,
+    nodes: Any = None,
+    collapse: bool = False,
+    drop_interlayer: bool = False,
+    format: str | None = None,
+    header: bool | None = None,
+    separator: str | None = None,
+    comment: str | Literal[False] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    day_first: bool | None = None,
+    sheet: str | None = None,
+    member: str | None = None,
+) -> Network:
+    """Read a network from a file.
+
+    The format and its dialect are found from the content. The options from `format` on are
+    needed only where a file is ambiguous, and the error then names the one to give.
+
+    Args:
+        path: A table (CSV, TSV, a whitespace list, Parquet, Arrow, Excel) or a network file
+            (multiplex `.edges`, `.mpx`, Pajek, Infomap, KONECT, GraphML, Matrix Market), packed or
+            not; an open file; or "-" for standard input.
+        source: As for `Network`.
+        target: As for `Network`.
+        layer: As for `Network`.
+        value: As for `Network`.
+        time: As for `Network`.
+        count: As for `Network`. The weights of a network file are counts, unless this is False.
+        directed: By default what the file says, or False if it does not.
+        nodes: Every node, or a file that lists them.
+        collapse: As for `Network`.
+        drop_interlayer: Leave out the rows that join two layers, which are otherwise refused.
+        format: "table", "multiplex", "extended", "mpx", "pajek", "konect", "graphml" or
+            "matrixmarket".
+        header: Whether the table's first row names its columns.
+        separator: The character between cells; " " stands for any whitespace.
+        comment: What begins a comment line, or False if there are none. By default # and %.
+        encoding: Such as "cp1251". By default what the file marks, or UTF-8.
+        decimal: The decimal mark, "." or ",".
+        day_first: Whether 01/02/2024 is the first of February.
+        sheet: The sheet of an Excel file.
+        member: The file within a zip or tar archive.
+
+    Raises:
+        InputError: If the file is bad or ambiguous; the message says where, and what to do.
+    """
+    # Imported here so that those who read no file do not wait for it.
+    from layersbm.io.detecting import read_edges, read_nodes
+
+    flag("drop_interlayer", drop_interlayer)
+    wanted = Wanted(source, target, layer, value, time, count)
+    settings = Settings(
+        format, separator, header, comment, encoding, decimal, day_first, sheet, member, wanted
+    )
+    if isinstance(nodes, str | os.PathLike):
+        with _naming(nodes):
+            nodes = read_nodes(nodes, encoding)
+    with _naming(path):
+        given = read_edges(path, settings, drop_interlayer)
+        return Network(given, **vars(wanted), directed=directed, nodes=nodes, collapse=collapse)
+
+
+@contextmanager
+def _naming(path: object) -> Iterator[None]:
+    """Put the file's name before the message of an error."""
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(path, str | os.PathLike):
+            raise
+        name = "standard input" if path == "-" else printable(os.fspath(path), 500)
+        raise InputError(f"{name}: {error}") from error.__cause__

@@ -2,10 +2,49 @@
 
 from __future__ import annotations
 
+import operator
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import polars as pl
 
 from layersbm.errors import InputError, suggest
+from layersbm.network.given import Given
+from layersbm.wording import listing, option
+
+Column: TypeAlias = str | int
+
+# In order of preference, as `plain` spells them.
+USUAL_PAIRS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("src", "trg"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("origin", "destination"),
+    ("origin", "dest"),
+    ("sender", "receiver"),
+    ("sender", "recipient"),
+    ("ego", "alter"),
+    ("sourceid", "targetid"),
+    ("sourcenode", "targetnode"),
+    ("fromid", "toid"),
+    ("fromnode", "tonode"),
+    ("fromnodeid", "tonodeid"),
+    ("nodefrom", "nodeto"),
+    ("node1", "node2"),
+    ("nodea", "nodeb"),
+    ("id1", "id2"),
+    ("i", "j"),
+    ("u", "v"),
+)
+# By these a name may stand for the third of three columns that have no names.
+_NAMES_OF_A_THIRD = {"layer", "value", "time", "t", "timestamp", "count", "weight"}
 
 
 @dataclass(frozen=True)
@@ -20,13 +59,201 @@ class Columns:
     count: str | None = None
 
     @property
+    def times(self) -> tuple[str, ...]:
+        """No column, that of the time, or those of the start and the end."""
+        return (self.time,) if isinstance(self.time, str) else self.time or ()
+
+    @property
     def ordered(self) -> tuple[str, ...]:
         """The columns of the ordered axes, in the order of the axes."""
-        times = self.time if isinstance(self.time, tuple) else (self.time,)
-        return tuple(name for name in (self.value, *times) if name is not None)
+        return self.times if self.value is None else (self.value, *self.times)
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The columns of all axes, in their order."""
+        return self.ordered if self.layer is None else (self.layer, *self.ordered)
+
+    @property
+    def roles(self) -> dict[str, str]:
+        """The column taken for each role; a pair of times has the roles start and end."""
+        times = zip(
+            ("start", "end") if len(self.times) == 2 else ("time",), self.times, strict=False
+        )
+        roles = {"source": self.source, "target": self.target, "layer": self.layer}
+        roles |= {"value": self.value, **dict(times), "count": self.count}
+        return {role: name for role, name in roles.items() if name is not None}
 
 
-def find(names: Sequence[str], wanted: str, option: str) -> str:
-    if wanted not in names:
-        raise InputError(f"{option}={wanted!r} names no column.{suggest(wanted, names)}")
-    return wanted
+@dataclass(frozen=True)
+class Wanted:
+    """The columns as the user asked for them."""
+
+    source: Column | None = None
+    target: Column | None = None
+    layer: Column | None = None
+    value: Column | None = None
+    time: Column | Sequence[Column] | None = None
+    count: Column | Literal[False] | None = None
+
+    @property
+    def names(self) -> list[str]:
+        """The names among them that only a header could hold."""
+        times = self.time if isinstance(self.time, tuple | list) else [self.time]
+        every = (self.source, self.target, self.layer, self.value, *times, self.count)
+        names = [name for name in every if isinstance(name, str)]
+        return [name for name in names if not re.fullmatch(r"(column_)?[0-9]+", name)]
+
+    @property
+    def needs_header(self) -> bool:
+        """Whether they make no sense for a table without a header."""
+        return not set(self.names) <= _NAMES_OF_A_THIRD
+
+
+def plain(name: str) -> str:
+    """Return a column's name without its letter case and punctuation."""
+    return re.sub(r"[\s_.#%-]", "", name.casefold())
+
+
+def usual_pair(
+    names: Sequence[str], pairs: Sequence[tuple[str, str]] = USUAL_PAIRS
+) -> tuple[str, str] | None:
+    """Return the columns that their names show to be the two ends of an edge."""
+    by_plain = {plain(name): name for name in reversed(names)} | {name: name for name in names}
+    return next(((by_plain[a], by_plain[b]) for a, b in pairs if {a, b} <= by_plain.keys()), None)
+
+
+def choose(given: Given, wanted: Wanted) -> Columns:
+    """Settle which column plays each role."""
+    source, target = _ends(given, wanted)
+    spare = [name for name in given.table.columns if name not in (source, target)]
+
+    def find(column: Column | None, role: str) -> str | None:
+        if not given.headed and len(spare) == 1 and str(column) in _NAMES_OF_A_THIRD:
+            return spare[0]
+        return None if column is None else _find(given, column, role)
+
+    time: str | tuple[str, str] | None
+    if isinstance(wanted.time, tuple | list):
+        if len(wanted.time) != 2:
+            raise InputError(f"time={wanted.time!r} must be one column or a (start, end) pair.")
+        time = (_find(given, wanted.time[0], "time"), _find(given, wanted.time[1], "time"))
+    else:
+        time = find(wanted.time, "time")  # type: ignore[arg-type]
+    count = None if wanted.count is False else find(wanted.count, "count")
+    layer, value = find(wanted.layer, "layer"), find(wanted.value, "value")
+    columns = Columns(source, target, layer, value, time, count)
+    if not columns.axes:
+        columns = replace(columns, layer=_unnamed_layer(given, [n for n in spare if n != count]))
+    if wanted.count is None and given.weight not in columns.roles.values():
+        columns = replace(columns, count=given.weight)
+    _check_roles(columns)
+    _doubt_unused(given, wanted, columns)
+    return columns
+
+
+def _ends(given: Given, wanted: Wanted) -> tuple[str, str]:
+    names = given.table.columns
+    if len(names) < 2:
+        raise InputError(
+            f"An edge needs a source and a target column, and the table has {_offer(names)}."
+        )
+    usual = usual_pair(names) if given.headed else (names[0], names[1])
+    ends = []
+    for side, (role, column) in enumerate((("source", wanted.source), ("target", wanted.target))):
+        if column is not None:
+            ends.append(_find(given, column, role))
+        elif usual is not None:
+            ends.append(usual[side])
+        elif alike := [name for name in names if plain(name) == role]:
+            ends.append(alike[0])
+        else:
+            others = [name for name in names if plain(name) not in ("source", "target")]
+            raise InputError(
+                f"No column is called {role!r}.{suggest(role, others)} Name the two ends with "
+                f"{option('source')} and {option('target')}. The table has {_offer(names)}."
+            )
+    return ends[0], ends[1]
+
+
+def _find(given: Given, column: Column, role: str) -> str:
+    names = given.table.columns
+    if isinstance(column, str):
+        alike = [name for name in names if plain(name) == plain(column)]
+        if column in names or len(alike) == 1:
+            return column if column in names else alike[0]
+        if not re.fullmatch(r"[0-9]{1,9}", column):
+            raise InputError(
+                f"There is no column {column!r} to take as the {role}.{suggest(column, names)} "
+                f"The table has {_offer(names)}."
+            )
+        column = int(column)
+    if isinstance(column, bool) or not hasattr(column, "__index__"):
+        raise InputError(
+            f"{role}= takes the name or position of a column, not a {type(column).__name__}."
+        )
+    if not 0 <= operator.index(column) < len(names):
+        raise InputError(
+            f"There is no column {column} to take as the {role}: positions count from 0, "
+            f"and the table has {_offer(names)}."
+        )
+    return names[column]
+
+
+def _offer(names: Sequence[str]) -> str:
+    numbered = [f"{position} {name!r}" for position, name in enumerate(names)]
+    return f"the columns {listing(numbered, 20)}" if names else "no columns"
+
+
+def _unnamed_layer(given: Given, spare: list[str]) -> str | None:
+    if given.headed:
+        alike = (name for name in spare if plain(name) == "layer")
+        return "layer" if "layer" in spare else next(alike, given.layer)
+    # Words can be nothing but a layer. Numbers and dates could be a weight or a time as well.
+    if given.table.width == 3 and spare and given.table[spare[0]].dtype == pl.String:
+        words = given.table[spare[0]].head(1000).str.contains(r"^\p{L}")
+        if words.all() and words.any():
+            return spare[0]
+    return None
+
+
+def _check_roles(columns: Columns) -> None:
+    if len(columns.axes) > 2:
+        raise InputError(
+            f"A network has at most two axes, and {listing(map(repr, columns.axes))} are "
+            f"{len(columns.axes)}. Leave one out; a (start, end) pair counts as two."
+        )
+    role_of: dict[str, str] = {}
+    for role, name in columns.roles.items():
+        if role_of.setdefault(name, role) != role:
+            raise InputError(
+                f"Column {name!r} is taken both as the {role_of[name]} and as the {role}. "
+                "Name a column of its own for each."
+            )
+
+
+def _doubt_unused(given: Given, wanted: Wanted, columns: Columns) -> None:
+    unused = [name for name in given.table.columns if name not in columns.roles.values()]
+    if unused and not given.headed and wanted == Wanted() and not columns.axes:
+        position = given.table.columns.index(unused[0])
+        given.doubts.append(
+            f"The columns have no names, and only the source and the target were taken. To use "
+            f"column {position}, pass {option('time', position)}, or likewise layer, value or "
+            f"count; to leave it out, {option('count', False)}."
+        )
+    for name in unused:
+        if wanted.count is None and columns.count is None and plain(name) in ("weight", "count"):
+            given.doubts.append(
+                f"Column {name!r} is not used: each row is one edge. Pass "
+                f"{option('count', name)} if it counts edges, {option('value', name)} if it "
+                f"measures them, or {option('count', False)} to leave it out."
+            )
+
+
+def name_after_roles(given: Given, columns: Columns) -> Columns:
+    """Name the columns taken from a table without a header."""
+    given.table = given.table.rename({name: role for role, name in columns.roles.items()})
+    names = {role: role for role in columns.roles}
+    time = ("start", "end") if "start" in names else names.get("time")
+    return Columns(
+        "source", "target", names.get("layer"), names.get("value"), time, names.get("count")
+    )

@@ -9,6 +9,8 @@ from layersbm.coded import Axis, Coded, Codes
 from layersbm.errors import InputError
 from layersbm.network.columns import Columns
 from layersbm.network.labels import encode_labels, encode_values
+from layersbm.network.limits import check_limit
+from layersbm.wording import option, quoted
 
 
 def encode(
@@ -25,6 +27,8 @@ def encode(
         layer = np.zeros(edges.height, dtype=np.uint32)
         layer[holds_edge], axes = _encode_layers(edges.filter(holds_edge), columns)
     n_layers = len(axes[0].of_layer) if axes else 1
+    check_limit("nodes", len(labels))
+    check_limit("layers", n_layers)
     return labels, Coded(source, target, layer, count, len(labels), n_layers, axes, directed)
 
 
@@ -39,8 +43,8 @@ def _encode_nodes(
         if unlisted.any():
             strangers = labels.filter(unlisted)
             raise InputError(
-                f"The edges name the node {strangers[0]!r}, which nodes= leaves out "
-                f"({len(strangers):,} in all). List every node there, with or without edges."
+                f"The edges name the node {quoted(strangers[0])}, which {option('nodes')} "
+                f"leaves out ({len(strangers):,} in all). List every node there."
             )
     return labels.alias("node"), codes[0], codes[1]
 

@@ -17,7 +17,7 @@ _INTEGER = r"^-?[0-9]+$"
 def encode_labels(columns: Sequence[pl.Series]) -> tuple[pl.Series, list[Codes]]:
     """Return the distinct labels of columns of one dtype, sorted, and each column's codes.
 
-    Text that spells integers sorts as they do, so 7 and "7" get the same code.
+    Text that spells numbers sorts as they do, so 7 and "7" get the same code.
     """
     dtype = columns[0].dtype
     if dtype in (pl.String, pl.Categorical, pl.Enum):
@@ -82,7 +82,10 @@ def _encode_close_integers(columns: Sequence[pl.Series]) -> tuple[pl.Series, lis
 
 def _sort_text(text: pl.Series) -> pl.Series:
     if not text.str.contains(_INTEGER).all():
-        return text.sort()
+        numbers = text.cast(pl.Float64, strict=False)
+        if numbers.has_nulls():
+            return text.sort()
+        return pl.DataFrame({"label": text, "number": numbers}).sort("number", "label")["label"]
     # Sorting by sign, length and digits needs no integer type, so ids of any length are in order.
     label = pl.col("label")
     digits = label.str.strip_chars_start("-").str.strip_chars_start("0")

@@ -3,47 +3,89 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Literal
 
+import numpy as np
 import polars as pl
 
-from layersbm.errors import InputError
-from layersbm.network.columns import Columns, find
+from layersbm.checks import checks_keywords, flag
+from layersbm.coded import Coded
+from layersbm.errors import warn
+from layersbm.network.building import build, node_list
+from layersbm.network.columns import Column, Columns, Wanted
 from layersbm.network.encoding import encode
+from layersbm.network.given import Given
+from layersbm.network.graphs import from_graphs
+from layersbm.network.summary import describe
+from layersbm.network.tables import from_table
 
 
 class Network:
-    """A checked, immutable table of edges."""
+    """A checked, immutable table of edges. Print it to see what was taken for what.
 
+    A column is given by its name, or by its position from 0. The layers are told apart by up to
+    two axes, from `layer`, `value` and `time`; without any there is one layer.
+
+    Args:
+        edges: A Polars, pandas or Arrow table, a dict of columns or a list of tuples; or a
+            NetworkX or igraph graph or an adjacency matrix, or a list or dict of them as layers.
+        source: The node where an edge starts. Usual names (`source`, `from`, `src`, `i`, …)
+            need no naming.
+        target: The node where it ends.
+        layer: Unordered labels. A column called `layer` is taken unless `value` or `time` is given.
+        value: Ordered numbers.
+        time: Numbers, dates, datetimes or durations; or a (start, end) pair of such columns.
+        count: How many parallel edges each row stands for. The weights of graphs and matrices
+            are taken as counts, unless this is False.
+        directed: By default False, unless `edges` is a directed graph or an asymmetric matrix.
+        nodes: Every node, for those without edges. For matrices, the names of the rows.
+        collapse: Keep one row for each pair of nodes in each layer, that with the greatest count.
+
+    Raises:
+        InputError: If the data or an option is bad; the message says where, and what to do.
+    """
+
+    __slots__ = ("_coded", "_columns", "_edges", "_nodes", "_notes")
+
+    _coded: Coded
+    _columns: Columns
+    _edges: pl.DataFrame
+    _nodes: pl.Series
+    _notes: tuple[str, ...]
+
+    @checks_keywords
     def __init__(
         self,
         edges: Any,
         *,
-        source: str | None = None,
-        target: str | None = None,
-        layer: str | None = None,
-        value: str | None = None,
-        time: str | tuple[str, str] | None = None,
-        count: str | None = None,
+        source: Column | None = None,
+        target: Column | None = None,
+        layer: Column | None = None,
+        value: Column | None = None,
+        time: Column | Sequence[Column] | None = None,
+        count: Column | Literal[False] | None = None,
         directed: bool | None = None,
         nodes: Any = None,
+        collapse: bool = False,
     ) -> None:
-        table = pl.DataFrame(edges)
-        if layer is None and value is None and time is None and "layer" in table.columns:
-            layer = "layer"
-        self._columns = Columns(
-            find(table.columns, source or "source", "source"),
-            find(table.columns, target or "target", "target"),
-            layer,
-            value,
-            tuple(time) if isinstance(time, list) else time,
-            count,
-        )
-        if table.is_empty():
-            raise InputError("The network has no edges.")
-        self._edges = table
-        listed = None if nodes is None else pl.Series(nodes)
-        self._nodes, self._coded = encode(table, self._columns, listed, bool(directed))
+        directed = None if directed is None else flag("directed", directed)
+        flag("collapse", collapse)
+        listed = None if nodes is None else node_list(nodes)
+        is_edge_array = isinstance(edges, np.ndarray) and edges.ndim == 2 and source is not None
+        if isinstance(edges, Given):
+            given = edges
+        else:
+            graphs = None if is_edge_array else from_graphs(edges, directed, listed)
+            given = graphs or from_table(edges)
+        if listed is not None:
+            given.nodes = listed
+        wanted = Wanted(source, target, layer, value, time, count)
+        self._columns, self._nodes, self._coded = build(given, wanted, directed, collapse)
+        self._edges = given.table
+        self._notes = (*given.notes, *given.doubts)
+        for doubt in given.doubts:
+            warn(doubt)
 
     @property
     def edges(self) -> pl.DataFrame:
@@ -76,6 +118,9 @@ class Network:
         """Whether an edge runs from its source to its target."""
         return self._coded.directed
 
+    def __repr__(self) -> str:
+        return describe(self)
+
 
 def as_network(given: Any) -> Network:
     """Return the `Network` of whatever a fit is handed: a `Network`, a table or a path."""
@@ -86,3 +131,11 @@ def as_network(given: Any) -> Network:
 
         return read(given)
     return Network(given)
+
+
+def restore(edges: pl.DataFrame, nodes: pl.Series, columns: Columns, directed: bool) -> Network:
+    """Rebuild a network from parts known to be sound, with no guess, check or warning."""
+    network = Network.__new__(Network)
+    network._edges, network._columns, network._notes = edges, columns, ()
+    network._nodes, network._coded = encode(edges, columns, nodes, directed)
+    return network

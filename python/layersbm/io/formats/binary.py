@@ -1,0 +1,94 @@
+"""Parquet, Arrow and Excel files."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+import zlib
+
+import polars as pl
+
+from layersbm.errors import InputError, suggest
+from layersbm.extras import require
+from layersbm.io.settings import Settings
+from layersbm.io.text.table import read_grid
+from layersbm.network.given import Given
+from layersbm.network.limits import check_limit
+from layersbm.wording import listing, option
+
+_DAMAGE = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
+
+
+def read_columnar(data: bytes) -> Given:
+    """Read Parquet, an Arrow file or an Arrow stream, keeping the types."""
+    try:
+        if data.startswith(b"PAR1"):
+            check_limit("rows", pl.scan_parquet(io.BytesIO(data)).select(pl.len()).collect().item())
+            return Given(pl.read_parquet(io.BytesIO(data)))
+        read = pl.read_ipc if data.startswith(b"ARROW1") else pl.read_ipc_stream
+        return Given(read(io.BytesIO(data)))
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"It is damaged ({error!s:.200}). Fetch or write it again.") from None
+
+
+def read_workbook(data: bytes, settings: Settings) -> Given:
+    """Read one sheet of an Excel file."""
+    fastexcel = require("fastexcel", "excel")
+    try:
+        _check_extent(data)
+        book = fastexcel.read_excel(data)
+
+        def load(name: str, dtypes: str) -> pl.DataFrame:
+            return pl.DataFrame(book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtypes))
+
+        if settings.sheet is not None and settings.sheet not in book.sheet_names:
+            raise InputError(
+                f"It has no sheet {settings.sheet!r}.{suggest(settings.sheet, book.sheet_names)}"
+            )
+        names = book.sheet_names if settings.sheet is None else [settings.sheet]
+        filled = {name: grid for name in names if not (grid := load(name, "string")).is_empty()}
+        if not filled:
+            raise InputError("The sheet is empty, so the network has no edges.")
+        if len(filled) > 1:
+            raise InputError(
+                f"It has the sheets {listing(map(repr, filled), 20)}. "
+                f"Choose one with {option('sheet')}."
+            )
+        ((name, text),) = filled.items()
+        numbers = load(name, "float")
+    except InputError:
+        raise
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, *_DAMAGE) as error:
+        raise InputError(f"It is damaged ({error!s:.200}). Save it again.") from None
+    return read_grid(pl.DataFrame(list(map(_unrounded, text, numbers))), settings)
+
+
+def _unrounded(text: pl.Series, numbers: pl.Series) -> pl.Series:
+    """The text of a number cell has nine decimals at most, so put back what it lost."""
+    rounded = (text.cast(pl.Float64, strict=False) != numbers).fill_null(False)
+    return text.zip_with(~rounded, numbers.cast(pl.String))
+
+
+def _check_extent(data: bytes) -> None:
+    """One far cell makes the reader lay out every cell up to it."""
+    if not data.startswith(b"PK"):
+        return
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    for entry in archive.infolist():
+        if entry.filename.startswith("xl/worksheets/"):
+            with archive.open(entry) as stream:
+                sheet = stream.read(entry.file_size + 1).decode(errors="replace")
+            # Cells that are only formatted close themselves, and take no room.
+            cells = pl.Series([sheet]).str.extract_all(
+                r"""\sr=["'][A-Z]+[0-9]+["'](?:[^>]*[^/>])?>"""
+            )
+            places = cells.explode().drop_nulls().str.extract_groups("([A-Z]+)([0-9]+)").struct
+            width = max(map(_column_number, places[0].unique()), default=0)
+            height = places[1].cast(pl.Float64).max() or 0
+            check_limit("cells in a sheet", width * height)  # type: ignore[arg-type,operator]
+
+
+def _column_number(letters: str) -> int:
+    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters[:9][::-1]))

@@ -1,0 +1,136 @@
+"""Pajek's `.net` files, and Infomap's multilayer extensions of them."""
+
+from __future__ import annotations
+
+import re
+
+import polars as pl
+
+from layersbm.errors import InputError
+from layersbm.io.formats.sections import joined, sections
+from layersbm.io.opening import File
+from layersbm.io.settings import WHITESPACE, Settings
+from layersbm.io.text.splitting import as_table, lines_of, refuse_any, with_cells
+from layersbm.network.given import Given
+from layersbm.network.graphs import weighted
+from layersbm.network.limits import check_limit
+from layersbm.wording import quoted
+
+_PAIR = ("source", "target", "weight")
+_MULTILAYER = ("layer", "source", "target_layer", "target", "weight")
+_COLUMNS = {
+    **dict.fromkeys(("edges", "arcs", "links", "bipartite"), _PAIR),
+    **dict.fromkeys(("multilayer", "multiplex"), _MULTILAYER),
+    "intra": ("layer", *_PAIR),
+    "inter": ("layer", "source", "target_layer", "weight"),
+}
+# Infomap leaves the direction of its links to an option.
+_DIRECTED = {"arcs": True, "arcslist": True, "matrix": True, "edges": False, "edgeslist": False}
+_NOT_EDGES = ("partition", "vector", "permutation", "cluster", "hierarchy")
+
+
+def read_pajek(file: File, settings: Settings) -> Given:
+    """Read vertices and lines; Pajek's relations and Infomap's layers become layers."""
+    lines = lines_of(file.data).filter(~pl.col("text").str.contains(r"^\s*[#%]"))
+    lines = with_cells(lines, WHITESPACE)
+    relations: dict[str, str] = {}
+    parts, size = [], None
+    vertices, previous = lines.clear(), ""
+    for heading, body in sections(lines, r"^\s*\*"):
+        words = heading["cells"][0].drop_nulls().to_list() if heading.height else ["*links"]
+        kind, skipped = words[0].lower().lstrip("*"), previous in _NOT_EDGES
+        previous = kind
+        if kind in _NOT_EDGES or kind == "network" or (skipped and kind == "vertices"):
+            continue
+        if kind in ("vertices", "nodes"):
+            if size is not None:
+                refuse_any(heading, "begins a second network. Save each in a file of its own")
+            vertices, size = body, _size(words)
+            continue
+        if kind not in _COLUMNS and kind not in _DIRECTED:
+            refuse_any(heading, "begins a section that this model has no place for")
+        part = _edges(kind, body, size or 0)
+        if relation := re.fullmatch(r": ?([0-9]+) ?(.*)", " ".join(words[1:])):
+            relations[relation[1]] = relation[2] or relations.get(relation[1], relation[1])
+            own = pl.col("layer") if "layer" in part.columns else pl.lit(None, pl.String)
+            part = part.with_columns(layer=own.fill_null(relation[1]))
+        parts.append(part.with_columns(_directed=pl.lit(_DIRECTED.get(kind), pl.Boolean)))
+    given = joined(parts, settings)
+    given.table = given.table.drop(c.name for c in given.table if c.is_null().all())
+    if "layer" in given.table.columns and len(set(relations.values())) == len(relations):
+        given.table = given.table.with_columns(pl.col("layer").replace(relations))
+    if lines["text"].str.contains(r"\s\[[0-9][-0-9,* ]*\]\s*$").any():
+        given.doubts.append("Pajek's time intervals, such as [1-5], are not read.")
+    if size is not None:
+        _name_nodes(given, vertices, size)
+    return weighted(given)
+
+
+def _size(words: list[str]) -> int:
+    size = int(words[1]) if len(words) > 1 and re.fullmatch("[0-9]{1,18}", words[1]) else 0
+    check_limit("nodes", size)
+    return size
+
+
+def _edges(kind: str, body: pl.DataFrame, size: int) -> pl.DataFrame:
+    cells = pl.col("cells")
+    if kind == "matrix":
+        return _matrix(body, size)
+    # A line may begin with the number of its relation, as in "2: 1 5".
+    layer = pl.col("text").str.extract(r"^\s*([0-9]+):\s")
+    body = body.with_columns(layer=layer, cells=cells.list.slice(layer.is_not_null().cast(pl.Int8)))
+    if kind.endswith("list"):
+        pairs = body.filter(cells.list.len() > 1).select(
+            source=cells.list.first(), target=cells.list.slice(1), layer="layer", _line="line"
+        )
+        return pairs.explode("target")
+    names = _COLUMNS[kind]
+    refuse_any(body.filter(cells.list.len() < len(names) - 1), f"lacks some of: {' '.join(names)}")
+    if names is not _PAIR:
+        table = as_table(body, names).with_columns(_line=body["line"])
+        return table.with_columns(target="source") if kind == "inter" else table
+    # What follows the weight, or stands in its place, says how to draw the line or when it exists.
+    table = as_table(body.with_columns(cells.list.head(3)), names)
+    weight = pl.when(~pl.col("weight").str.contains(r"^([a-zA-Z][a-zA-Z0-9]?|\[.*|#.*)$"))
+    return table.with_columns(weight=weight.then("weight"), layer=body["layer"], _line=body["line"])
+
+
+def _matrix(body: pl.DataFrame, size: int) -> pl.DataFrame:
+    entries = body.select(weight="cells", _line="line").explode("weight")
+    if entries.height != size * size or not size:
+        raise InputError(f"Its *Matrix has {entries.height:,} entries for {size:,} vertices.")
+    place = pl.int_range(pl.len())
+    ends = [(place // size + 1).alias("source"), (place % size + 1).alias("target")]
+    entries = entries.select(*(end.cast(pl.String) for end in ends), "weight", "_line")
+    return entries.filter(pl.col("weight").cast(pl.Float64, strict=False).ne_missing(0))
+
+
+def _name_nodes(given: Given, vertices: pl.DataFrame, size: int) -> None:
+    listed = as_table(vertices.with_columns(pl.col("cells").list.head(2)), ["id", "name"])
+    ids = listed["id"].cast(pl.Int64, strict=False)
+    refuse_any(
+        vertices.filter(ids.is_null() | ~ids.is_first_distinct()), "needs a number of its own"
+    )
+    ends = [given.table[end].cast(pl.Int64, strict=False) for end in ("source", "target")]
+    if not len(ids) and not size:
+        return
+    if len(ids) < size:
+        # Pajek numbers from 1 and need not list every vertex; Infomap also allows a 0.
+        first = 0 if any((column == 0).any() for column in (ids, *ends)) else 1
+        every = pl.int_range(first, first + size, eager=True)
+        ids = pl.concat([ids, every.filter(~every.is_in(ids.implode()))])
+    for end in ends:
+        if len(rows := (~end.is_in(ids.implode())).fill_null(True).arg_true()):
+            raise InputError(
+                f"The vertex {quoted(given.table[end.name][rows[0]])} in {given.where(rows[0])} "
+                "is not among the *Vertices. Add it there or correct it."
+            )
+    names = ids
+    if listed["name"].is_not_null().any():
+        names = listed["name"].extend_constant(None, len(ids) - listed.height)
+        names = names.zip_with(names.is_not_null(), ids.cast(pl.String))
+    if names.is_duplicated().any():
+        given.doubts.append("Some vertices share a label, so all are called by their numbers.")
+        names = ids
+    given.nodes = names
+    given.table = given.table.with_columns(end.replace_strict(ids, names) for end in ends)

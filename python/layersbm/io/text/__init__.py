@@ -1,0 +1,1 @@
+"""Text files: from bytes to lines, to cells, to a table."""

@@ -1,0 +1,128 @@
+"""Delimited text and spreadsheet grids as a table."""
+
+from __future__ import annotations
+
+import re
+
+import polars as pl
+
+from layersbm.cells.labels import looks_integer
+from layersbm.errors import InputError
+from layersbm.io.settings import WHITESPACE, Settings
+from layersbm.io.text.clean import read_clean
+from layersbm.io.text.comments import MARKERS, without_comments
+from layersbm.io.text.layout import Layout, Row, find_layout, find_separator, rows_of
+from layersbm.io.text.splitting import as_table, check_quotes, records_of, with_cells
+from layersbm.network.columns import usual_pair
+from layersbm.network.given import Given
+from layersbm.wording import option, quoted
+
+HEAD_BYTES = 1 << 16
+
+
+def head_of(data: bytes) -> bytes:
+    """Return the first whole lines: enough to judge a file by, however long its comments."""
+    comments = re.match(rb"(?:[#%][^\r\n]*+[\r\n]++)*+", data)
+    size = HEAD_BYTES + (comments.end() if comments else 0)
+    if len(data) <= size:
+        return data
+    end = max(data.rfind(b"\n", 0, size), data.rfind(b"\r", 0, size))
+    if end < size - HEAD_BYTES:
+        raise InputError(
+            f"Its first line is longer than {HEAD_BYTES:,} bytes, so it is no table of edges."
+        )
+    return data[:end]
+
+
+def read_table(data: bytes, settings: Settings) -> Given:
+    """Read delimited text. The cells stay text, unless they are known to be plain integers."""
+    head = head_of(data)
+    separator = find_separator(head, settings)
+    # A lone column is split at a character that no text file holds.
+    separator = "\0" if separator == "\n" else separator
+    rows = rows_of(records_of(head, separator), separator, settings)
+    layout = find_layout(rows, separator, settings)
+    given = _read_if_clean(data, separator, layout, rows, settings) if head != data else None
+    if given is None:
+        given = _read_carefully(records_of(data, separator), separator, layout, settings)
+    # SNAP states the direction in a comment.
+    if stated := re.search(rb"(?im)^# *(un)?directed\b", head):
+        given.directed = not stated[1]
+    return _finish(given, layout, separator, settings)
+
+
+def read_grid(grid: pl.DataFrame, settings: Settings) -> Given:
+    """Read the cells of a sheet, given as text."""
+    cells = pl.all().str.strip_chars().replace("", None)
+    records = grid.select(cells).select(cells=pl.concat_list(pl.all())).with_row_index("line", 1)
+    records = records.with_columns(text=pl.col("cells").list.join(",", ignore_nulls=True))
+    layout = find_layout(rows_of(records, ",", settings), ",", settings)
+    return _finish(_read_carefully(records, ",", layout, settings), layout, ",", settings)
+
+
+def _read_if_clean(
+    data: bytes, separator: str, layout: Layout, rows: list[Row], settings: Settings
+) -> Given | None:
+    body = [row for row in rows if row.line >= layout.first_line and not row.marked]
+    if not body or any(len(row.cells) != len(layout.names) for row in body[:-1]):
+        return None
+    sample = pl.DataFrame(
+        [row.cells for row in body[:-1]], dict.fromkeys(layout.names, pl.String), orient="row"
+    )
+    integers = [column.name for column in sample if looks_integer(column)]
+    if integers[:1] == layout.names[:1]:
+        # Above rows that begin with a number, every marked line is a comment.
+        layout = Layout(layout.names, layout.headed, body[0].line)
+    markers = (
+        MARKERS if settings.comment is None else [settings.comment] if settings.comment else []
+    )
+    table = read_clean(data, separator, layout, integers, markers)
+    return None if table is None else Given(table, lines=layout.first_line)
+
+
+def _read_carefully(
+    records: pl.DataFrame, separator: str, layout: Layout, settings: Settings
+) -> Given:
+    records = records.filter(
+        pl.col("line") >= layout.first_line,
+        (pl.col("line") > 1) | ~pl.col("text").str.contains(r'^"?sep=."?$'),
+    )
+    is_text = "cells" not in records.columns
+    if is_text:
+        records = with_cells(records, separator)
+    if separator != WHITESPACE:
+        records = records.filter(pl.col("cells").list.drop_nulls().list.len() > 0)
+    width = len(layout.names)
+    doubts: list[str] = []
+    records = without_comments(records, width, separator, settings, doubts)
+    if is_text:
+        check_quotes(records, separator)
+    # With spaces between the cells, nothing shows which one a short row lacks.
+    table = as_table(records, layout.names, least=width if separator == WHITESPACE else 0)
+    return Given(table, lines=records["line"], doubts=doubts)
+
+
+def _finish(given: Given, layout: Layout, separator: str, settings: Settings) -> Given:
+    given.headed, given.spelling = layout.headed, settings.spelling(separator)
+    # A separator at the end of every row makes no column.
+    while given.table.width > 2 and given.table.to_series(-1).is_null().all():
+        if not given.table.columns[-1].startswith("column_"):
+            break
+        given.table.drop_in_place(given.table.columns[-1])
+    if layout.title:
+        given.notes.append(f"Skipped what stands above the table: {quoted(layout.title)}.")
+    ends = usual_pair(given.table.columns) if layout.headed and settings.header is None else None
+    if ends and all(given.table[end].dtype == pl.String for end in ends):
+        _refuse_second_header(given)
+    return given
+
+
+def _refuse_second_header(given: Given) -> None:
+    rows = pl.repeat(True, given.table.height, eager=True)
+    for column in given.table:
+        if column.dtype != pl.String or not (rows := rows & (column == column.name)).any():
+            return
+    raise InputError(
+        f"The header comes again in {given.where(rows.arg_true()[0])}, as when files are joined. "
+        f"Remove it, or pass {option('header', True)} if it is an edge."
+    )

@@ -1,0 +1,103 @@
+"""The steps from what was given to the parts of a `Network`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import polars as pl
+
+from layersbm.cells.labels import doubt_labels, respellings
+from layersbm.coded import Coded
+from layersbm.errors import InputError
+from layersbm.network.checks import check, check_label_type, missing
+from layersbm.network.columns import Columns, Wanted, choose, name_after_roles, plain
+from layersbm.network.encoding import encode
+from layersbm.network.given import Given
+from layersbm.network.repeats import first_of_each, listed_both_ways, settle_direction
+from layersbm.network.tables import as_series, from_library, from_table
+from layersbm.wording import counted, option
+
+NAMES_OF_NODE_COLUMNS = ("node", "nodelabel", "nodeid", "id", "name", "label", "nodes", "vertex")
+
+
+def build(
+    given: Given, wanted: Wanted, directed: bool | None, collapse: bool
+) -> tuple[Columns, pl.Series, Coded]:
+    """Return the columns taken, the nodes and the codes, leaving the edges in `given.table`."""
+    if given.table.is_empty():
+        raise InputError("The network has no edges. Give it at least one row.")
+    columns = choose(given, wanted)
+    check(given, columns)
+    if not given.headed:
+        columns = name_after_roles(given, columns)
+    directed = settle_direction(given, columns, directed)
+    if given.simple and not collapse:
+        _make_simple(given, Columns(columns.source, columns.target, "layer"), directed)
+    nodes, coded = encode(given.table, columns, given.nodes, directed)
+    if given.spelling is not None and _review_labels(given, columns, nodes, coded):
+        nodes, coded = encode(given.table, columns, given.nodes, directed)
+    if collapse:
+        rows = given.table.height
+        given.table = given.table.filter(first_of_each(coded))
+        given.notes.append(f"Collapsed {counted(rows - given.table.height, 'repeated row')}.")
+        nodes, coded = encode(given.table, columns, nodes, directed)
+    elif not directed and listed_both_ways(coded):
+        given.doubts.append(
+            "The edges are listed both ways, so in an undirected network each counts double. "
+            f"Pass {option('collapse', True)} to count it once, or {option('directed', True)}."
+        )
+    return columns, nodes, coded
+
+
+def node_list(nodes: Any) -> pl.Series:
+    """Convert the `nodes` option: labels, or a table that has a column of them."""
+    if isinstance(nodes, pl.DataFrame | pl.LazyFrame) or (
+        hasattr(nodes, "columns") and any(from_library(nodes, n) for n in ("pandas", "pyarrow"))
+    ):
+        nodes = node_column(from_table(nodes).table)
+    labels = as_series("nodes", nodes)
+    check_label_type(labels, "nodes=")
+    if len(rows := missing(labels).arg_true()):
+        raise InputError(
+            f"nodes= has a null or NaN in row {rows[0]} (counting from 0). Remove it or name it."
+        )
+    return labels
+
+
+def node_column(table: pl.DataFrame) -> pl.Series:
+    """Return the labels in a table of nodes: the column with a usual name, or the first."""
+    if not table.width:
+        raise InputError("The table of nodes has no columns. Give it one, called 'node'.")
+    by_plain = {plain(column.name): column for column in table}
+    usual = (by_plain[name] for name in NAMES_OF_NODE_COLUMNS if name in by_plain)
+    return next((c for c in usual if c.n_unique() == len(c)), table.to_series())
+
+
+def _make_simple(given: Given, columns: Columns, directed: bool) -> None:
+    first = first_of_each(encode(given.table, columns, None, directed)[1])
+    if not first.all():
+        given.table = given.table.filter(first)
+        given.doubts.append(
+            f"Collapsed {counted(int((~first).sum()), 'row')} listing an edge again or both ways, "
+            "since this format holds each edge once. "
+            f"Pass {option('collapse', True)} to do so without a warning."
+        )
+
+
+def _review_labels(given: Given, columns: Columns, nodes: pl.Series, coded: Coded) -> bool:
+    """Doubt a file's odd labels and unite those that look the same. Return whether any did."""
+    reviewed = [("node", nodes, [columns.source, columns.target])]
+    reviewed += [("layer", axis.values, [axis.column]) for axis in coded.axes if not axis.ordered]
+    united = False
+    for noun, labels, names in reviewed:
+        if labels.dtype != pl.String:
+            continue
+        if composed := respellings(labels):
+            given.table = given.table.with_columns(given.table[n].replace(composed) for n in names)
+            if noun == "node" and given.nodes is not None:
+                given.nodes = given.nodes.replace(composed)
+            given.notes.append(f"United {noun}s that differ only in how Unicode stores an accent.")
+            labels, united = labels.replace(composed).unique(maintain_order=True), True
+        if doubt := doubt_labels(labels, noun):
+            given.doubts.append(doubt)
+    return united

@@ -1,0 +1,162 @@
+"""Give each column the type that its role needs, and refuse the cells that do not fit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from layersbm.cells import BadCell, Spelling
+from layersbm.cells.dates import looks_dated, parse_dates
+from layersbm.cells.labels import as_labels, as_unused
+from layersbm.cells.numbers import looks_numeric, parse_numbers
+from layersbm.errors import InputError
+from layersbm.network.columns import Columns
+from layersbm.network.given import Given
+from layersbm.network.limits import check_limit
+from layersbm.wording import counted, option, quoted
+
+_TEXT = (pl.String, pl.Categorical, pl.Enum)
+_SAMPLE = 100
+
+
+def check(given: Given, columns: Columns) -> None:
+    """Check the columns taken, and put in their place what their text spells."""
+    check_limit("rows", given.table.height)
+    for role, name in columns.roles.items():
+        _check_filled(given, given.table[name], role)
+        if role in ("source", "target", "layer"):
+            check_label_type(given.table[name], f"Column {name!r}")
+    if given.spelling is not None:
+        _type_labels_and_rest(given, columns)
+    if columns.value is not None:
+        _check_ordered(given, [columns.value], "value")
+    if columns.times:
+        _check_ordered(given, columns.times, "time")
+    if len(columns.times) == 2:
+        _check_spans(given, *(given.table[name] for name in columns.times))
+    if columns.count is not None:
+        _check_counts(given, columns.count)
+
+
+def check_label_type(labels: pl.Series, subject: str) -> None:
+    """Refuse a dtype whose values cannot name a node or a layer."""
+    if labels.dtype.is_nested() or labels.dtype in (pl.Object, pl.Binary):
+        raise InputError(
+            f"{subject} holds {labels.dtype}, which cannot be labels. "
+            "Convert them to strings or integers."
+        )
+
+
+def missing(column: pl.Series) -> pl.Series:
+    """Flag nulls and NaN."""
+    return column.is_nan().fill_null(True) if column.dtype.is_float() else column.is_null()
+
+
+def _refuse(given: Given, column: pl.Series, row: int, problem: str) -> InputError:
+    return InputError(
+        f"Column {column.name!r} has {quoted(column[row])} in {given.where(row)}, {problem}."
+    )
+
+
+def _check_filled(given: Given, column: pl.Series, role: str) -> None:
+    if not (column.has_nulls() or column.dtype.is_float()):
+        return
+    if len(rows := missing(column).arg_true()):
+        what = "is empty (null)" if column[rows[0]] is None else "is NaN"
+        others = f", and in {counted(len(rows) - 1, 'other row')}" if len(rows) > 1 else ""
+        raise InputError(
+            f"Column {column.name!r} {what} in {given.where(rows[0])}{others}. "
+            f"Every edge needs its {role}: fill it in or remove the row."
+        )
+
+
+def _type_labels_and_rest(given: Given, columns: Columns) -> None:
+    table = given.table
+    nodes = [] if given.nodes is None else [given.nodes]
+    source, target, *nodes = as_labels([table[columns.source], table[columns.target], *nodes])
+    given.nodes = nodes[0] if nodes else None
+    layers = [] if columns.layer is None else as_labels([table[columns.layer]])
+    taken = columns.roles.values()
+    rest = [as_unused(c) for c in table if c.name not in taken and c.dtype == pl.String]
+    given.table = table.with_columns(source, target, *layers, *rest)
+
+
+def _parse(given: Given, names: Sequence[str], *, dates: bool) -> None:
+    """Parse the text among these columns as one, so that a start and an end read alike."""
+    columns = [given.table[name] for name in names if given.table[name].dtype in _TEXT]
+    if not columns:
+        return
+    text = pl.concat([column.cast(pl.String) for column in columns])
+    if given.spelling is None:
+        text = text.str.strip_chars()
+    sample, height = text.head(_SAMPLE), given.table.height
+    dated = dates and looks_dated(sample).sum() > looks_numeric(sample).sum()
+    try:
+        if dates and not dated and not looks_numeric(sample).any():
+            problem = f"which is no number or date. For labels, use {option('layer', names[0])}"
+            raise BadCell(sample.is_not_null(), problem)
+        parsed = (parse_dates if dated else parse_numbers)(text, given.spelling or Spelling())
+    except BadCell as bad:
+        raise _refuse(given, columns[bad.row // height], bad.row % height, bad.problem) from None
+    given.table = given.table.with_columns(
+        parsed.slice(n * height, height).alias(column.name) for n, column in enumerate(columns)
+    )
+
+
+def _check_ordered(given: Given, names: Sequence[str], role: str) -> None:
+    _parse(given, names, dates=True)
+    for name in names:
+        column = given.table[name]
+        if not (column.dtype.is_numeric() or column.dtype.is_temporal()):
+            raise InputError(
+                f"Column {name!r} holds {column.dtype}, and a {role} must be a number, a date or "
+                f"a duration. For labels, use {option('layer', name)}."
+            )
+        if column.dtype.is_float() and len(rows := (~column.is_finite()).arg_true()):
+            problem = f"and a {role} cannot be NaN or infinite. Correct it or remove the row"
+            raise _refuse(given, column, rows[0], problem)
+
+
+def _check_spans(given: Given, start: pl.Series, end: pl.Series) -> None:
+    try:
+        if start.dtype.is_temporal() != end.dtype.is_temporal():
+            raise TypeError
+        rows = (end < start).arg_true()
+    except (TypeError, pl.exceptions.PolarsError):
+        raise InputError(
+            f"The start {start.name!r} holds {start.dtype} and the end {end.name!r} holds "
+            f"{end.dtype}. Convert them to one type."
+        ) from None
+    if len(rows):
+        problem = (
+            f"an end before its start, {quoted(start[rows[0]])} ({counted(len(rows), 'such row')})."
+            " Correct it, or check that time= names the start first"
+        )
+        raise _refuse(given, end, rows[0], problem)
+
+
+def _check_counts(given: Given, name: str) -> None:
+    _parse(given, [name], dates=False)
+    column = given.table[name]
+    if not column.dtype.is_numeric():
+        raise InputError(f"Column {name!r} holds {column.dtype}, and a count must be a number.")
+    instead = (
+        f"Pass {option('value', name)} to have its ranges found as bins, "
+        f"or {option('count', False)} to take each row as one edge"
+    )
+    if name == given.weight and not given.weight_is_count:
+        raise InputError(f"The file says that its weights do not count edges. {instead}.")
+    numbers = column.cast(pl.Float64)
+    faults = {"negative": numbers < 0}
+    if not column.dtype.is_integer():
+        faults |= {"not finite": ~numbers.is_finite(), "fractional": numbers != numbers.floor()}
+    for fault, flags in faults.items():
+        if flags.any():
+            problem = f"which is {fault}, and a count is a whole number of edges. {instead}"
+            raise _refuse(given, column, flags.arg_true()[0], problem)
+    check_limit("edges", float(numbers.sum()))
+    if not numbers.sum():
+        raise InputError(f"The network has no edges: every count in column {name!r} is 0.")
+    if given.spelling is not None:
+        given.table = given.table.with_columns(column.cast(pl.Int64))

@@ -1,0 +1,23 @@
+"""The largest input that is taken. The core counts nodes, layers and edges below 2^31."""
+
+from __future__ import annotations
+
+from layersbm.errors import InputError
+
+LIMITS = {
+    "nodes": 100_000_000,
+    "edges": 2_000_000_000,
+    "rows": 500_000_000,
+    "layers": 100_000_000,
+    "columns": 10_000,
+    "cells in a sheet": 30_000_000,
+}
+
+
+def check_limit(what: str, number: float) -> None:
+    """Refuse more of `what` than its limit."""
+    if number > LIMITS[what]:
+        raise InputError(
+            f"The input has {number:,.0f} {what}; the limit is {LIMITS[what]:,}. "
+            "Check that it is what you meant, or take a part of it."
+        )
