@@ -1,1 +1,14 @@
 //! Layered stochastic block models (Peixoto 2015): the objective and the search.
+//!
+//! `docs/objective.md` defines the description length, and `docs/architecture.md` maps the code.
+
+#[cfg(feature = "python")]
+mod bindings;
+pub mod control;
+pub mod graph;
+pub mod math;
+pub mod objective;
+pub mod search;
+pub mod state;
+#[cfg(test)]
+mod testing;

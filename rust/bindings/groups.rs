@@ -1,0 +1,54 @@
+//! Scoring and searching for groups, with the bins given.
+
+use super::control::Control;
+use super::inputs::{Codes, Graph, NewCodes, Objective, labels, partitions, require, to_arrays};
+use crate::search::{GroupRange, Options};
+use crate::state::{Items, State};
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+
+#[pyfunction]
+pub fn score<'py>(
+    py: Python<'py>,
+    graph: &Graph,
+    objective: &Objective,
+    bin_of_layer: Codes,
+    levels: Vec<Codes>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (graph, objective) = (&graph.0, objective.0);
+    let bin_of_layer = labels(&bin_of_layer, graph.n_layers)?;
+    let levels = partitions(&levels, graph.n_nodes, objective.nested)?;
+    let control = Control::new(1, None)?.0;
+    let weigh = || State::new(&Items::nodes(graph, objective, &bin_of_layer), &levels, 0).terms();
+    py.detach(|| control.run(weigh)).named().into_py_dict(py)
+}
+
+#[pyfunction]
+#[pyo3(signature = (graph, objective, bin_of_layer, control, *, start, n_groups, effort, seed))]
+#[expect(clippy::too_many_arguments, reason = "Python passes the options by keyword")]
+pub fn search<'py>(
+    graph: &Graph,
+    objective: &Objective,
+    bin_of_layer: Codes<'py>,
+    control: &Control,
+    start: Option<Vec<Codes>>,
+    n_groups: (usize, usize),
+    effort: f64,
+    seed: u64,
+) -> PyResult<(Vec<NewCodes<'py>>, bool)> {
+    let (py, graph, objective, control) = (bin_of_layer.py(), &graph.0, objective.0, &control.0);
+    let bin_of_layer = labels(&bin_of_layer, graph.n_layers)?;
+    let start =
+        start.map(|start| partitions(&start, graph.n_nodes, objective.nested)).transpose()?;
+    let range = GroupRange { least: n_groups.0, most: n_groups.1 };
+    require((1..=range.most.min(graph.n_nodes)).contains(&range.least), "impossible n_groups")?;
+    let options = Options { range, effort, seed };
+    let found = py.detach(|| {
+        control.run(|| {
+            *control.progress() = None;
+            let items = Items::nodes(graph, objective, &bin_of_layer);
+            crate::search::search(&items, start.as_ref(), &options, control)
+        })
+    });
+    Ok((to_arrays(py, found), !control.stopped()))
+}

@@ -1,0 +1,104 @@
+//! Arrays and options from Python, checked so that the core can trust them.
+
+use crate::graph::{Edge, Multigraph, n_labels};
+use crate::state::Partitions;
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use std::borrow::Cow;
+
+pub type Codes<'py> = PyReadonlyArray1<'py, u32>;
+pub type NewCodes<'py> = Bound<'py, PyArray1<u32>>;
+
+const LIMIT: u64 = 1 << 31;
+
+pub fn require(holds: bool, rule: &'static str) -> PyResult<()> {
+    if holds { Ok(()) } else { Err(PyValueError::new_err(rule)) }
+}
+
+/// The values of an array, copied only if they are not contiguous.
+pub fn values<'a>(codes: &'a Codes) -> Cow<'a, [u32]> {
+    codes.as_slice().map_or_else(|_| codes.as_array().to_vec().into(), Cow::from)
+}
+
+/// One label for each of `n` things, numbered from 0 without gaps.
+pub fn labels(codes: &Codes, n: usize) -> PyResult<Vec<u32>> {
+    let labels = values(codes).into_owned();
+    require(labels.len() == n && n_labels(&labels) <= n, "one label for each is needed")?;
+    let mut is_used = vec![false; n_labels(&labels)];
+    labels.iter().for_each(|&label| is_used[label as usize] = true);
+    require(!is_used.contains(&false), "labels must be numbered without gaps")?;
+    Ok(labels)
+}
+
+/// The groups of `n_items` items, and the levels above them if `nested`.
+pub fn partitions(levels: &[Codes], n_items: usize, nested: bool) -> PyResult<Partitions> {
+    require(!levels.is_empty(), "the groups are missing")?;
+    let mut partitions: Partitions = Vec::new();
+    for level in &levels[..if nested { levels.len() } else { 1 }] {
+        partitions.push(labels(level, partitions.last().map_or(n_items, |below| n_labels(below)))?);
+    }
+    Ok(partitions)
+}
+
+pub fn to_arrays(py: Python<'_>, partitions: Partitions) -> Vec<NewCodes<'_>> {
+    partitions.into_iter().map(|labels| PyArray1::from_vec(py, labels)).collect()
+}
+
+#[pyclass(frozen, module = "layersbm._core")]
+pub struct Graph(pub Multigraph);
+
+#[pymethods]
+impl Graph {
+    #[new]
+    fn new(
+        n_nodes: usize,
+        n_layers: usize,
+        source: Codes,
+        target: Codes,
+        layer: Codes,
+        count: Option<Codes>,
+        directed: bool,
+    ) -> PyResult<Self> {
+        let py = source.py();
+        let (source, target, layer) = (values(&source), values(&target), values(&layer));
+        let count = count.as_ref().map(values);
+        py.detach(|| {
+            let lengths =
+                [target.len(), layer.len(), count.as_ref().map_or(source.len(), |c| c.len())];
+            require(lengths == [source.len(); 3], "the columns differ in length")?;
+            let rows = (0..source.len()).map(|row| Edge {
+                source: source[row],
+                target: target[row],
+                layer: layer[row],
+                count: count.as_ref().map_or(1, |count| count[row]),
+            });
+            let is_known = |row: Edge| {
+                (row.source.max(row.target) as usize) < n_nodes && (row.layer as usize) < n_layers
+            };
+            require(
+                rows.clone().all(|row| row.count == 0 || is_known(row)),
+                "a code is out of range",
+            )?;
+            let sizes = [
+                rows.clone().map(|row| u64::from(row.count)).sum(),
+                n_nodes as u64,
+                n_layers as u64,
+            ];
+            require(sizes.iter().all(|size| (1..LIMIT).contains(size)), "too large or empty")?;
+            Ok(Self(Multigraph::new(n_nodes, n_layers, directed, rows)))
+        })
+    }
+}
+
+#[pyclass(frozen, module = "layersbm._core")]
+pub struct Objective(pub crate::objective::Objective);
+
+#[pymethods]
+impl Objective {
+    #[new]
+    #[pyo3(signature = (*, independent, degree_corrected, nested, paper_priors))]
+    fn new(independent: bool, degree_corrected: bool, nested: bool, paper_priors: bool) -> Self {
+        Self(crate::objective::Objective { independent, degree_corrected, nested, paper_priors })
+    }
+}

@@ -1,0 +1,20 @@
+//! The only place that knows Python: it converts, checks, and releases the GIL.
+//!
+//! `python/layersbm/_core.pyi` documents the module.
+
+mod control;
+mod groups;
+mod inputs;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    crate::math::prepare_tables();
+    module.add_class::<control::Control>()?;
+    module.add_class::<inputs::Graph>()?;
+    module.add_class::<inputs::Objective>()?;
+    module.add_function(wrap_pyfunction!(groups::score, module)?)?;
+    module.add_function(wrap_pyfunction!(groups::search, module)?)?;
+    Ok(())
+}

@@ -1,0 +1,154 @@
+//! Compressed rows: for each item, its edges by bin and direction.
+
+use super::{Edge, Multigraph, n_labels};
+use rayon::prelude::*;
+
+/// Numbers the ways in which an edge can meet an item: by bin and, if directed, out or in.
+#[derive(Clone, Copy, Debug)]
+pub struct Channels {
+    pub n_bins: usize,
+    pub directed: bool,
+}
+
+impl Channels {
+    pub fn count(self) -> usize {
+        self.n_bins << u32::from(self.directed)
+    }
+
+    /// The channel of an edge's source.
+    #[inline]
+    pub fn outward(self, bin: u32) -> u32 {
+        bin << u32::from(self.directed)
+    }
+
+    #[inline]
+    pub fn bin(self, channel: u32) -> u32 {
+        channel >> u32::from(self.directed)
+    }
+
+    /// 0 for outward and for undirected, 1 for inward.
+    #[inline]
+    pub fn side(self, channel: u32) -> usize {
+        (channel & u32::from(self.directed)) as usize
+    }
+
+    /// The channel of the same edge's other end.
+    #[inline]
+    pub fn opposite(self, channel: u32) -> u32 {
+        channel ^ u32::from(self.directed)
+    }
+}
+
+/// `weight` edges to `other`, which is an item in a row and a group in a tally.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Link {
+    pub channel: u32,
+    pub other: u32,
+    pub weight: u32,
+}
+
+impl Link {
+    #[inline]
+    pub fn key(&self) -> u64 {
+        u64::from(self.channel) << 32 | u64::from(self.other)
+    }
+}
+
+/// Each item's links, sorted by channel. A loop stands once, in its outward channel.
+pub struct Adjacency {
+    pub channels: Channels,
+    starts: Vec<usize>,
+    links: Vec<Link>,
+}
+
+impl Adjacency {
+    /// The rows of the nodes of `graph`, with its layers gathered into bins.
+    pub fn binned(graph: &Multigraph, bin_of_layer: &[u32]) -> Self {
+        let channels = Channels { n_bins: n_labels(bin_of_layer), directed: graph.directed };
+        let binned = |edge: &Edge| Edge { layer: bin_of_layer[edge.layer as usize], ..*edge };
+        Self::from_edges(graph.n_nodes, channels, graph.edges.iter().map(binned))
+    }
+
+    /// The rows of edges whose `layer` is a bin. Parallel edges are added up.
+    pub fn from_edges(
+        n_items: usize,
+        channels: Channels,
+        edges: impl Iterator<Item = Edge> + Clone,
+    ) -> Self {
+        let mut starts = vec![0; n_items + 2];
+        edges.clone().for_each(|edge| {
+            starts[edge.source as usize + 2] += 1;
+            starts[edge.target as usize + 2] += usize::from(edge.source != edge.target);
+        });
+        for item in 2..starts.len() {
+            starts[item] += starts[item - 1];
+        }
+        let mut links = vec![Link::default(); starts[n_items + 1]];
+        let mut place = |item: u32, channel, other, weight| {
+            let next = &mut starts[item as usize + 1];
+            links[*next] = Link { channel, other, weight };
+            *next += 1;
+        };
+        edges.for_each(|edge| {
+            let channel = channels.outward(edge.layer);
+            place(edge.source, channel, edge.target, edge.count);
+            if edge.source != edge.target {
+                place(edge.target, channels.opposite(channel), edge.source, edge.count);
+            }
+        });
+        starts.pop();
+        let mut adjacency = Self { channels, starts, links };
+        adjacency.sort_rows();
+        adjacency.add_up_parallel_links();
+        adjacency
+    }
+
+    fn sort_rows(&mut self) {
+        let mut rest = &mut self.links[..];
+        let mut rows: Vec<_> = (self.starts.windows(2))
+            .filter_map(|ends| rest.split_off_mut(..ends[1] - ends[0]))
+            .collect();
+        rows.par_iter_mut().with_min_len(2048).for_each(|row| row.sort_unstable_by_key(Link::key));
+    }
+
+    fn add_up_parallel_links(&mut self) {
+        let mut kept = 0;
+        for item in 0..self.n_items() {
+            let row = self.starts[item]..self.starts[item + 1];
+            self.starts[item] = kept;
+            for position in row {
+                let link = self.links[position];
+                if kept > self.starts[item] && self.links[kept - 1].key() == link.key() {
+                    self.links[kept - 1].weight += link.weight;
+                } else {
+                    self.links[kept] = link;
+                    kept += 1;
+                }
+            }
+        }
+        let n_items = self.n_items();
+        self.starts[n_items] = kept;
+        self.links.truncate(kept);
+        self.links.shrink_to_fit();
+    }
+
+    pub fn n_items(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn n_links(&self) -> usize {
+        self.links.len()
+    }
+
+    #[inline]
+    pub fn row(&self, item: u32) -> &[Link] {
+        &self.links[self.starts[item as usize]..self.starts[item as usize + 1]]
+    }
+
+    /// The part of an item's row that lies in one channel.
+    pub fn row_in(&self, item: u32, channel: u32) -> &[Link] {
+        let row = self.row(item);
+        let row = &row[row.partition_point(|link| link.channel < channel)..];
+        &row[..row.partition_point(|link| link.channel == channel)]
+    }
+}

@@ -1,0 +1,71 @@
+//! The edges as the user gave them, in an order that does not depend on theirs.
+
+/// `count` parallel edges in one layer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Edge {
+    pub source: u32,
+    pub target: u32,
+    pub layer: u32,
+    pub count: u32,
+}
+
+/// A layered multigraph with fewer than 2³¹ nodes, layers and edges.
+#[derive(Clone, Debug)]
+pub struct Multigraph {
+    pub n_nodes: usize,
+    pub n_layers: usize,
+    pub directed: bool,
+    /// Sorted by source, layer and target, each triple once. If undirected, source ≤ target.
+    pub edges: Vec<Edge>,
+}
+
+impl Multigraph {
+    /// Sorts the rows and adds up the parallel ones.
+    pub fn new(
+        n_nodes: usize,
+        n_layers: usize,
+        directed: bool,
+        rows: impl Iterator<Item = Edge> + Clone,
+    ) -> Self {
+        let rows = rows.filter(|row| row.count > 0).map(|row| match directed {
+            true => row,
+            false => Edge {
+                source: row.source.min(row.target),
+                target: row.source.max(row.target),
+                ..row
+            },
+        });
+        let mut next = vec![0u32; n_nodes + 1];
+        rows.clone().for_each(|row| next[row.source as usize + 1] += 1);
+        for node in 0..n_nodes {
+            next[node + 1] += next[node];
+        }
+        let mut edges = vec![Edge::default(); next[n_nodes] as usize];
+        for row in rows {
+            edges[next[row.source as usize] as usize] = row;
+            next[row.source as usize] += 1;
+        }
+        for of_node in edges.chunk_by_mut(|a, b| a.source == b.source) {
+            of_node
+                .sort_unstable_by_key(|edge| u64::from(edge.layer) << 32 | u64::from(edge.target));
+        }
+        edges.dedup_by(|edge, kept| {
+            let parallel = Edge { count: kept.count, ..*edge } == *kept;
+            if parallel {
+                kept.count += edge.count;
+            }
+            parallel
+        });
+        edges.shrink_to_fit();
+        Self { n_nodes, n_layers, directed, edges }
+    }
+
+    /// E_l: the edges in each layer.
+    pub fn layer_sizes(&self) -> Vec<u64> {
+        let mut sizes = vec![0; self.n_layers];
+        for edge in &self.edges {
+            sizes[edge.layer as usize] += u64::from(edge.count);
+        }
+        sizes
+    }
+}

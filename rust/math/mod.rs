@@ -1,0 +1,15 @@
+//! Logarithms of counts. They come from `libm`, so that every platform gets the same digits.
+
+mod factorials;
+mod partitions;
+pub mod random;
+
+pub use factorials::{ln, ln_choose, ln_factorial, ln_multiset, ln_multiset_of_subsets, ln_rising};
+pub use partitions::ln_partitions;
+
+/// Builds the tables now. A process forked while another thread builds one would wait for ever.
+pub fn prepare_tables() {
+    ln_factorial(0);
+    ln_partitions(2, 2);
+    ln_partitions(u64::from(u32::MAX), 2);
+}

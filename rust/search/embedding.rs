@@ -1,0 +1,176 @@
+//! A cheap first guess at the groups of a large graph, which skips the slow and nearly blind
+//! merging of single nodes.
+//!
+//! Random vectors are averaged again and again over neighbours' neighbours. That is a power
+//! iteration, and it draws together the nodes that link to the same places, whether or not they
+//! link to each other. The vectors are then clustered.
+
+use super::vectors::{LANES, Term, add_rows, position_of_greatest};
+use crate::control::Control;
+use crate::graph::{Adjacency, Link};
+use crate::math::random::{Rng, mix, signed_unit};
+use rayon::prelude::*;
+
+type Vector = [f32; LANES];
+
+/// One cache line holds all that a step needs of a node.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Point {
+    now: Vector,
+    next: Vector,
+}
+
+/// Which two edges make a step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Steps {
+    /// Two of the same bin and direction, which sees groups that only the layers show.
+    WithinChannels,
+    /// Any two, which sees groups even if the layers are many and sparse.
+    AcrossChannels,
+}
+
+/// Up to `n_groups` groups, numbered with gaps. Also returns the work that it took.
+pub fn cluster(
+    adjacency: &Adjacency,
+    steps: Steps,
+    n_groups: usize,
+    control: &Control,
+    rng: &mut Rng,
+) -> (Vec<u32>, u64) {
+    let key = rng.u64(..);
+    let n_blocks = super::tune("blocks", 4.0) as usize;
+    let n_rounds = super::tune("rounds", 8.0) as usize;
+    let embed = |block| embed(adjacency, steps, n_rounds, mix(key, block as u64), control);
+    let blocks: Vec<Vec<Vector>> = (0..n_blocks).into_par_iter().map(embed).collect();
+    let work = n_blocks * n_rounds * adjacency.n_links() / 2 + adjacency.n_items() * n_groups;
+    (k_means(&blocks, n_groups, control, rng), work as u64)
+}
+
+fn embed(
+    adjacency: &Adjacency,
+    steps: Steps,
+    n_rounds: usize,
+    key: u64,
+    control: &Control,
+) -> Vec<Vector> {
+    let random =
+        |item: usize| std::array::from_fn(|lane| signed_unit(key, (item * LANES + lane) as u64));
+    let mut points: Vec<Point> = (0..adjacency.n_items())
+        .map(|item| Point { now: random(item), ..Point::default() })
+        .collect();
+    let mean_degree = adjacency.n_links() as f32 / adjacency.n_items() as f32;
+    for _ in 0..n_rounds {
+        for item in 0..adjacency.n_items() as u32 {
+            if item % 4096 == 0 && control.stopped() {
+                break;
+            }
+            let is_together =
+                |a: &Link, b: &Link| steps == Steps::AcrossChannels || a.channel == b.channel;
+            for links in adjacency.row(item).chunk_by(is_together).filter(|links| links.len() > 1) {
+                spread(links, &mut points);
+            }
+        }
+        for (item, point) in (0..).zip(&mut points) {
+            // Adding the mean degree keeps the vectors from gathering on a few dangling nodes.
+            let share = 1.0 / (adjacency.row(item).len() as f32 + mean_degree);
+            *point = Point { now: point.next.map(|sum| sum * share), ..Point::default() };
+        }
+        whiten(&mut points);
+    }
+    points.iter().map(|point| point.now).collect()
+}
+
+/// Gives each of a node's neighbours the others' vectors, and never its own back.
+#[inline]
+fn spread(links: &[Link], points: &mut [Point]) {
+    let mut sum = Vector::default();
+    for link in links {
+        sum.iter_mut().zip(points[link.other as usize].now).for_each(|(sum, x)| *sum += x);
+    }
+    let share = 1.0 / (links.len() as f32 + super::tune("tau", 8.0) as f32);
+    for link in links {
+        let point = &mut points[link.other as usize];
+        point.next =
+            std::array::from_fn(|lane| point.next[lane] + (sum[lane] - point.now[lane]) * share);
+    }
+}
+
+/// Makes the lanes orthonormal, so that they do not all become the leading eigenvector.
+fn whiten(points: &mut [Point]) {
+    let mut gram = [[0.0f64; LANES]; LANES];
+    for chunk in points.chunks(256) {
+        let mut partial = [Vector::default(); LANES];
+        for point in chunk {
+            for (row, x) in partial.iter_mut().zip(point.now) {
+                *row = std::array::from_fn(|lane| row[lane] + x * point.now[lane]);
+            }
+        }
+        for (sum, part) in gram.as_flattened_mut().iter_mut().zip(partial.as_flattened()) {
+            *sum += f64::from(*part) / points.len() as f64;
+        }
+    }
+    // Gram-Schmidt on the coefficients: `basis[new][old]`.
+    let mut basis = [[0.0f64; LANES]; LANES];
+    let product = |a: &[f64; LANES], b: &[f64; LANES]| -> f64 {
+        (0..LANES).map(|i| a[i] * (0..LANES).map(|j| gram[i][j] * b[j]).sum::<f64>()).sum()
+    };
+    for new in 0..LANES {
+        let mut lane: [f64; LANES] = std::array::from_fn(|old| f64::from(old == new));
+        for earlier in &basis[..new] {
+            let overlap = product(&lane, earlier);
+            lane = std::array::from_fn(|old| lane[old] - overlap * earlier[old]);
+        }
+        let norm = (product(&lane, &lane).max(0.0) + 1e-5 * gram[new][new] + 1e-30).sqrt();
+        basis[new] = lane.map(|x| x / norm);
+    }
+    let columns: [Vector; LANES] = std::array::from_fn(|old| basis.map(|lane| lane[old] as f32));
+    for point in points {
+        point.now = (columns.iter().zip(point.now)).fold(Vector::default(), |sum, (column, x)| {
+            std::array::from_fn(|lane| sum[lane] + x * column[lane])
+        });
+    }
+}
+
+/// Clusters by direction. The centres are trained on a sample.
+fn k_means(blocks: &[Vec<Vector>], n_centres: usize, control: &Control, rng: &mut Rng) -> Vec<u32> {
+    let n_items = blocks[0].len() as u32;
+    let width = n_centres.next_multiple_of(LANES);
+    let coordinates = |item: u32| blocks.iter().flat_map(move |block| block[item as usize]);
+    // By (coordinate, centre), for the clusters of `items` that `labels` gives.
+    let centres_of = |items: &[u32], labels: &[u32]| {
+        let mut centres = vec![0.0f32; blocks.len() * LANES * width];
+        for (&item, &label) in items.iter().zip(labels) {
+            let norm = coordinates(item).map(|x| x * x).sum::<f32>().sqrt() + 1e-20;
+            let centre = centres[label as usize..].iter_mut().step_by(width);
+            centre.zip(coordinates(item)).for_each(|(sum, x)| *sum += x / norm);
+        }
+        for label in 0..n_centres {
+            let norm = centres[label..].iter().step_by(width).map(|x| x * x).sum::<f32>().sqrt();
+            centres[label..].iter_mut().step_by(width).for_each(|x| *x /= norm + 1e-20);
+        }
+        centres
+    };
+    let nearest = |items: &[u32], centres: &[f32]| -> Vec<u32> {
+        let room = || (Vec::new(), vec![0.0; width]);
+        let nearest = |(terms, likeness): &mut (Vec<Term>, Vec<f32>), &item: &u32| {
+            terms.clear();
+            terms.extend(
+                (0..)
+                    .step_by(width)
+                    .zip(coordinates(item))
+                    .map(|(start, weight)| Term { start, weight }),
+            );
+            add_rows(centres, terms, likeness);
+            position_of_greatest(likeness).min(n_centres - 1) as u32
+        };
+        items.par_iter().with_min_len(256).map_init(room, nearest).collect()
+    };
+    let n_sampled = (n_items as usize).min(100 * n_centres).max(n_centres);
+    let sample: Vec<u32> = (0..n_sampled).map(|_| rng.u32(..n_items)).collect();
+    let mut centres = centres_of(&sample, &(0..n_centres as u32).collect::<Vec<_>>());
+    for _ in (0..4).take_while(|_| !control.stopped()) {
+        centres = centres_of(&sample, &nearest(&sample, &centres));
+    }
+    nearest(&(0..n_items).collect::<Vec<_>>(), &centres)
+}

@@ -1,0 +1,77 @@
+//! The levels above the groups. They are searched as the groups are: by a walker, whose items
+//! are the groups of the level below.
+
+use super::start::Start;
+use super::walker::{GroupRange, NEGLIGIBLE, Walker};
+use crate::graph::n_labels;
+use crate::state::{Items, Partitions, State};
+
+impl Walker<'_> {
+    /// Lets `improve` change the levels above the groups, and keeps them if they are better.
+    pub fn with_hierarchy(&mut self, improve: impl FnOnce(&mut Walker)) {
+        if !self.state.items.objective.nested || self.control.stopped() {
+            return;
+        }
+        if self.state.n_groups() < 3 {
+            return self.state.set_hierarchy(&[], 0);
+        }
+        let groups = Items::groups(&self.state, 0);
+        let mut hierarchy = self.state.hierarchy();
+        if hierarchy.is_empty() {
+            hierarchy.push(vec![0; groups.len()]);
+        }
+        let mut above = Walker::new(&groups, &hierarchy, self.control, self.fork_rng());
+        let before = above.state.length();
+        improve(&mut above);
+        above.drop_level_if_it_pays();
+        if above.state.length() < before - NEGLIGIBLE {
+            hierarchy = above.state.partitions();
+        }
+        hierarchy.truncate(hierarchy.iter().take_while(|parents| n_labels(parents) > 1).count());
+        self.state.set_hierarchy(&hierarchy, 0);
+        self.add_work(above.work() + 4 * groups.adjacency.n_links() as u64);
+    }
+
+    /// Takes each level in turn to a local minimum, and tries one more on top.
+    pub fn tend_hierarchy(&mut self) {
+        self.with_hierarchy(|above| {
+            above.make_room(2);
+            above.settle(3);
+            above.merge_while_it_pays();
+            above.try_recasts(
+                1 + (above.state.n_groups() as f64 * super::tune("urec", 0.5)) as usize,
+                0.0,
+            );
+            above.tend_hierarchy();
+        });
+    }
+
+    /// Builds all levels afresh, and keeps them if they are better.
+    pub fn rebuild_hierarchy(&mut self) {
+        self.with_hierarchy(|above| {
+            let items = above.state.items;
+            // With all groups apart, the level above would face the very same task.
+            let range = GroupRange { least: 1, most: (items.len() * 2 / 3).max(1) };
+            let fresh =
+                Walker::start(items, Start::Singletons, range, above.control, above.fork_rng());
+            above.add_work(fresh.work());
+            above.set_state(fresh.state);
+        });
+    }
+
+    /// Tries the items directly under their groups' parents.
+    fn drop_level_if_it_pays(&mut self) {
+        let mut partitions: Partitions = self.state.partitions();
+        let parents = if partitions.len() > 1 {
+            partitions.remove(1)
+        } else {
+            vec![0; self.state.n_groups()]
+        };
+        partitions[0].iter_mut().for_each(|group| *group = parents[*group as usize]);
+        let without = State::new(self.state.items, &partitions, 0);
+        self.count_rebuilding();
+        if without.length() < self.state.length() - NEGLIGIBLE {
+            self.set_state(without);
+        }
+    }
+}

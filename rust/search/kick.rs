@@ -1,0 +1,117 @@
+//! Kicks: a walker is thrown out of its minimum, and descends to another.
+
+use super::sweep::Offer;
+use super::tune;
+use super::walker::{NEGLIGIBLE, Walker};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kick {
+    /// Merge-split trials, one after the other.
+    Recast,
+    /// Sweeps that cool down.
+    Heat,
+    /// All groups are split at once.
+    Refine,
+    /// All groups are split at once, and the old groups become a new level above them.
+    Deepen,
+    /// The likeliest merges are made at once.
+    Coarsen,
+    /// The hierarchy is built afresh.
+    Rebuild,
+    /// The level above gets a kick of its own.
+    Above,
+}
+
+impl Kick {
+    pub const ALL: [Self; 7] = [
+        Self::Refine,
+        Self::Heat,
+        Self::Recast,
+        Self::Coarsen,
+        Self::Deepen,
+        Self::Rebuild,
+        Self::Above,
+    ];
+
+    pub fn needs_nesting(self) -> bool {
+        matches!(self, Self::Deepen | Self::Rebuild | Self::Above)
+    }
+}
+
+impl Walker<'_> {
+    /// Goes down to a local minimum of moves, merges and the hierarchy.
+    pub fn descend(&mut self) {
+        for _ in 0..3 {
+            let has_merged = self.merge_while_it_pays();
+            self.make_room(1);
+            self.settle(tune("dsw", 6.0) as usize);
+            self.tend_hierarchy();
+            if !has_merged {
+                break;
+            }
+        }
+    }
+
+    /// Kicks and descends, and goes back unless the length is then below its old value plus
+    /// `allowance`.
+    pub fn try_kick(&mut self, kick: Kick, allowance: f64) {
+        let before = self.state.clone();
+        self.kick(kick);
+        let is_better = self.state.length() < before.length() + allowance - NEGLIGIBLE;
+        if !is_better || !self.range.contains(self.state.n_groups()) {
+            self.set_state(before);
+        }
+    }
+
+    fn kick(&mut self, kick: Kick) {
+        let n_groups = self.state.n_groups();
+        match kick {
+            Kick::Recast => self.try_recasts(2 + n_groups, tune("rt", 0.0)),
+            Kick::Heat => self.heat(),
+            Kick::Refine | Kick::Deepen => {
+                let mut partitions = self.state.partitions();
+                if kick == Kick::Deepen {
+                    partitions.insert(1, (0..n_groups as u32).collect());
+                }
+                self.reset(&partitions, n_groups);
+                self.split(&self.groups(), tune("ksw", 3.0) as usize);
+                if kick == Kick::Deepen || self.rng.bool() {
+                    self.settle(2);
+                    self.tend_hierarchy();
+                }
+            }
+            Kick::Coarsen => {
+                let n_merges = 1 + (n_groups as f32 * self.rng.f32() * 0.4) as usize;
+                self.merge_down_to((n_groups - n_merges).max(1));
+                self.settle(3);
+                self.tend_hierarchy();
+                self.try_recasts(2 * n_merges, 0.0);
+            }
+            Kick::Rebuild => {
+                self.state.set_hierarchy(&[], 0);
+                self.rebuild_hierarchy();
+            }
+            Kick::Above => {
+                return self.with_hierarchy(|above| {
+                    for _ in 0..3 {
+                        let kick = crate::math::random::pick(&mut above.rng, &Kick::ALL);
+                        above.try_kick(kick, 0.0);
+                    }
+                });
+            }
+        }
+        self.enter_range();
+        self.descend();
+    }
+
+    fn heat(&mut self) {
+        let items = self.all_items();
+        let n_sweeps = tune("hsw", 10.0) as usize;
+        let top = tune("hlo", 0.7) + tune("hspan", 1.0) * self.rng.f64();
+        self.make_room(1);
+        for sweep in 0..n_sweeps {
+            self.sweep(&items, Offer::Any, top * (1.0 - 0.8 * sweep as f64 / n_sweeps as f64));
+        }
+        self.settle(2);
+    }
+}

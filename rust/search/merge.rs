@@ -1,0 +1,95 @@
+//! Merges: whole groups join the group that suits them best.
+
+use super::shortlist::{Choice, Scout};
+use super::walker::{NEGLIGIBLE, Walker};
+use crate::math::random::stream;
+use crate::state::is_large;
+use rayon::prelude::*;
+
+impl Walker<'_> {
+    /// Merges while that shortens the description, and returns whether it did.
+    pub fn merge_while_it_pays(&mut self) -> bool {
+        let before = self.state.n_groups();
+        while self.merge_round(self.range.least, false) * 16 > self.state.n_groups() {}
+        self.state.n_groups() < before
+    }
+
+    /// Makes the cheapest merges, whatever they cost, until `target` groups are left.
+    pub fn merge_down_to(&mut self, target: usize) {
+        while self.state.n_groups() > target && !self.control.stopped() {
+            self.merge_round(target, true);
+        }
+    }
+
+    /// Finds each group's best merge, and makes them in order. Returns how many were made.
+    fn merge_round(&mut self, target: usize, forced: bool) -> usize {
+        let before = self.state.n_groups();
+        if before <= target {
+            return 0;
+        }
+        let by_group = self.state.by_group();
+        let mut members: Vec<Vec<u32>> =
+            (0..self.state.n_slots() as u32).map(|slot| by_group.get(slot).to_vec()).collect();
+        let merges = self.best_merges(&members);
+        // Two groups often name each other, so the list must be longer than the merges wanted.
+        let last = merges.get(((before - target) * 3 / 2).min(merges.len().saturating_sub(1)));
+        let limit = match last {
+            Some((_, choice)) if forced => choice.change + NEGLIGIBLE,
+            _ => -NEGLIGIBLE,
+        };
+        let mut merged_into: Vec<u32> = (0..members.len() as u32).collect();
+        for (group, choice) in merges {
+            if self.state.n_groups() <= target || choice.change > limit || self.control.stopped() {
+                break;
+            }
+            let mut to = choice.to;
+            while merged_into[to as usize] != to {
+                to = merged_into[to as usize];
+            }
+            // A group that has just grown is weighed again in the next round. Otherwise the
+            // first to grow would swallow the rest.
+            let has_grown = |group: u32| members[group as usize].len() > by_group.get(group).len();
+            if to == group || has_grown(group) {
+                continue;
+            }
+            let parcel = &mut self.scout.parcel;
+            parcel.load(&self.state, &members[group as usize]);
+            let change = self.state.change(parcel, to);
+            if change <= limit || forced && !has_grown(to) {
+                self.state.apply(parcel, to, change);
+                merged_into[group as usize] = to;
+                let items = std::mem::take(&mut members[group as usize]);
+                members[to as usize].extend(items);
+            }
+        }
+        before - self.state.n_groups()
+    }
+
+    /// Each group with its best merge, the cheapest first.
+    fn best_merges(&mut self, members: &[Vec<u32>]) -> Vec<(u32, Choice)> {
+        self.refresh_guide();
+        let (groups, key) = (self.groups(), self.rng.u64(..));
+        let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
+        let weigh = |scout: &mut Scout, &group: &u32| {
+            if control.stopped() {
+                return (None, 0);
+            }
+            let (rng, work_before) = (&mut stream(key, group.into()), scout.parcel.work);
+            scout.parcel.load(state, &members[group as usize]);
+            scout.list(state, guide, 1.0, rng);
+            scout.list_siblings(state, rng);
+            let choice = scout.choose(state, 0.0, rng).map(|choice| (group, choice));
+            (choice, scout.parcel.work - work_before)
+        };
+        let (merges, work): (Vec<_>, Vec<u64>) = if is_large(&state.items.adjacency) {
+            groups.par_iter().map_init(Scout::default, weigh).unzip()
+        } else {
+            let mut scout = Scout::default();
+            groups.iter().map(|group| weigh(&mut scout, group)).unzip()
+        };
+        self.add_work(work.iter().sum::<u64>() + self.state.items.len() as u64 / 2);
+        let mut merges: Vec<_> = merges.into_iter().flatten().collect();
+        merges.sort_by(|a, b| a.1.change.total_cmp(&b.1.change));
+        merges
+    }
+}

@@ -1,0 +1,124 @@
+//! Where a parcel might go: a few promising groups, of which the best is found exactly.
+
+use super::guide::{Guide, Ranking};
+use super::vectors::rough_ln;
+use crate::math::random::{Rng, pick};
+use crate::state::{Members, Parcel, State};
+
+/// The room that one thread needs to weigh moves.
+#[derive(Default)]
+pub struct Scout {
+    pub parcel: Parcel,
+    ranking: Ranking,
+    shortlist: Vec<u32>,
+}
+
+/// A move of the scout's parcel.
+#[derive(Clone, Copy)]
+pub struct Choice {
+    pub to: u32,
+    pub change: f64,
+    /// Heat: the move is made if `change` is below this.
+    pub allowance: f64,
+}
+
+impl Scout {
+    /// Lists just this group.
+    #[inline]
+    pub fn list_only(&mut self, group: u32) {
+        self.shortlist.clear();
+        self.shortlist.push(group);
+    }
+
+    #[inline]
+    pub fn also_list(&mut self, group: u32) {
+        if group != self.parcel.from && !self.shortlist.contains(&group) {
+            self.shortlist.push(group);
+        }
+    }
+
+    pub fn unlist(&mut self, group: Option<u32>) {
+        self.shortlist.retain(|&listed| Some(listed) != group);
+    }
+
+    /// Lists groups in use for the loaded parcel.
+    #[inline]
+    pub fn list(&mut self, state: &State, guide: Option<&Guide>, temperature: f64, rng: &mut Rng) {
+        self.shortlist.clear();
+        // The guide is nearly exact for a node, and only a likeness of profiles for the rest.
+        let is_node = self.parcel.items.len() == 1 && matches!(state.members(), Members::Nodes(_));
+        if state.n_groups() <= if is_node { 2 } else { 5 } {
+            return state.levels()[0].groups().for_each(|group| self.also_list(group));
+        }
+        let Some(guide) = guide else {
+            return (0..super::tune("props", 3.0) as usize)
+                .for_each(|_| self.list_by_walking(state, rng));
+        };
+        guide.rank(&mut self.parcel, &mut self.ranking);
+        let margin = if is_node { 1.0 + 2.0 * temperature as f32 } else { f32::INFINITY };
+        let mut least_gain = f32::NEG_INFINITY;
+        for _ in 0..3 {
+            match self.ranking.take_best() {
+                Some((group, gain)) if gain >= least_gain && state.size(group) > 0 => {
+                    least_gain = least_gain.max(gain - margin);
+                    self.shortlist.push(group);
+                }
+                Some((_, gain)) if gain >= least_gain => {}
+                _ => break,
+            }
+        }
+        if !is_node || rng.u8(..8) == 0 {
+            self.list_by_walking(state, rng);
+        }
+    }
+
+    /// Lists the group of a neighbour's neighbour, which also finds groups that link only to
+    /// others. Now and then it lists the neighbour's own group, or any item's.
+    #[inline]
+    fn list_by_walking(&mut self, state: &State, rng: &mut Rng) {
+        let adjacency = &state.items.adjacency;
+        let item = pick(rng, &self.parcel.items);
+        let (row, dice) = (adjacency.row(item), rng.u8(..16));
+        let mut reached = rng.u32(..adjacency.n_items() as u32);
+        if !row.is_empty() && dice > 0 {
+            let link = pick(rng, row);
+            let back = adjacency.row_in(link.other, adjacency.channels.opposite(link.channel));
+            reached = if dice < 6 || back.len() < 2 { link.other } else { pick(rng, back).other };
+        }
+        self.parcel.work += 6;
+        self.also_list(state.labels()[reached as usize]);
+    }
+
+    /// Also lists a group or two with the same parent, where there is a choice of parents.
+    pub fn list_siblings(&mut self, state: &State, rng: &mut Rng) {
+        let [level, above, _, ..] = state.levels() else { return };
+        let parent = level.parents[self.parcel.from as usize];
+        let n_siblings = above.sizes[parent as usize];
+        for sibling in level.groups().filter(|&group| level.parents[group as usize] == parent) {
+            if rng.u32(..n_siblings) < 2 {
+                self.also_list(sibling);
+            }
+        }
+    }
+
+    /// The best of the listed moves, each with its own draw of heat.
+    #[inline]
+    pub fn choose(&mut self, state: &State, temperature: f64, rng: &mut Rng) -> Option<Choice> {
+        let mut best: Option<Choice> = None;
+        for &to in &self.shortlist {
+            let change = state.change(&mut self.parcel, to);
+            let allowance = if temperature > 0.0 { temperature * logistic(rng) } else { 0.0 };
+            if best.is_none_or(|best| change - allowance < best.change - best.allowance) {
+                best = Some(Choice { to, change, allowance });
+            }
+        }
+        best
+    }
+}
+
+/// Accepting changes below this, times the temperature, is the heat-bath rule.
+#[inline]
+pub fn logistic(rng: &mut Rng) -> f64 {
+    let uniform = rng.f32();
+    f64::from(rough_ln((uniform + 1e-9) / (1.0 - uniform)))
+}

@@ -1,0 +1,131 @@
+//! Splits: a first guess at the two parts of a group, which sweeps between the two then improve.
+
+use super::sweep::Offer;
+use super::walker::Walker;
+use crate::graph::Link;
+use crate::math::random::{Rng, pick, signed_unit, stream};
+use crate::state::{State, is_large};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+impl Walker<'_> {
+    /// Splits each of `groups` that has two items or more, whatever it costs, into siblings.
+    /// There must be a free slot for each.
+    pub fn split(&mut self, groups: &[u32], n_sweeps: usize) {
+        let (by_group, key) = (self.state.by_group(), self.rng.u64(..));
+        let groups: Vec<u32> = groups.iter().copied().filter(|&g| self.state.size(g) > 1).collect();
+        let guess = |&group: &u32| {
+            guess_part(&self.state, by_group.get(group), &mut stream(key, group.into()))
+        };
+        let parts: Vec<Vec<u32>> = match is_large(&self.state.items.adjacency) {
+            true => groups.par_iter().map(guess).collect(),
+            false => groups.iter().map(guess).collect(),
+        };
+        let mut twins = vec![0; self.state.n_slots()];
+        let mut is_split = vec![false; self.state.n_slots()];
+        for (&group, part) in groups.iter().zip(&parts) {
+            if self.control.stopped() {
+                return;
+            }
+            let twin = self.free_slot_beside(group).expect("room was made");
+            self.shift(part, twin);
+            (twins[group as usize], twins[twin as usize]) = (twin, group);
+            (is_split[group as usize], is_split[twin as usize]) = (true, true);
+        }
+        let mut items = self.all_items();
+        items.retain(|&item| is_split[self.state.labels()[item as usize] as usize]);
+        self.settle_among(&items, Offer::Twin(&twins), n_sweeps);
+    }
+
+    /// Splits the largest groups, whatever it costs, until there are `target`.
+    pub fn split_up_to(&mut self, target: usize) {
+        while self.state.n_groups() < target && !self.control.stopped() {
+            let wanted = (target - self.state.n_groups()).min(self.state.n_groups());
+            self.make_room(wanted);
+            let mut groups = self.groups();
+            groups.sort_by_key(|&group| std::cmp::Reverse(self.state.size(group)));
+            self.split(&groups[..wanted], 0);
+        }
+    }
+}
+
+/// Some of the `members` of one group, neither none nor all, that may belong together.
+pub fn guess_part(state: &State, members: &[u32], rng: &mut Rng) -> Vec<u32> {
+    let key = rng.u64(..);
+    let n_members = members.len();
+    let half = n_members / 2;
+    // Small parts matter as much as even ones.
+    let some = 1 + (half as f32 * rng.f32() * rng.f32()) as usize % half;
+    let group_of = |link: &Link| state.labels()[link.other as usize];
+    match rng.u8(..8) {
+        0..=2 => {
+            let direction =
+                |link: &Link| signed_unit(key, Link { other: group_of(link), ..*link }.key());
+            foremost(state, members, half, |row| mean(row, direction))
+        }
+        3 => foremost(state, members, some, |row| row.iter().map(|link| link.weight as f32).sum()),
+        4 => {
+            // Those that share one kind of edge with some member.
+            let row = state.items.adjacency.row(pick(rng, members));
+            let model = if row.is_empty() { Link::default() } else { pick(rng, row) };
+            let is_alike =
+                |link: &Link| link.channel == model.channel && group_of(link) == group_of(&model);
+            foremost(state, members, some, |row| mean(row, |link| f32::from(is_alike(link))))
+        }
+        5 => ball(state, members, half, false, rng),
+        dice => ball(state, members, some, dice == 6, rng),
+    }
+}
+
+fn mean(row: &[Link], value: impl Fn(&Link) -> f32) -> f32 {
+    let (sum, total) = row.iter().fold((0.0, 1e-3), |(sum, total), link| {
+        (sum + link.weight as f32 * value(link), total + link.weight as f32)
+    });
+    sum / total
+}
+
+/// The `n` members whose rows rank highest.
+fn foremost(state: &State, members: &[u32], n: usize, rank: impl Fn(&[Link]) -> f32) -> Vec<u32> {
+    let ranked = |&item: &u32| (rank(state.items.adjacency.row(item)), item);
+    let mut ranked: Vec<(f32, u32)> = members.iter().map(ranked).collect();
+    ranked.select_nth_unstable_by(n, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    let mut part: Vec<u32> = ranked[..n].iter().map(|&(_, item)| item).collect();
+    part.sort_unstable();
+    part
+}
+
+/// Up to `n` members near a random one: by edges within the group, or by shared neighbours.
+fn ball(state: &State, members: &[u32], n: usize, by_sharing: bool, rng: &mut Rng) -> Vec<u32> {
+    let (adjacency, labels) = (&state.items.adjacency, state.labels());
+    let mut part = vec![pick(rng, members)];
+    let group = labels[part[0] as usize];
+    let mut seen: FxHashSet<u32> = part.iter().copied().collect();
+    let (mut n_expanded, mut n_failures) = (0, 0);
+    while part.len() < n && n_failures < n {
+        let mut reach = |item: u32, part: &mut Vec<u32>| {
+            if labels[item as usize] == group && part.len() < n && seen.insert(item) {
+                part.push(item);
+            }
+        };
+        let Some(&item) = part.get(n_expanded) else {
+            // A component is exhausted. Most groups that fall apart are worth cutting just there.
+            if part.len() > 2 && rng.bool() {
+                break;
+            }
+            reach(pick(rng, members), &mut part);
+            n_failures += 1;
+            continue;
+        };
+        n_expanded += 1;
+        for link in adjacency.row(item) {
+            if by_sharing {
+                let back = adjacency.row_in(link.other, adjacency.channels.opposite(link.channel));
+                let stride = 1 + back.len() / 16;
+                back.iter().step_by(stride).for_each(|link| reach(link.other, &mut part));
+            } else {
+                reach(link.other, &mut part);
+            }
+        }
+    }
+    part
+}

@@ -1,0 +1,231 @@
+//! Sweeps: each of some items in turn is offered another group.
+
+use super::guide::Guide;
+use super::shortlist::{Choice, Scout};
+use super::walker::{NEGLIGIBLE, Walker};
+use crate::math::random::{Rng, mix, stream};
+use crate::state::State;
+use rayon::prelude::*;
+
+/// A sweep over more links than this is shared between threads.
+const SHARED_LINKS: usize = 30_000;
+/// The links of one task, and of one batch that is weighed against the same frozen counts.
+const TASK_LINKS: usize = 2_500;
+const BATCH_LINKS: usize = 60_000;
+
+/// Which groups an item is offered.
+#[derive(Clone, Copy)]
+pub enum Offer<'t> {
+    /// The most promising groups, and now and then a new one.
+    Any,
+    /// The most promising groups.
+    Existing,
+    /// For each slot, the one other slot that its items may go to.
+    Twin(&'t [u32]),
+}
+
+#[derive(Clone, Copy)]
+struct Rules<'t> {
+    offer: Offer<'t>,
+    temperature: f64,
+    key: u64,
+}
+
+impl Walker<'_> {
+    /// Greedy sweeps until nothing moves, or at most `most`. After the first, only the items
+    /// near a move are visited again.
+    pub fn settle(&mut self, most: usize) {
+        let mut items = self.all_items();
+        let mut is_crowd = false;
+        for _ in 0..most {
+            let before = self.state.length();
+            let moved = self.sweep_or_surge(&items, Offer::Any, 0.0, is_crowd);
+            is_crowd = self.is_crowd(moved.len());
+            let gain = before - self.state.length();
+            if moved.is_empty() || !is_crowd && gain < super::tune("sg", 2e-5) * before {
+                break;
+            }
+            items = self.neighbourhood(&moved);
+        }
+    }
+
+    /// Greedy sweeps over `items` until nothing moves, or at most `most`.
+    pub fn settle_among(&mut self, items: &[u32], offer: Offer, most: usize) {
+        let mut is_crowd = self.is_crowd(items.len() / 3);
+        for _ in 0..most {
+            let n_moved = self.sweep_or_surge(items, offer, 0.0, is_crowd).len();
+            is_crowd = self.is_crowd(n_moved);
+            if n_moved * 100 <= items.len() {
+                break;
+            }
+        }
+    }
+
+    /// Whether so many moves are cheaper to count afresh than to apply one by one.
+    fn is_crowd(&self, n_moves: usize) -> bool {
+        let n_items = self.state.items.len();
+        n_items > super::tune("crowd", 4000.0) as usize
+            && n_moves * 12 > n_items
+            && self.state.n_groups() * 20 < n_items
+    }
+
+    fn sweep_or_surge(
+        &mut self,
+        items: &[u32],
+        offer: Offer,
+        temperature: f64,
+        surge: bool,
+    ) -> Vec<u32> {
+        if surge {
+            self.surge(items, offer, temperature)
+        } else {
+            self.sweep(items, offer, temperature)
+        }
+    }
+
+    /// Visits `items` once, and returns those that moved.
+    pub fn sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Vec<u32> {
+        let rules = Rules { offer, temperature, key: self.rng.u64(..) };
+        let mut moved = Vec::new();
+        let is_shared = items.len() >= 1000 && items.len() > self.items_with(SHARED_LINKS);
+        let batch_len = match is_shared {
+            true => self.items_with(BATCH_LINKS).max(self.state.items.len() / 64),
+            false => 512,
+        };
+        for batch in items.chunks(batch_len) {
+            if self.control.stopped() {
+                break;
+            }
+            self.prepare(offer);
+            if is_shared {
+                for (item, choice) in self.weigh_frozen(batch, rules) {
+                    // Earlier moves of the batch may have spoilt this one.
+                    if self.state.size(choice.to) > 0 {
+                        self.scout.parcel.load_item(&self.state, item);
+                        let change = self.state.change(&mut self.scout.parcel, choice.to);
+                        moved.extend(self.take(Choice { change, ..choice }).then_some(item));
+                    }
+                }
+            } else {
+                moved.extend(batch.iter().filter(|&&item| self.visit(item, rules)));
+            }
+        }
+        moved
+    }
+
+    /// A sweep in two halves, each of which moves all at once and is then counted afresh.
+    /// All of it runs in parallel, but the length may rise.
+    fn surge(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Vec<u32> {
+        let rules = Rules { offer, temperature, key: self.rng.u64(..) };
+        let mut moved = Vec::new();
+        let is_early = |item: &&u32| mix(!rules.key, u64::from(**item / 16)) & 1 == 0;
+        let halves: (Vec<u32>, Vec<u32>) = items.iter().partition(is_early);
+        for half in [halves.0, halves.1] {
+            self.prepare(offer);
+            let moves = self.weigh_frozen(&half, rules);
+            if self.control.stopped() {
+                break;
+            }
+            self.state.relabel(moves.iter().map(|&(item, choice)| (item, choice.to)));
+            self.count_rebuilding();
+            moved.extend(moves.iter().map(|&(item, _)| item));
+        }
+        moved
+    }
+
+    fn prepare(&mut self, offer: Offer) {
+        if !matches!(offer, Offer::Twin(_)) {
+            self.refresh_guide();
+        }
+    }
+
+    /// How many items have about this many links.
+    fn items_with(&self, n_links: usize) -> usize {
+        let adjacency = &self.state.items.adjacency;
+        1 + n_links * adjacency.n_items() / (adjacency.n_links() + 4 * adjacency.n_items())
+    }
+
+    /// The moves that `items` would make if each were the only one, found on all threads.
+    fn weigh_frozen(&mut self, items: &[u32], rules: Rules) -> Vec<(u32, Choice)> {
+        let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
+        let weigh_task = |scout: &mut Scout, task: &[u32]| {
+            let mut moves = Vec::new();
+            for &item in if control.stopped() { &[] } else { task } {
+                let rng = &mut stream(rules.key, item.into());
+                list(scout, state, guide, item, rules, rng);
+                let choice = scout.choose(state, rules.temperature, rng);
+                moves.extend(choice.filter(is_worth_it).map(|choice| (item, choice)));
+            }
+            (moves, std::mem::take(&mut scout.parcel.work))
+        };
+        let tasks = items.par_chunks(self.items_with(TASK_LINKS));
+        let (moves, work): (Vec<_>, Vec<u64>) = tasks.map_init(Scout::default, weigh_task).unzip();
+        self.add_work(work.iter().sum());
+        moves.concat()
+    }
+
+    #[inline]
+    fn visit(&mut self, item: u32, rules: Rules) -> bool {
+        let rng = &mut stream(rules.key, item.into());
+        list(&mut self.scout, &self.state, self.guide.as_deref(), item, rules, rng);
+        let (from, size) = (self.scout.parcel.from, self.state.size(self.scout.parcel.from));
+        if matches!(rules.offer, Offer::Any)
+            && size > 1
+            && rng.u32(..size) < 2
+            && self.state.n_groups() < self.range.most
+            && let Some(slot) = self.free_slot_beside(from)
+        {
+            self.scout.also_list(slot);
+        }
+        self.scout
+            .choose(&self.state, rules.temperature, rng)
+            .is_some_and(|choice| self.take(choice))
+    }
+
+    /// Makes the move of the loaded item if it is worth it, and leaves enough groups.
+    #[inline]
+    fn take(&mut self, choice: Choice) -> bool {
+        let closes_group = self.state.size(self.scout.parcel.from) == 1;
+        let taken =
+            is_worth_it(&choice) && !(closes_group && self.state.n_groups() <= self.range.least);
+        if taken {
+            self.state.apply(&mut self.scout.parcel, choice.to, choice.change);
+        }
+        taken
+    }
+
+    /// `items` and their neighbours, ascending.
+    fn neighbourhood(&self, items: &[u32]) -> Vec<u32> {
+        let adjacency = &self.state.items.adjacency;
+        if items.len() * 8 > adjacency.n_items() {
+            return self.all_items();
+        }
+        let mut is_near = vec![false; adjacency.n_items()];
+        for &item in items {
+            is_near[item as usize] = true;
+            adjacency.row(item).iter().for_each(|link| is_near[link.other as usize] = true);
+        }
+        (0..).zip(is_near).filter_map(|(item, is_near)| is_near.then_some(item)).collect()
+    }
+}
+
+#[inline]
+fn list(
+    scout: &mut Scout,
+    state: &State,
+    guide: Option<&Guide>,
+    item: u32,
+    rules: Rules,
+    rng: &mut Rng,
+) {
+    scout.parcel.load_item(state, item);
+    match rules.offer {
+        Offer::Twin(twins) => scout.list_only(twins[scout.parcel.from as usize]),
+        _ => scout.list(state, guide, rules.temperature, rng),
+    }
+}
+
+#[inline]
+fn is_worth_it(choice: &Choice) -> bool {
+    choice.change < choice.allowance - NEGLIGIBLE
+}

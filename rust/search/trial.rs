@@ -1,0 +1,126 @@
+//! Merge-split trials: one or two groups are recast, and put back unless that was a gain.
+//!
+//! They leave the minima that neither single moves nor plain merges can.
+
+use super::shortlist::logistic;
+use super::split::guess_part;
+use super::sweep::Offer;
+use super::walker::{NEGLIGIBLE, Walker};
+use crate::math::random::pick;
+
+#[derive(Clone, Copy, Debug)]
+enum Recast {
+    /// One group becomes two.
+    Split,
+    /// One group becomes two, and one of them joins another.
+    Transfer,
+    /// Two groups become one, and then two again.
+    Resplit,
+    /// Two groups become one, which its misfits leave.
+    Merge,
+}
+
+impl Walker<'_> {
+    /// Makes `n` trials at random groups.
+    pub fn try_recasts(&mut self, n: usize, temperature: f64) {
+        for _ in 0..n {
+            if self.control.stopped() {
+                return;
+            }
+            if self.state.n_slots() == self.state.n_groups() {
+                self.make_room(2);
+            }
+            self.refresh_guide();
+            let groups = self.groups();
+            let group = match self.rng.bool() {
+                true => pick(&mut self.rng, &groups),
+                false => pick(&mut self.rng, self.state.labels()),
+            };
+            let recast = pick(
+                &mut self.rng,
+                &[Recast::Split, Recast::Split, Recast::Transfer, Recast::Resplit, Recast::Merge],
+            );
+            let (l, w) = (self.state.length(), self.work());
+            self.try_recast(group, recast, temperature);
+            super::note(self, &format!("  {recast:?}"), l, w);
+        }
+    }
+
+    fn try_recast(&mut self, group: u32, recast: Recast, temperature: f64) {
+        let before = self.state.length();
+        let mut items = self.members_of(group);
+        let mut homes = vec![group; items.len()];
+        match recast {
+            Recast::Split | Recast::Transfer => {
+                let Some(twin) = self.free_slot_beside(group).filter(|_| items.len() > 1) else {
+                    return;
+                };
+                self.split_between(&items, [group, twin]);
+                if matches!(recast, Recast::Transfer) && self.state.size(twin) > 0 {
+                    let part = self.members_of(twin);
+                    if let Some(to) = self.partner(&part, 0.0, Some(group)) {
+                        self.shift(&part, to);
+                    }
+                }
+            }
+            Recast::Resplit | Recast::Merge => {
+                let Some(partner) = self.partner(&items, 30.0, None) else { return };
+                let others = self.members_of(partner);
+                self.shift(&items, partner);
+                homes.extend(others.iter().map(|_| partner));
+                items.extend(others);
+                if matches!(recast, Recast::Resplit) {
+                    self.split_between(&items, [partner, group]);
+                }
+            }
+        }
+        let allowance = temperature * logistic(&mut self.rng) - NEGLIGIBLE;
+        let loss = self.state.length() - before;
+        if loss.abs() > NEGLIGIBLE
+            && loss
+                < allowance
+                    + super::tune("hope", 10.0)
+                    + super::tune("hope2", 0.5) * items.len() as f64
+        {
+            self.settle_among(&items, Offer::Existing, 2);
+        }
+        if self.state.length() - before >= allowance || !self.range.contains(self.state.n_groups())
+        {
+            self.put_back(&items, &homes);
+        }
+    }
+
+    /// Splits `items`, which are all of the first group, between it and a free slot.
+    fn split_between(&mut self, items: &[u32], [group, free_slot]: [u32; 2]) {
+        let part = guess_part(&self.state, items, &mut self.rng);
+        self.shift(&part, free_slot);
+        let mut twins = vec![group; self.state.n_slots()];
+        twins[group as usize] = free_slot;
+        self.settle_among(items, Offer::Twin(&twins), super::tune("tsw", 4.0) as usize);
+    }
+
+    /// A group that `items` could well join.
+    fn partner(&mut self, items: &[u32], temperature: f64, but: Option<u32>) -> Option<u32> {
+        self.scout.parcel.load(&self.state, items);
+        self.scout.list(&self.state, self.guide.as_deref(), 1.0, &mut self.rng);
+        self.scout.unlist(but);
+        self.scout.choose(&self.state, temperature, &mut self.rng).map(|choice| choice.to)
+    }
+
+    fn members_of(&mut self, group: u32) -> Vec<u32> {
+        self.add_work(self.state.items.len() as u64 / 16);
+        let labels = (0..).zip(self.state.labels());
+        labels.filter_map(|(item, &label)| (label == group).then_some(item)).collect()
+    }
+
+    fn put_back(&mut self, items: &[u32], homes: &[u32]) {
+        let trip = |(&item, &home): (&u32, &u32)| (self.state.labels()[item as usize], home, item);
+        let mut trips: Vec<_> =
+            items.iter().zip(homes).map(trip).filter(|trip| trip.0 != trip.1).collect();
+        trips.sort_unstable();
+        for together in trips.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let items: Vec<u32> = together.iter().map(|trip| trip.2).collect();
+            self.shift(&items, together[0].1);
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! A walker: a state, and all that the moves of the search need to change it.
+
+use super::guide::Guide;
+use super::shortlist::Scout;
+use crate::control::Control;
+use crate::math::random::Rng;
+use crate::state::{Items, State};
+use std::sync::Arc;
+
+/// Smaller changes are rounding, and chasing them could go on for ever.
+pub const NEGLIGIBLE: f64 = 1e-7;
+
+/// The least and the greatest number of groups allowed.
+#[derive(Clone, Copy, Debug)]
+pub struct GroupRange {
+    pub least: usize,
+    pub most: usize,
+}
+
+impl GroupRange {
+    pub const ANY: Self = Self { least: 1, most: usize::MAX };
+
+    pub fn contains(self, n_groups: usize) -> bool {
+        (self.least..=self.most).contains(&n_groups)
+    }
+}
+
+pub struct Walker<'a> {
+    pub state: State<'a>,
+    pub range: GroupRange,
+    pub control: &'a Control,
+    pub rng: Rng,
+    pub scout: Scout,
+    pub(super) guide: Option<Arc<Guide>>,
+    /// The work after which a new guide will have paid for itself.
+    guide_due: u64,
+}
+
+impl<'a> Walker<'a> {
+    pub fn new(items: &'a Items, partitions: &[Vec<u32>], control: &'a Control, rng: Rng) -> Self {
+        let state = State::new(items, partitions, 0);
+        let (range, scout) = (GroupRange::ANY, Scout::default());
+        let mut walker = Self { state, range, control, rng, scout, guide: None, guide_due: 0 };
+        walker.count_rebuilding();
+        walker
+    }
+
+    /// The time spent so far, in units that are the same on any machine and any threads.
+    pub fn work(&self) -> u64 {
+        self.scout.parcel.work
+    }
+
+    pub fn add_work(&mut self, work: u64) {
+        self.scout.parcel.work += work;
+    }
+
+    pub(super) fn count_rebuilding(&mut self) {
+        let adjacency = &self.state.items.adjacency;
+        self.add_work(200 + (adjacency.n_links() + 2 * adjacency.n_items()) as u64);
+    }
+
+    /// Takes up another state of the same items.
+    pub fn set_state(&mut self, state: State<'a>) {
+        self.state = state;
+        (self.guide, self.guide_due) = (None, 0);
+    }
+
+    /// Starts again from `partitions`, with `spare` free slots for groups.
+    pub fn reset(&mut self, partitions: &[Vec<u32>], spare: usize) {
+        self.set_state(State::new(self.state.items, partitions, spare));
+        self.count_rebuilding();
+    }
+
+    /// Sees to it that `wanted` slots are free, and not many more: they slow everything down.
+    pub fn make_room(&mut self, wanted: usize) {
+        let free = self.state.n_slots() - self.state.n_groups();
+        let slack = 3 + self.state.n_groups() / 8;
+        if free < wanted || free > wanted + 2 * slack {
+            self.reset(&self.state.partitions(), wanted + slack / 2);
+        }
+    }
+
+    /// Opens no group yet, but returns a free slot that would be a sibling of `group`.
+    pub fn free_slot_beside(&mut self, group: u32) -> Option<u32> {
+        let level = &self.state.levels()[0];
+        let slot = level.sizes.iter().rposition(|&size| size == 0)? as u32;
+        self.state.set_parent(0, slot, level.parents[group as usize]);
+        Some(slot)
+    }
+
+    /// Builds the guide anew, unless that has taken its share of the time already.
+    pub fn refresh_guide(&mut self) {
+        if self.work() >= self.guide_due {
+            self.guide = None;
+            self.guide = Guide::new(&self.state).map(Arc::new);
+            let work = self.guide.as_ref().map_or(0, |guide| guide.work);
+            self.add_work(work);
+            self.guide_due = self.work() + (super::tune("due", 3.0) * work as f64) as u64;
+        }
+    }
+
+    pub fn groups(&self) -> Vec<u32> {
+        self.state.levels()[0].groups().collect()
+    }
+
+    pub fn all_items(&self) -> Vec<u32> {
+        (0..self.state.items.len() as u32).collect()
+    }
+
+    pub fn shift(&mut self, items: &[u32], to: u32) -> f64 {
+        self.state.shift(&mut self.scout.parcel, items, to)
+    }
+
+    pub fn fork_rng(&mut self) -> Rng {
+        Rng::with_seed(self.rng.u64(..))
+    }
+}

@@ -1,0 +1,71 @@
+//! The items that a state sorts into groups: nodes, or the groups of the level below.
+
+use super::State;
+use crate::graph::{Adjacency, Degrees, Multigraph};
+use crate::objective::{Objective, Terms, edges, layers, membership};
+
+pub enum ItemKind {
+    Nodes(Degrees),
+    Groups,
+}
+
+/// All that stays fixed while a state changes.
+pub struct Items {
+    pub objective: Objective,
+    pub adjacency: Adjacency,
+    pub kind: ItemKind,
+    /// The parts of the terms that no grouping changes.
+    pub fixed: Terms,
+}
+
+impl Items {
+    /// The nodes of `graph`, with its layers gathered into bins.
+    pub fn nodes(graph: &Multigraph, objective: Objective, bin_of_layer: &[u32]) -> Self {
+        let Objective { independent, degree_corrected, .. } = objective;
+        let (adjacency, mut fixed) = rayon::join(
+            || Adjacency::binned(graph, bin_of_layer),
+            || Terms {
+                edges: edges::parallel_edges(graph),
+                layers: layers::total(&graph.layer_sizes(), bin_of_layer),
+                ..Terms::default()
+            },
+        );
+        let degrees = Degrees::new(&adjacency, independent, degree_corrected);
+        fixed.edges += edges::node_degrees(&objective, &degrees);
+        if independent && !degree_corrected {
+            fixed.membership = membership::total(&degrees);
+        }
+        Self { objective, adjacency, kind: ItemKind::Nodes(degrees), fixed }
+    }
+
+    /// The groups of one level of `state`, numbered as in `State::partitions`.
+    ///
+    /// A state over these weighs the levels above that one, and nothing else.
+    pub fn groups(state: &State, height: usize) -> Self {
+        let level = &state.levels[height];
+        let number = super::numbers(level);
+        let mut blocks = Vec::new();
+        level.for_each_block(|layer, r, s, count| {
+            let (source, target) = (number[r as usize], number[s as usize]);
+            blocks.push(crate::graph::Edge { source, target, layer, count });
+        });
+        Self {
+            objective: state.items.objective,
+            adjacency: Adjacency::from_edges(
+                level.n_groups as usize,
+                level.channels,
+                blocks.iter().copied(),
+            ),
+            kind: ItemKind::Groups,
+            fixed: Terms::default(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.adjacency.n_items()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+}

@@ -1,0 +1,275 @@
+//! One level of the hierarchy: its groups' sizes, and the edges between them.
+
+use super::rows::Rows;
+use super::tally::{ALONG, for_each_block_change};
+use crate::graph::{Adjacency, Buckets, Channels, Link};
+use crate::objective::{edges, hierarchy, partition};
+
+/// What a move means to one level: `from` loses some children, and `to` gains some.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub from: u32,
+    pub to: u32,
+    pub lost: u32,
+    pub gained: u32,
+}
+
+/// Groups live in numbered slots; a slot of size 0 is free.
+#[derive(Clone)]
+pub struct Level {
+    pub channels: Channels,
+    /// m_rs by (r, channel, s). Each block stands in the rows of both its groups.
+    pub counts: Rows<u32>,
+    pub sizes: Vec<u32>,
+    /// Each slot's group in the level above; all 0 for the root.
+    pub parents: Vec<u32>,
+    pub n_groups: u32,
+    pub n_children: u32,
+    most_in_row: u64,
+}
+
+impl Level {
+    fn empty(channels: Channels, n_slots: usize, most_links: usize) -> Self {
+        Self {
+            channels,
+            counts: Rows::new([n_slots, channels.count(), n_slots], most_links),
+            sizes: vec![0; n_slots],
+            parents: vec![0; n_slots],
+            n_groups: 0,
+            n_children: 0,
+            most_in_row: (4 * most_links / n_slots) as u64,
+        }
+    }
+
+    fn add_children(&mut self, group: u32, children: u32) {
+        self.n_groups += u32::from(self.sizes[group as usize] == 0 && children > 0);
+        self.sizes[group as usize] += children;
+        self.n_children += children;
+    }
+
+    /// The lowest level, whose children are the items of `adjacency`.
+    pub fn of_items(
+        adjacency: &Adjacency,
+        labels: &[u32],
+        members: &Buckets,
+        n_slots: usize,
+    ) -> Self {
+        let channels = adjacency.channels;
+        let mut level = Self::empty(channels, n_slots, adjacency.n_links());
+        for group in 0..n_slots as u32 {
+            level.add_children(group, members.get(group).len() as u32);
+        }
+        level.counts.fill(super::is_large(adjacency), |group, mut row| {
+            for &item in members.get(group) {
+                for link in adjacency.row(item) {
+                    let other = labels[link.other as usize];
+                    // An undirected edge within a group is met from both its ends.
+                    let met_before = !channels.directed & (other == group) & (link.other < item);
+                    let weight = link.weight * u32::from(!met_before);
+                    row.update(link.channel, other, |count| count + weight);
+                    if link.other == item && channels.directed {
+                        row.update(link.channel + 1, other, |count| count + weight);
+                    }
+                }
+            }
+        });
+        level
+    }
+
+    /// The level above this one, as `self.parents` groups it.
+    pub fn above(&self, n_slots: usize, most_links: usize) -> Self {
+        let mut above = Self::empty(self.channels, n_slots, most_links);
+        for group in self.groups() {
+            let parent = self.parents[group as usize];
+            above.add_children(parent, 1);
+            let mut row = above.counts.row_mut(parent);
+            self.counts.for_each(group, |channel, other, count| {
+                let other_parent = self.parents[other as usize];
+                if self.channels.directed || other_parent != parent || other >= group {
+                    row.update(channel, other_parent, |sum| sum + count);
+                }
+            });
+        }
+        above
+    }
+
+    /// The slots in use, ascending.
+    pub fn groups(&self) -> impl Iterator<Item = u32> + Clone + '_ {
+        (0..self.sizes.len() as u32).filter(|&group| self.sizes[group as usize] > 0)
+    }
+
+    /// Whether the edges between two groups could be turned round without anyone noticing.
+    #[inline]
+    pub fn flippable(&self, group: u32, other: u32) -> bool {
+        group == other && !self.channels.directed
+    }
+
+    /// Visits each block of `group` once, as (channel, other group, count).
+    #[inline]
+    pub fn for_each_block_of(&self, group: u32, mut visit: impl FnMut(u32, u32, u32)) {
+        self.counts.for_each(group, |channel, other, count| {
+            if other != group || self.channels.side(channel) == 0 {
+                visit(channel, other, count);
+            }
+        });
+    }
+
+    /// Visits each block of the level once, as (bin, source group, target group, count).
+    pub fn for_each_block(&self, mut visit: impl FnMut(u32, u32, u32, u32)) {
+        let channels = self.channels;
+        for group in self.groups() {
+            self.counts.for_each(group, |channel, other, count| {
+                if if channels.directed { channels.side(channel) == 0 } else { group <= other } {
+                    visit(channels.bin(channel), group, other, count);
+                }
+            });
+        }
+    }
+
+    /// The tally of a whole group.
+    pub fn tally_of(&self, group: u32, tally: &mut Vec<Link>) {
+        tally.clear();
+        self.for_each_block_of(group, |channel, other, weight| {
+            tally.push(Link { channel, other: if other == group { ALONG } else { other }, weight });
+        });
+        tally.sort_unstable_by_key(|link| link.channel);
+    }
+
+    /// The blocks' share of the edges term, if the children are nodes.
+    pub fn likelihood(&self) -> f64 {
+        let mut nats = 0.0;
+        self.for_each_block(|_, r, s, count| nats += edges::block(count, self.flippable(r, s)));
+        nats
+    }
+
+    #[inline]
+    pub fn likelihood_change(&self, tally: &[Link], step: Step) -> f64 {
+        let mut nats = 0.0;
+        for_each_block_change(self.channels, tally, [step.from, step.to], |block| {
+            let count = self.counts.get(block.group, block.channel, block.other);
+            let flippable = self.flippable(block.group, block.other);
+            nats += edges::block(count.wrapping_add_signed(block.by), flippable)
+                - edges::block(count, flippable);
+        });
+        nats
+    }
+
+    #[inline]
+    fn pairs(&self, group: u32, other: u32, size_of: impl Fn(u32) -> u32) -> u64 {
+        hierarchy::pairs(size_of(group), size_of(other), self.flippable(group, other))
+    }
+
+    /// The pairs of children between two groups.
+    #[inline]
+    pub fn pairs_between(&self, group: u32, other: u32) -> u64 {
+        self.pairs(group, other, |group| self.sizes[group as usize])
+    }
+
+    /// The blocks' share of the hierarchy term, if the children are groups.
+    pub fn prior(&self) -> f64 {
+        let mut nats = 0.0;
+        self.for_each_block(|_, r, s, count| {
+            nats += hierarchy::block(self.pairs_between(r, s), count)
+        });
+        nats
+    }
+
+    /// Reckoned in two parts: the sizes change under the old counts, and then the counts change.
+    #[inline]
+    pub fn prior_change(&self, tally: &[Link], step: Step) -> f64 {
+        let new_size = |group| self.size_after(group, step);
+        let mut nats = 0.0;
+        let mut resize = |group, but: Option<u32>| {
+            self.for_each_block_of(group, |_, other, count| {
+                if Some(other) != but {
+                    nats += hierarchy::block(self.pairs(group, other, new_size), count)
+                        - hierarchy::block(self.pairs_between(group, other), count);
+                }
+            });
+        };
+        if step.lost > 0 {
+            resize(step.from, None);
+        }
+        if step.gained > 0 {
+            resize(step.to, (step.lost > 0).then_some(step.from));
+        }
+        if step.from != step.to {
+            for_each_block_change(self.channels, tally, [step.from, step.to], |block| {
+                let count = self.counts.get(block.group, block.channel, block.other);
+                let pairs = self.pairs(block.group, block.other, new_size);
+                nats += hierarchy::block(pairs, count.wrapping_add_signed(block.by))
+                    - hierarchy::block(pairs, count);
+            });
+        }
+        nats
+    }
+
+    /// Roughly the links that `prior_change` reads when sizes change.
+    pub fn resizing_work(&self) -> u64 {
+        (self.channels.count() as u64 * u64::from(self.n_groups)).min(self.most_in_row)
+    }
+
+    /// The cost of this level's grouping of its children.
+    pub fn partition(&self, paper_priors: bool) -> f64 {
+        partition::frame(paper_priors, self.n_children, self.n_groups)
+            + self.sizes.iter().map(|&size| partition::group(size)).sum::<f64>()
+    }
+
+    #[inline]
+    pub fn partition_change(&self, paper_priors: bool, step: Step) -> f64 {
+        let resized = |group: u32| {
+            partition::group(self.size_after(group, step))
+                - partition::group(self.sizes[group as usize])
+        };
+        let mut nats =
+            resized(step.from) + if step.to == step.from { 0.0 } else { resized(step.to) };
+        let above = self.step_above(step);
+        if step.lost != step.gained || above.lost != above.gained {
+            let n_children = self.n_children + step.gained - step.lost;
+            nats += partition::frame(
+                paper_priors,
+                n_children,
+                self.n_groups + above.gained - above.lost,
+            ) - partition::frame(paper_priors, self.n_children, self.n_groups);
+        }
+        nats
+    }
+
+    #[inline]
+    fn size_after(&self, group: u32, step: Step) -> u32 {
+        self.sizes[group as usize] + if group == step.to { step.gained } else { 0 }
+            - if group == step.from { step.lost } else { 0 }
+    }
+
+    /// What `step` means to the level above: a group may vanish, and one may come to be.
+    #[inline]
+    pub fn step_above(&self, step: Step) -> Step {
+        Step {
+            from: self.parents[step.from as usize],
+            to: self.parents[step.to as usize],
+            lost: u32::from(self.size_after(step.from, step) == 0),
+            gained: u32::from(self.sizes[step.to as usize] == 0),
+        }
+    }
+
+    /// The one operation that changes a level.
+    pub fn apply(&mut self, tally: &[Link], step: Step) {
+        let above = self.step_above(step);
+        self.n_groups = self.n_groups + above.gained - above.lost;
+        self.n_children = self.n_children + step.gained - step.lost;
+        self.sizes[step.to as usize] += step.gained;
+        self.sizes[step.from as usize] -= step.lost;
+        if step.from == step.to {
+            return;
+        }
+        let channels = self.channels;
+        for_each_block_change(channels, tally, [step.from, step.to], |block| {
+            let add = |count: u32| count.wrapping_add_signed(block.by);
+            self.counts.row_mut(block.group).update(block.channel, block.other, add);
+            if !self.flippable(block.group, block.other) {
+                let mirrored = channels.opposite(block.channel);
+                self.counts.row_mut(block.other).update(mirrored, block.group, add);
+            }
+        });
+    }
+}

@@ -1,0 +1,169 @@
+//! What the groups hold of their nodes' degrees, for the terms that depend on them.
+
+use super::rows::Rows;
+use crate::graph::{Buckets, Degrees};
+use crate::math::ln_factorial;
+use crate::objective::{Cell, Objective, Terms, degrees, edges};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// `nodes` nodes that have a degree of one `kind`. Lists of these are sorted by kind.
+#[derive(Clone, Copy, Debug)]
+pub struct KindCount {
+    pub kind: u32,
+    pub nodes: u32,
+}
+
+/// A number that readers work out when they first need it. All of them get the same.
+struct Memo(AtomicU64);
+
+impl Memo {
+    const UNKNOWN: u64 = u64::MAX;
+
+    fn unknown() -> Self {
+        Self(AtomicU64::new(Self::UNKNOWN))
+    }
+
+    #[inline]
+    fn get_or(&self, work_out: impl FnOnce() -> f64) -> f64 {
+        let mut bits = self.0.load(Relaxed);
+        if bits == Self::UNKNOWN {
+            bits = work_out().to_bits();
+            self.0.store(bits, Relaxed);
+        }
+        f64::from_bits(bits)
+    }
+}
+
+impl Clone for Memo {
+    fn clone(&self) -> Self {
+        Self(AtomicU64::new(self.0.load(Relaxed)))
+    }
+}
+
+#[derive(Clone)]
+pub struct NodeCounts<'a> {
+    objective: Objective,
+    pub degrees: &'a Degrees,
+    /// The nodes by (group, 0, kind).
+    histograms: Rows<u32>,
+    /// By (group, 0, scope).
+    cells: Rows<Cell>,
+    /// Each group's cost of losing and of gaining a node without edges, which touches every scope.
+    resizings: Vec<[Memo; 2]>,
+}
+
+impl<'a> NodeCounts<'a> {
+    pub fn new(
+        objective: Objective,
+        degrees: &'a Degrees,
+        members: &Buckets,
+        n_slots: usize,
+        in_parallel: bool,
+    ) -> Self {
+        let mut histograms = Rows::new([n_slots, 1, degrees.kinds.len()], degrees.n_entries());
+        histograms.fill(in_parallel, |group, mut row| {
+            for &kind in members.get(group).iter().flat_map(|&node| degrees.of(node)) {
+                row.update(0, kind, |nodes| nodes + 1);
+            }
+        });
+        let mut cells = Rows::new([n_slots, 1, degrees.n_scopes], degrees.n_entries());
+        cells.fill(in_parallel, |group, mut row| {
+            histograms.for_each(group, |_, kind, nodes| {
+                let scope = degrees.kinds[kind as usize].scope;
+                row.update(0, scope, |cell| with_nodes(degrees, cell, kind, 0, nodes));
+            });
+        });
+        let resizings = (0..n_slots).map(|_| [Memo::unknown(), Memo::unknown()]).collect();
+        Self { objective, degrees, histograms, cells, resizings }
+    }
+
+    /// The degrees of a whole group.
+    pub fn kinds_of(&self, group: u32, kinds: &mut Vec<KindCount>) {
+        self.histograms.for_each(group, |_, kind, nodes| kinds.push(KindCount { kind, nodes }));
+        kinds.sort_unstable_by_key(|count| count.kind);
+    }
+
+    pub fn add_terms(&self, sizes: &[u32], terms: &mut Terms) {
+        for (group, &size) in (0..).zip(sizes) {
+            self.cells.for_each(group, |_, _, cell| {
+                terms.edges += edges::cell(&self.objective, &cell, size);
+                terms.degrees += degrees::cell(&self.objective, &cell, size);
+            });
+        }
+    }
+
+    /// The change when a group of `size` gains `by` nodes, or loses them, with these degrees.
+    ///
+    /// Reckoned in two parts: the size changes under the old cells, and then the cells change.
+    #[inline]
+    pub fn change(&self, group: u32, size: u32, by: i32, kinds: &[KindCount]) -> f64 {
+        let new_size = size.wrapping_add_signed(by);
+        self.resizing(group, size, by) + self.cells_change(group, new_size, by.signum(), kinds)
+    }
+
+    /// The first part of `change`.
+    #[inline]
+    pub fn resizing(&self, group: u32, size: u32, by: i32) -> f64 {
+        if self.objective.independent && !self.objective.degree_corrected {
+            return 0.0;
+        }
+        let work_out = || {
+            let mut nats = 0.0;
+            self.cells.for_each(group, |_, _, cell| {
+                nats += self.objective.cell(&cell, size.wrapping_add_signed(by))
+                    - self.objective.cell(&cell, size);
+            });
+            nats
+        };
+        match by {
+            -1 | 1 => self.resizings[group as usize][usize::from(by == 1)].get_or(work_out),
+            _ => work_out(),
+        }
+    }
+
+    /// The second part of `change`.
+    #[inline]
+    pub fn cells_change(&self, group: u32, new_size: u32, sign: i32, kinds: &[KindCount]) -> f64 {
+        let mut nats = 0.0;
+        for in_scope in kinds.chunk_by(|a, b| self.scope(a) == self.scope(b)) {
+            let old = self.cells.get(group, 0, self.scope(&in_scope[0]));
+            let new = in_scope.iter().fold(old, |cell, count| {
+                let nodes = self.histograms.get(group, 0, count.kind);
+                let new_nodes = nodes.wrapping_add_signed(sign * count.nodes as i32);
+                with_nodes(self.degrees, cell, count.kind, nodes, new_nodes)
+            });
+            nats += self.objective.cell(&new, new_size) - self.objective.cell(&old, new_size);
+        }
+        nats
+    }
+
+    /// Adds (`sign` 1) or removes (−1) nodes with these degrees.
+    pub fn apply(&mut self, group: u32, sign: i32, kinds: &[KindCount]) {
+        for count in kinds {
+            let nodes = self.histograms.get(group, 0, count.kind);
+            let new_nodes = nodes.wrapping_add_signed(sign * count.nodes as i32);
+            self.histograms.row_mut(group).update(0, count.kind, |_| new_nodes);
+            let (degrees, scope) = (self.degrees, self.scope(count));
+            let changed = |cell| with_nodes(degrees, cell, count.kind, nodes, new_nodes);
+            self.cells.row_mut(group).update(0, scope, changed);
+        }
+        self.resizings[group as usize] = [Memo::unknown(), Memo::unknown()];
+    }
+
+    #[inline]
+    fn scope(&self, count: &KindCount) -> u32 {
+        self.degrees.kinds[count.kind as usize].scope
+    }
+}
+
+/// `cell`, after the nodes with a degree of this `kind` went from `old` to `new`.
+#[inline]
+fn with_nodes(degrees: &Degrees, mut cell: Cell, kind: u32, old: u32, new: u32) -> Cell {
+    let degree = degrees.kinds[kind as usize];
+    let (side, gained) = (degree.side as usize % 2, new.wrapping_sub(old));
+    cell.ends[side] = cell.ends[side].wrapping_add(gained.wrapping_mul(degree.ends));
+    cell.present[side] = cell.present[side].wrapping_add(gained);
+    cell.ln_repeats += ln_factorial(new.into()) - ln_factorial(old.into());
+    // Rounding must not keep an emptied cell alive.
+    if cell.ends == [0, 0] { Cell::default() } else { cell }
+}

@@ -1,0 +1,130 @@
+//! A row of counts for each group: dense while that is small, and otherwise only the non-zeros.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+/// Dense storage may take this many bytes, or this many for each count that could be non-zero.
+const DENSE_BYTES: usize = 1 << 20;
+const DENSE_BYTES_PER_ENTRY: usize = 24;
+
+/// Values by (row, major, minor). Those never set are `T::default()`.
+#[derive(Clone)]
+pub enum Rows<T> {
+    Dense { values: Vec<T>, n_minor: usize, row_len: usize },
+    Sparse(Vec<FxHashMap<u64, T>>),
+}
+
+/// One row, borrowed to be filled.
+pub enum RowMut<'a, T> {
+    Dense { values: &'a mut [T], n_minor: usize },
+    Sparse(&'a mut FxHashMap<u64, T>),
+}
+
+#[inline]
+fn key(major: u32, minor: u32) -> u64 {
+    u64::from(major) << 32 | u64::from(minor)
+}
+
+impl<T: Copy + Default + PartialEq + Send> Rows<T> {
+    /// Empty rows of the given shape, of which at most `most_entries` values will be non-zero.
+    pub fn new([n_rows, n_major, n_minor]: [usize; 3], most_entries: usize) -> Self {
+        let row_len = (n_major * n_minor).max(1);
+        let bytes = n_rows.saturating_mul(row_len).saturating_mul(size_of::<T>());
+        if bytes <= DENSE_BYTES.max(DENSE_BYTES_PER_ENTRY * most_entries) && !sparse_forced() {
+            Self::Dense { values: vec![T::default(); n_rows * row_len], n_minor, row_len }
+        } else {
+            Self::Sparse(vec![FxHashMap::default(); n_rows])
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, row: u32, major: u32, minor: u32) -> T {
+        match self {
+            Self::Dense { values, n_minor, row_len } => {
+                values[row as usize * row_len + major as usize * n_minor + minor as usize]
+            }
+            Self::Sparse(rows) => {
+                rows[row as usize].get(&key(major, minor)).copied().unwrap_or_default()
+            }
+        }
+    }
+
+    #[inline]
+    pub fn row_mut(&mut self, row: u32) -> RowMut<'_, T> {
+        match self {
+            Self::Dense { values, n_minor, row_len } => {
+                RowMut::Dense { values: &mut values[row as usize * *row_len..], n_minor: *n_minor }
+            }
+            Self::Sparse(rows) => RowMut::Sparse(&mut rows[row as usize]),
+        }
+    }
+
+    /// Visits the non-zero values of a row as (major, minor, value), in no promised order.
+    #[inline]
+    pub fn for_each(&self, row: u32, mut visit: impl FnMut(u32, u32, T)) {
+        match self {
+            Self::Dense { values, n_minor, row_len } => {
+                let row = &values[row as usize * row_len..][..*row_len];
+                for (major, values) in (0..).zip(row.chunks((*n_minor).max(1))) {
+                    for (minor, &value) in (0..).zip(values) {
+                        if value != T::default() {
+                            visit(major, minor, value);
+                        }
+                    }
+                }
+            }
+            Self::Sparse(rows) => {
+                for (&key, &value) in &rows[row as usize] {
+                    visit((key >> 32) as u32, key as u32, value);
+                }
+            }
+        }
+    }
+
+    /// Lets `fill` write each row, on all threads if `in_parallel`.
+    pub fn fill(&mut self, in_parallel: bool, fill: impl Fn(u32, RowMut<'_, T>) + Sync) {
+        let rows: Vec<RowMut<'_, T>> = match self {
+            Self::Dense { values, n_minor, row_len } => (values.chunks_mut(*row_len))
+                .map(|values| RowMut::Dense { values, n_minor: *n_minor })
+                .collect(),
+            Self::Sparse(rows) => rows.iter_mut().map(RowMut::Sparse).collect(),
+        };
+        if in_parallel {
+            rows.into_par_iter().enumerate().for_each(|(index, row)| fill(index as u32, row));
+        } else {
+            (0..).zip(rows).for_each(|(index, row)| fill(index, row));
+        }
+    }
+}
+
+impl<T: Copy + Default + PartialEq> RowMut<'_, T> {
+    #[inline]
+    pub fn update(&mut self, major: u32, minor: u32, change: impl FnOnce(T) -> T) {
+        match self {
+            Self::Dense { values, n_minor } => {
+                let value = &mut values[major as usize * *n_minor + minor as usize];
+                *value = change(*value);
+            }
+            Self::Sparse(row) => {
+                let value = row.entry(key(major, minor)).or_default();
+                *value = change(*value);
+                if *value == T::default() {
+                    row.remove(&key(major, minor));
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+thread_local! {
+    /// Lets the tests reach the sparse form with small graphs.
+    pub static FORCE_SPARSE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+fn sparse_forced() -> bool {
+    #[cfg(test)]
+    return FORCE_SPARSE.get();
+    #[cfg(not(test))]
+    false
+}

@@ -1,0 +1,123 @@
+//! A tally: the edges of whatever moves, added up by channel and by the group at their other end.
+
+use crate::graph::{Channels, Link};
+
+/// Stands for the group of an edge's other end when that end moves too.
+pub const ALONG: u32 = u32::MAX;
+
+/// Adds up links by group, with no search and no clearing between uses.
+#[derive(Default)]
+pub struct Tallier {
+    /// For each group (shifted by one, for `ALONG`), where on `clock` its link was last put.
+    seen_at: Vec<u64>,
+    clock: u64,
+}
+
+impl Tallier {
+    /// Fills `tally` from `links`, which are sorted by channel. So is the result.
+    #[inline]
+    pub fn tally(
+        &mut self,
+        links: &[Link],
+        n_slots: usize,
+        group_of: impl Fn(u32) -> u32,
+        tally: &mut Vec<Link>,
+    ) {
+        if self.seen_at.len() <= n_slots {
+            self.seen_at.resize(n_slots + 1, 0);
+        }
+        // Looking all groups up first lets their cache misses overlap.
+        tally.clear();
+        tally.extend(links.iter().map(|link| Link { other: group_of(link.other), ..*link }));
+        let origin = self.clock + 1;
+        let (mut len, mut channel, mut channel_began) = (0, u32::MAX, origin);
+        for position in 0..tally.len() {
+            // Written without branches: whether a group is new is as good as random.
+            let link = tally[position];
+            channel_began =
+                if link.channel == channel { channel_began } else { origin + len as u64 };
+            channel = link.channel;
+            let seen_at = &mut self.seen_at[link.other.wrapping_add(1) as usize];
+            let is_new = *seen_at < channel_began;
+            *seen_at = std::hint::select_unpredictable(is_new, origin + len as u64, *seen_at);
+            tally[len] = Link { weight: 0, ..link };
+            tally[(*seen_at - origin) as usize].weight += link.weight;
+            len += usize::from(is_new);
+        }
+        self.clock += len as u64;
+        tally.truncate(len);
+    }
+}
+
+/// One block whose count changes: the edges from `group` to `other` in `channel`.
+#[derive(Clone, Copy)]
+pub struct BlockChange {
+    pub channel: u32,
+    pub group: u32,
+    pub other: u32,
+    pub by: i32,
+}
+
+/// Visits, once each, the blocks that change when `tally` moves between two different groups.
+#[inline(always)]
+pub fn for_each_block_change(
+    channels: Channels,
+    tally: &[Link],
+    [from, to]: [u32; 2],
+    mut visit: impl FnMut(BlockChange),
+) {
+    // Blocks among `from` and `to` are reached by several links of a bin, so those are held back.
+    let mut held = Held::default();
+    for link in tally {
+        let (channel, other, weight) = (link.channel, link.other, link.weight as i32);
+        if other != from && other != to && other != ALONG {
+            visit(BlockChange { channel, group: from, other, by: -weight });
+            visit(BlockChange { channel, group: to, other, by: weight });
+            continue;
+        }
+        if channels.bin(channel) != held.bin {
+            held.release(channels, [from, to], &mut visit);
+            held = Held { bin: channels.bin(channel), ..Held::default() };
+        }
+        if other == from {
+            held.between[channels.side(channels.opposite(channel))] += weight;
+        } else if other == to {
+            held.between[channels.side(channel)] -= weight;
+        }
+        held.within_from -= if other == to { 0 } else { weight };
+        held.within_to += if other == from { 0 } else { weight };
+    }
+    held.release(channels, [from, to], &mut visit);
+}
+
+#[derive(Default)]
+struct Held {
+    bin: u32,
+    within_from: i32,
+    within_to: i32,
+    /// By side, as seen from `from`.
+    between: [i32; 2],
+}
+
+impl Held {
+    #[inline(always)]
+    fn release(
+        &self,
+        channels: Channels,
+        [from, to]: [u32; 2],
+        visit: &mut impl FnMut(BlockChange),
+    ) {
+        let channel = channels.outward(self.bin);
+        let changes = [
+            BlockChange { channel, group: from, other: from, by: self.within_from },
+            BlockChange { channel, group: to, other: to, by: self.within_to },
+            BlockChange { channel, group: from, other: to, by: self.between[0] },
+            BlockChange { channel: channel + 1, group: from, other: to, by: self.between[1] },
+        ];
+        for change in changes {
+            if change.by != 0 {
+                visit(change);
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! One suite over every model: a predicted change equals the recomputed difference.
+
+use super::rows::FORCE_SPARSE;
+use super::*;
+use crate::math::random::{Rng, pick};
+use crate::testing::*;
+use proptest::prelude::*;
+
+/// Gives a free slot a random parent, which may itself be new.
+fn adopt(state: &mut State, rng: &mut Rng, mut slot: u32) {
+    for height in 0..state.levels().len() - 1 {
+        if state.levels()[height].sizes[slot as usize] > 0 {
+            return;
+        }
+        let parent = rng.u32(..state.levels()[height + 1].sizes.len() as u32);
+        state.set_parent(height, slot, parent);
+        slot = parent;
+    }
+}
+
+/// Makes random moves, merges and splits, and checks each against a state built afresh.
+pub fn check_moves(items: &Items, partitions: &[Vec<u32>], rng: &mut Rng) {
+    let mut state = State::new(items, partitions, 2);
+    state.set_hierarchy(&state.hierarchy(), 2);
+    let mut parcel = Parcel::default();
+    for _ in 0..12 {
+        let item = rng.u32(..items.len() as u32);
+        let from = state.labels()[item as usize];
+        let mut moving = state.by_group().get(from).to_vec();
+        match rng.u8(..3) {
+            0 => moving = vec![item],
+            1 => moving.retain(|&other| other == item || rng.bool()),
+            _ => {}
+        }
+        let others: Vec<u32> = (0..state.n_slots() as u32).filter(|&slot| slot != from).collect();
+        let (passed_over, to) = (pick(rng, &others), pick(rng, &others));
+        adopt(&mut state, rng, passed_over);
+        adopt(&mut state, rng, to);
+
+        let before = State::new(items, &state.partitions(), 0).length();
+        parcel.load(&state, &moving);
+        state.change(&mut parcel, passed_over);
+        let change = state.change(&mut parcel, to);
+        state.apply(&mut parcel, to, change);
+        let after = State::new(items, &state.partitions(), 0).length();
+        assert!((change - (after - before)).abs() < 1e-7, "{change} for {}", after - before);
+        assert!((state.terms().total() - after).abs() < 1e-7, "the counts have gone astray");
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(150))]
+
+    #[test]
+    fn changes_of_nodes_are_exact(graph in multigraphs(14, 40), seed: u64, sparse: bool) {
+        FORCE_SPARSE.set(sparse);
+        let rng = &mut Rng::with_seed(seed);
+        for objective in every_objective() {
+            let items = Items::nodes(&graph, objective, &random_labels(rng, graph.n_layers));
+            check_moves(&items, &random_partitions(rng, items.len(), objective.nested), rng);
+        }
+    }
+
+    #[test]
+    fn changes_of_groups_are_exact(graph in multigraphs(14, 40), seed: u64, sparse: bool) {
+        FORCE_SPARSE.set(sparse);
+        let rng = &mut Rng::with_seed(seed);
+        for objective in every_objective().filter(|objective| objective.nested) {
+            let nodes = Items::nodes(&graph, objective, &random_labels(rng, graph.n_layers));
+            let mut state = State::new(&nodes, &random_partitions(rng, nodes.len(), false), 0);
+            let groups = Items::groups(&state, 0);
+            let hierarchy = random_partitions(rng, groups.len(), true);
+            state.set_hierarchy(&hierarchy, 0);
+            assert_close(State::new(&groups, &hierarchy, 0).length(), state.terms().hierarchy, 1e-10);
+            check_moves(&groups, &hierarchy, rng);
+        }
+    }
+}

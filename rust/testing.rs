@@ -1,0 +1,64 @@
+//! What the tests share: seeded cases over every model.
+
+use crate::graph::{Edge, Multigraph, n_labels};
+use crate::math::random::Rng;
+use crate::objective::Objective;
+use crate::state::Partitions;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+pub fn cases(cases: u32) -> ProptestConfig {
+    let rng_seed = RngSeed::Fixed(1);
+    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
+}
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
+    let allowed = tolerance * expected.abs().max(1.0);
+    assert!((found - expected).abs() <= allowed, "found {found}, expected {expected}");
+}
+
+pub fn every_objective() -> impl Iterator<Item = Objective> {
+    (0..16).map(|bits| Objective {
+        independent: bits & 1 != 0,
+        degree_corrected: bits & 2 != 0,
+        nested: bits & 4 != 0,
+        paper_priors: bits & 8 != 0,
+    })
+}
+
+/// Small multigraphs with loops, parallel edges (now and then very many) and nodes without edges.
+pub fn multigraphs(most_nodes: u32, most_rows: usize) -> impl Strategy<Value = Multigraph> {
+    (2..=most_nodes, 1..=4u32, any::<bool>()).prop_flat_map(move |(n_nodes, n_layers, directed)| {
+        let count = prop_oneof![12 => Just(1u32), 4 => 2..5u32, 1 => 300..100_000u32];
+        let row = (0..n_nodes, 0..n_nodes, 0..n_layers, count);
+        prop::collection::vec(row, 1..=most_rows).prop_map(move |rows| {
+            let layers = without_gaps(&rows.iter().map(|row| row.2).collect::<Vec<_>>());
+            let edges = (rows.iter().zip(&layers))
+                .map(|(&(source, target, _, count), &layer)| Edge { source, target, layer, count });
+            Multigraph::new(n_nodes as usize, n_labels(&layers), directed, edges)
+        })
+    })
+}
+
+fn without_gaps(labels: &[u32]) -> Vec<u32> {
+    let mut distinct = labels.to_vec();
+    distinct.sort_unstable();
+    distinct.dedup();
+    labels.iter().map(|label| distinct.partition_point(|other| other < label) as u32).collect()
+}
+
+/// Any grouping of `n` things, numbered without gaps.
+pub fn random_labels(rng: &mut Rng, n: usize) -> Vec<u32> {
+    let most = rng.u32(1..=n as u32);
+    without_gaps(&(0..n).map(|_| rng.u32(..most)).collect::<Vec<_>>())
+}
+
+/// Any groups, under up to three levels if `nested`.
+pub fn random_partitions(rng: &mut Rng, n_items: usize, nested: bool) -> Partitions {
+    let mut partitions = vec![random_labels(rng, n_items)];
+    for height in 0..if nested { rng.usize(..4) } else { 0 } {
+        partitions.push(random_labels(rng, n_labels(&partitions[height])));
+    }
+    partitions
+}
