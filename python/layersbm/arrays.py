@@ -32,20 +32,21 @@ def tally(
     sizes = [int(column.max(initial=0)) + 1 for column in columns]
     if math.prod(sizes) >= 1 << 63:
         # Too wide for one key: number the distinct pairs of the first two columns, and go on.
-        pairs, pair = np.unique(_key(columns[:2], sizes[:2]), return_inverse=True)
+        both = columns[0].astype(np.uint64) << np.uint64(32) | columns[1].astype(np.uint64)
+        _, a_row, pair = np.unique(both, return_index=True, return_inverse=True)
         (kept, *rest), totals = tally([pair, *columns[2:]], weights)
-        return [*np.divmod(pairs[kept], sizes[1]), *rest], totals
+        return [*(column[a_row[kept]].astype(np.int64) for column in columns[:2]), *rest], totals
     key = _key(columns, sizes)
     if math.prod(sizes) <= 2 * len(key) + 1024:
         totals = np.bincount(key, weights).astype(np.int64, copy=False)
         keys = np.arange(len(totals))
-    elif weights is None:
-        key.sort()
+    else:
+        order = None if weights is None else np.argsort(key)
+        key = np.sort(key) if order is None else key[order]
         first = np.flatnonzero(np.append(len(key) > 0, key[1:] != key[:-1]))
         keys, totals = key[first], np.diff(first, append=len(key))
-    else:
-        rows = pl.DataFrame({"key": key, "weight": weights.astype(np.int64)})
-        keys, totals = (c.to_numpy() for c in rows.group_by("key").sum().sort("key").iter_columns())
+        if weights is not None:
+            totals = np.add.reduceat(weights[order], first, dtype=np.int64)
     filled = totals > 0
     return [c.astype(np.int64) for c in np.unravel_index(keys[filled], sizes)], totals[filled]
 

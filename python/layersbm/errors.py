@@ -17,6 +17,10 @@ class InputError(LayerSBMError, ValueError):
     """Bad data or options. The message names the cause and the fix."""
 
 
+class OutputError(LayerSBMError, OSError):
+    """A result could not be written. Whatever was there before is unharmed."""
+
+
 class LayerSBMWarning(UserWarning):
     """Something that the result's reader should know."""
 

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from layersbm.arrays import positions
-from layersbm.checks import checks_keywords
+from layersbm.checks import checks_keywords, whole
 from layersbm.coded import Solution
-from layersbm.errors import InputError
+from layersbm.errors import InputError, warn
 from layersbm.labelling import read_labelling
 from layersbm.layers.grid import one_bin
 from layersbm.layers.plan import Bins, plan_bins, plan_for
 from layersbm.model import DEFAULT_MODEL, Model, as_model
 from layersbm.network import Network, as_network
 from layersbm.result.fit import Fit
-from layersbm.search.job import History, check_means, run_job
+from layersbm.search.job import Job, check_means
 from layersbm.search.options import GroupRange, check_options
 from layersbm.search.problem import Problem, build_graph
-from layersbm.search.task import Task, weigh
+from layersbm.search.task import History, Outcome, Task, weigh
 from layersbm.solution import standardised, without_overlap
+from layersbm.storage.files import PathLike, as_path
+
+if TYPE_CHECKING:
+    from layersbm.storage.checkpoint import Checkpoint
 
 
 @checks_keywords
@@ -34,10 +39,13 @@ def fit(
     n_groups: GroupRange = None,
     effort: float = 1,
     start: Fit | None = None,
+    restarts: int = 1,
     seed: int | None = None,
     threads: int | None = None,
     time_limit: float | None = None,
     progress: bool | None = None,
+    checkpoint: PathLike | None = None,
+    executor: Any = None,
 ) -> Fit:
     """Find the groups, their hierarchy and the bins that describe a network most briefly.
 
@@ -53,41 +61,74 @@ def fit(
         n_groups: The number of groups, or a pair (low, high). By default it is found.
         effort: The one dial between time and quality: 0.1 for a first look, 10 for the last word.
         start: An earlier fit of the same nodes, under any model, to improve on.
+        restarts: How many separate searches to run, keeping the best. Meant for an `executor`;
+            on one machine the time is better spent on `effort`.
         seed: The same seed gives the same fit, on any number of threads. By default one is drawn.
-        threads: How many threads to use. By default, one for each core.
+        threads: How many threads to use. By default one for each core; with an `executor`, one
+            for each search.
         time_limit: Seconds after which the best fit so far is returned, with `complete` false.
         progress: Whether to show a bar on standard error. By default it appears after a second,
             in a terminal or a notebook.
+        checkpoint: A file to which the best fit so far is saved as the search goes. The same call
+            carries on from it, after a crash, a time limit or Ctrl-C.
+        executor: A Dask client or a `concurrent.futures` executor, on which the restarts run side
+            by side. The fit is the same with and without it.
 
     Raises:
         InputError: The data or an option is bad. The message names the cause and the fix.
         Interrupted: Ctrl-C was pressed. Its `result` is the best fit so far.
     """
-    model, means = as_model(model), check_means(threads, time_limit, progress)
+    model, means = as_model(model), check_means(threads, time_limit, progress, executor)
     network = as_network(network)
     coded = network._coded
+    saved, seed = open_checkpoint(checkpoint, network, seed)
     options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)
     task = Task(model, plan_for(model, coded, plan_bins(coded, bins)), options)
-    return run_job(coded, _OneModel(network, task.starting_from(carry_over(start, network))), means)
+    task = task.starting_from(carry_over(start, network))
+    again = [task.reseeded("restart", n) for n in range(1, whole("restarts", restarts, 1, 100_000))]
+    result = Job(coded, _Restarts(network, [task, *again]), means, saved).run()
+    warn_of_limits([result], options.max_bins)
+    return result
 
 
 @dataclass(frozen=True)
-class _OneModel:
+class _Restarts:
     network: Network
-    task: Task
+    tasks: list[Task]
 
     def next_tasks(self, history: History) -> list[Task]:
-        return [] if history else [self.task]
+        return [] if history else self.tasks
 
-    def result(self, history: History) -> Fit:
-        return best_fit(self.network, history, self.task.options.seed)
+    def result(self, history: History, finished: bool) -> Fit:
+        outcomes = [replace(outcome, complete=finished) for _, outcome in history]
+        return best_fit(self.network, self.tasks[0], outcomes)
 
 
-def best_fit(network: Network, history: History, seed: int) -> Fit:
-    """The best of several searches under one model; complete if they all are."""
-    task, outcome = min(history, key=lambda entry: entry[1].length)
-    outcome = replace(outcome, complete=all(o.complete for _, o in history))
-    return Fit(network, task.model, outcome, seed, task.at_max_bins(outcome.solution))
+def best_fit(network: Network, task: Task, outcomes: Sequence[Outcome]) -> Fit:
+    """The best of several searches for one task; complete if they all are."""
+    best = min(outcomes, key=lambda outcome: outcome.length)
+    best = replace(best, complete=all(outcome.complete for outcome in outcomes))
+    return Fit(network, task.model, best, task.options.seed, task.at_max_bins(best.solution))
+
+
+def open_checkpoint(
+    path: PathLike | None, network: Network, seed: int | None
+) -> tuple[Checkpoint | None, int | None]:
+    """Return the checkpoint, if one is asked for, and the seed: its own, unless one is given."""
+    if path is None:
+        return None, seed
+    from layersbm.storage.checkpoint import Checkpoint
+
+    checkpoint = Checkpoint(as_path("checkpoint", path), network)
+    return checkpoint, checkpoint.seed if seed is None else seed
+
+
+def warn_of_limits(fits: Sequence[Fit], max_bins: int) -> None:
+    if any(each.at_max_bins for each in fits):
+        warn(
+            f"The search for bins stopped at max_bins={max_bins}; more might describe the network "
+            "better. Raise max_bins, or give the bins."
+        )
 
 
 def carry_over(start: Fit | None, network: Network) -> Solution | None:

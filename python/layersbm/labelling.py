@@ -20,9 +20,18 @@ _END_GROUPS = ("source_group", "target_group")
 
 
 def read_labelling(
-    network: Network, model: Model, groups: Any, ends: Any, bins: tuple[Codes, ...]
+    network: Network,
+    model: Model,
+    groups: Any,
+    ends: Any,
+    bins: tuple[Codes, ...],
+    *,
+    stored: bool = False,
 ) -> Solution:
-    """Check the labelling against the network. A flat model passes over the level columns."""
+    """Check the labelling against the network. A flat model passes over the level columns.
+
+    `stored` ends have just the columns of `Ends`, in place of the network's own.
+    """
     if ends is not None and not model.overlapping:
         raise InputError("ends= labels an overlapping model: pass Model(overlapping=True) too.")
     if groups is None and ends is not None:
@@ -37,7 +46,14 @@ def read_labelling(
         )
     levels = _level_columns(table) if model.nested else []
     if ends is not None:
-        return _overlapping(network, table, node, levels, _table(ends, "ends", _END_GROUPS), bins)
+        ends = _table(ends, "ends", _END_GROUPS)
+        row = (
+            _whole_numbers(ends["row"], len(network.edges) - 1) if stored else _rows(network, ends)
+        )
+        count = _counts(network, ends, row, "count" if stored else network._columns.count)
+        holds_edge = count > 0
+        ends = ends.select(*_END_GROUPS, row=row, count=count).filter(holds_edge)
+        return _overlapping(network, table, node, levels, ends, bins)
     (group,), labels = _number([table["group"]])
     everyone = np.arange(network.n_nodes)
     of_node = _one_group_each(network, everyone, node, group)
@@ -140,23 +156,17 @@ def _overlapping(
     ends: pl.DataFrame,
     bins: tuple[Codes, ...],
 ) -> Solution:
-    row, count = _rows_and_counts(network, ends)
-    holds_edge = count > 0
-    sides = [ends[name].filter(holds_edge) for name in _END_GROUPS]
-    (source, target, group), labels = _number([*sides, table["group"]])
-    labelled = Ends(
-        row[holds_edge].astype(np.uint32), source, target, count[holds_edge].astype(np.uint32)
-    )
+    (source, target, group), labels = _number([*ends.select(_END_GROUPS), table["group"]])
+    row, count = (ends[name].cast(pl.UInt32).to_numpy() for name in ("row", "count"))
+    labelled = Ends(row, source, target, count)
     unplaced = Solution((np.zeros(network.n_nodes, dtype=np.uint32),), bins, labelled)
     member, _, degree = mixtures(network._coded, unplaced)
     of_node = _one_group_each(network, member[degree == 0], node, group)
     return Solution((of_node, *_hierarchy(table, levels, group, labels)), bins, labelled)
 
 
-def _rows_and_counts(
-    network: Network, ends: pl.DataFrame
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Which of the network's rows each row of `ends` labels, and how many of its edges."""
+def _rows(network: Network, ends: pl.DataFrame) -> NDArray[np.int64]:
+    """Which of the network's rows each row of `ends` labels."""
     coded, columns, edges = network._coded, network._columns, network.edges
     if "row" in ends.columns and ("row" not in edges.columns or "row_input" in ends.columns):
         row = _whole_numbers(ends["row"], edges.height - 1)
@@ -175,16 +185,29 @@ def _rows_and_counts(
                     f"Row {wrong[0]} of ends has another {name} than row {row[wrong[0]]} of the "
                     "network. Keep the rows in the network's order."
                 )
-    held = np.ones(edges.height, np.int64) if coded.count is None else coded.count.astype(np.int64)
-    own_counts = columns.count is not None and columns.count in ends.columns
-    count = _whole_numbers(ends[str(columns.count)], int(held.max())) if own_counts else held[row]
-    covered = np.bincount(row, count, minlength=edges.height)
+    return row
+
+
+def _counts(
+    network: Network, ends: pl.DataFrame, row: Integers, column: str | None
+) -> NDArray[np.int64]:
+    """How many edges each row of `ends` labels."""
+    coded = network._coded
+    held = (
+        np.ones(len(coded.source), np.int64)
+        if coded.count is None
+        else coded.count.astype(np.int64)
+    )
+    count = held[row]
+    if column is not None and column in ends.columns:
+        count = _whole_numbers(ends[column], int(held.max()))
+    covered = np.bincount(row, count, minlength=len(held))
     if len(wrong := np.flatnonzero(covered != held)):
         raise InputError(
             f"ends labels {covered[wrong[0]]:.0f} edges of row {wrong[0]} of the network, which "
             f"stands for {held[wrong[0]]}. Label each edge once."
         )
-    return row, count
+    return count
 
 
 def _whole_numbers(column: pl.Series, most: int) -> NDArray[np.int64]:

@@ -9,6 +9,7 @@ from typing import IO, Any, Literal
 
 from layersbm.checks import checks_keywords, flag
 from layersbm.errors import InputError
+from layersbm.forks import needs_polars
 from layersbm.io.settings import Settings
 from layersbm.network import Network
 from layersbm.network.columns import Column, Wanted
@@ -75,6 +76,7 @@ def read(
     # Imported here so that those who read no file do not wait for it.
     from layersbm.io.detecting import read_edges, read_nodes
 
+    needs_polars()
     flag("drop_interlayer", drop_interlayer)
     wanted = Wanted(source, target, layer, value, time, count)
     settings = Settings(

@@ -29,7 +29,7 @@ _FORMS = "'auto', 'none', a list of cut points, a dict of label to bin, or an ea
 def plan_bins(coded: Coded, bins: Bins) -> Plan:
     """Check `bins` against the axes of the network."""
     if not coded.axes:
-        if bins is not None and not isinstance(bins, pl.DataFrame) and not _is_word(bins):
+        if bins is not None and not isinstance(bins, pl.DataFrame) and not is_word(bins):
             raise InputError(
                 "bins= needs something to bin: name a column as layer=, value= or time= when "
                 "you build the network."
@@ -44,7 +44,7 @@ def plan_for(model: Model, coded: Coded, plan: Plan) -> Plan:
     return tuple(map(one_bin, coded.axes)) if model.layers == "null" else plan
 
 
-def _is_word(spec: object) -> bool:
+def is_word(spec: object) -> bool:
     if isinstance(spec, str) and spec not in ("auto", "none"):
         raise InputError(f"bins must be {_FORMS}, not {spec!r}.{suggest(spec, ('auto', 'none'))}")
     return isinstance(spec, str)
@@ -75,11 +75,11 @@ def _per_axis(axes: tuple[Axis, ...], bins: Bins) -> list[Bins]:
 
 
 def _plan_axis(axis: Axis, spec: Bins) -> Codes | None:
-    if spec is None or _is_word(spec):
+    if spec is None or is_word(spec):
         searched = axis.ordered if spec is None else spec == "auto"
         return None if searched and len(axis.values) > 1 else all_apart(axis)
     if isinstance(spec, pl.DataFrame):
-        return _from_table(axis, spec)
+        return bins_from_table(axis, spec)
     if isinstance(spec, Mapping):
         return _from_dict(axis, spec)
     if not isinstance(spec, Iterable) or isinstance(spec, bytes):
@@ -186,7 +186,7 @@ def _left_out(axis: Axis, first: object, how_many: int) -> InputError:
     )
 
 
-def _from_table(axis: Axis, table: pl.DataFrame) -> Codes:
+def bins_from_table(axis: Axis, table: pl.DataFrame) -> Codes:
     needed = [f"{axis.column}_low"] if axis.ordered else [column_name(axis), "bin"]
     for name in needed:
         if name not in table.columns or table[name].has_nulls():
@@ -196,7 +196,7 @@ def _from_table(axis: Axis, table: pl.DataFrame) -> Codes:
             )
     if axis.ordered:
         cuts = table[needed[0]].unique().sort().slice(1)
-        if cuts.dtype == axis.values.dtype and cuts.dtype.is_temporal():
+        if cuts.dtype == axis.values.dtype:
             return _cut_at(axis, axis.values.search_sorted(cuts, side="left").to_numpy())
         return _from_cuts(axis, cuts)
     # With two axes a label is in several bins, each of which lists all labels merged with it.

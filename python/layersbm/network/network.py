@@ -12,6 +12,7 @@ import polars as pl
 from layersbm.checks import checks_keywords, flag
 from layersbm.coded import Coded
 from layersbm.errors import warn
+from layersbm.forks import needs_polars
 from layersbm.network.building import build, node_list
 from layersbm.network.columns import Column, Columns, Wanted
 from layersbm.network.encoding import encode
@@ -71,6 +72,7 @@ class Network:
     ) -> None:
         directed = None if directed is None else flag("directed", directed)
         flag("collapse", collapse)
+        needs_polars()
         listed = None if nodes is None else node_list(nodes)
         is_edge_array = isinstance(edges, np.ndarray) and edges.ndim == 2 and source is not None
         if isinstance(edges, Given):
@@ -124,6 +126,7 @@ class Network:
 
 def as_network(given: Any) -> Network:
     """Return the `Network` of whatever a fit is handed: a `Network`, a table or a path."""
+    needs_polars()
     if isinstance(given, Network):
         return given
     if isinstance(given, str | os.PathLike):

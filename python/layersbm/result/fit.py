@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import polars as pl
 
 from layersbm.arrays import count_of
 from layersbm.coded import Solution
+from layersbm.forks import needs_polars
 from layersbm.model import Model
 from layersbm.network import Network
 from layersbm.result.tables import Tables, first_values
 from layersbm.search.task import Outcome
 from layersbm.solution import n_groups_of
+from layersbm.storage.files import PathLike
 
 
 class Fit:
@@ -33,6 +34,7 @@ class Fit:
     ) -> None:
         self._network, self._model, self._outcome = network, model, outcome
         self._seed, self._at_max_bins = seed, at_max_bins
+        self._built = Tables(network, outcome.solution)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Fit, (self._network, self._model, self._outcome, self._seed, self._at_max_bins)
@@ -41,9 +43,10 @@ class Fit:
     def _solution(self) -> Solution:
         return self._outcome.solution
 
-    @cached_property
+    @property
     def _tables(self) -> Tables:
-        return Tables(self._network, self._solution)
+        needs_polars()
+        return self._built
 
     @property
     def network(self) -> Network:
@@ -73,11 +76,11 @@ class Fit:
     @property
     def n_bins(self) -> int:
         """The number of bins; with two axes, of the cells of their grid that hold an edge."""
-        return count_of(self._tables.bin_of_layer)
+        return count_of(self._built.bin_of_layer)
 
     @property
     def seed(self) -> int | None:
-        """The seed that repeats this fit, drawn if none was given. None after `score`."""
+        """The seed that repeats the call, drawn if none was given. None after `score`."""
         return self._seed
 
     @property
@@ -149,3 +152,19 @@ class Fit:
         In an undirected network a pair stands once, with the lower group first.
         """
         return self._tables.block_counts.clone()
+
+    def save(self, path: PathLike) -> None:
+        """Write the fit and its network to one file, whole or not at all. `load` reads it."""
+        from layersbm.storage.saving import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        from layersbm.result.summary import of_fit
+
+        return of_fit(self).text()
+
+    def _repr_html_(self) -> str:
+        from layersbm.result.summary import of_fit
+
+        return of_fit(self).html()

@@ -2,36 +2,27 @@
 
 from __future__ import annotations
 
-import logging
+import math
 import os
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeVar
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic
 
+from layersbm import _core
 from layersbm.checks import flag, positive, whole
 from layersbm.coded import Coded
 from layersbm.model import in_words
-from layersbm.search.problem import Problem, build_graph
-from layersbm.search.search import Search
-from layersbm.search.task import Outcome, Task, weigh
+from layersbm.search.executors import GRACE, Submissions, check_executor
+from layersbm.search.problem import build_graph
+from layersbm.search.task import History, Outcome, R_co, Strategy, Task, weigh
 from layersbm.search.watch import Status, watch
+from layersbm.search.worker import Allowance, Running, perform
+from layersbm.wording import counted
 
 if TYPE_CHECKING:
-    from layersbm import _core
-
-log = logging.getLogger("layersbm")
-
-R_co = TypeVar("R_co", covariant=True)
-History: TypeAlias = Sequence[tuple[Task, Outcome]]
-
-
-class Strategy(Protocol[R_co]):
-    """Which searches to run, and what they amount to. Both follow from the history alone."""
-
-    def next_tasks(self, history: History) -> list[Task]: ...
-
-    def result(self, history: History) -> R_co: ...
+    from layersbm.storage.checkpoint import Checkpoint
 
 
 @dataclass(frozen=True)
@@ -41,13 +32,20 @@ class Means:
     threads: int
     time_limit: float | None
     progress: bool | None
+    executor: Any = None
 
 
-def check_means(threads: int | None, time_limit: float | None, progress: bool | None) -> Means:
+def check_means(
+    threads: int | None, time_limit: float | None, progress: bool | None, executor: Any = None
+) -> Means:
+    if threads is None:
+        # An executor has its own idea of how many calls fill a machine.
+        threads = available_cores() if executor is None else 1
     return Means(
-        available_cores() if threads is None else whole("threads", threads, 1, 1024),
+        whole("threads", threads, 1, 1024),
         None if time_limit is None else positive("time_limit", time_limit),
         None if progress is None else flag("progress", progress),
+        check_executor(executor),
     )
 
 
@@ -57,62 +55,147 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def run_job(coded: Coded, strategy: Strategy[R_co], means: Means) -> R_co:
-    job = _Job(coded, means)
-    return watch(
-        lambda: job.run(strategy), stop=job.stop, status=job.status, progress=means.progress
-    )
+class Job(Generic[R_co]):
+    """Runs a strategy's tasks, round by round, until it has no more or one is cut short."""
 
+    def __init__(
+        self,
+        coded: Coded,
+        strategy: Strategy[R_co],
+        means: Means,
+        checkpoint: Checkpoint | None = None,
+    ) -> None:
+        self._coded, self._strategy, self._means = coded, strategy, means
+        self._checkpoint = checkpoint
+        self._ends_at = time.monotonic() + (means.time_limit or math.inf)
+        self._running = Running()
+        self._tasks: list[Task] = []
+        self._outcomes: dict[Task, Outcome] = {}
+        self._earlier: dict[str, Outcome] = {}
+        self._finished = False
 
-class _Job:
-    def __init__(self, coded: Coded, means: Means) -> None:
-        self._coded, self._means = coded, means
-        self._deadline = None if means.time_limit is None else time.monotonic() + means.time_limit
-        self._history: list[tuple[Task, Outcome]] = []
-        self._planned = 1
-        self._search: Search | None = None
-        self._stopped = False
+    def run(self) -> R_co:
+        means = self._means
+        return watch(
+            self._work, stop=self._running.stop, status=self._status, progress=means.progress
+        )
 
-    def run(self, strategy: Strategy[R_co]) -> R_co:
-        graph = build_graph(self._coded)
-        while all(o.complete for _, o in self._history):
-            if not (tasks := strategy.next_tasks(self._history)):
-                break
-            self._planned = len(self._history) + len(tasks)
-            for done, task in enumerate(tasks):
-                outcome = self._perform(graph, task, len(tasks) - done)
-                self._history.append((task, outcome))
-                if self._stopped and not outcome.complete:
+    def _work(self) -> R_co:
+        keeping: Any = nullcontext()
+        if self._checkpoint is not None:
+            self._earlier = self._checkpoint.outcomes(self._strategy.next_tasks([]))
+            keeping = self._checkpoint.kept_up(self._strategy, self._so_far)
+        with keeping:
+            while tasks := self._strategy.next_tasks(self._history()):
+                self._run_round(tasks)
+                if not all(outcome.complete for outcome in self._outcomes.values()):
                     break
-        return strategy.result(self._history)
+            self._finished = not tasks
+        return self._strategy.result(self._history(), self._finished)
 
-    def _perform(self, graph: _core.Graph, task: Task, sharing: int) -> Outcome:
-        from layersbm import _core
+    def _history(self) -> list[tuple[Task, Outcome]]:
+        """In the order of the tasks, whichever ended first."""
+        return [(task, self._outcomes[task]) for task in self._tasks if task in self._outcomes]
 
-        seconds = None
-        if self._deadline is not None:
-            seconds = max(self._deadline - time.monotonic(), 0) / sharing
-        control = _core.Control(self._means.threads, seconds)
-        problem = Problem(graph, self._coded, task.model)
-        self._search = Search(problem, task.plan, task.options, control)
-        if self._stopped:
-            control.stop()
-        solution = self._search.run(task.start)
-        outcome = weigh(problem, solution, complete=not control.stopped)
-        log.info("%s: %.1f nats", in_words(task.model), outcome.length)
+    def _run_round(self, tasks: list[Task]) -> None:
+        to_do = []
+        for task in tasks:
+            earlier = self._earlier.get(task.digest) if self._earlier else None
+            if earlier is not None and earlier.complete:
+                self._outcomes[task] = earlier
+            else:
+                to_do.append(task)
+        self._tasks += tasks
+        if self._means.executor is not None and to_do:
+            self._run_elsewhere(to_do)
+        self._run_here([task for task in to_do if task not in self._outcomes])
+
+    def _resumed(self, task: Task) -> Task:
+        earlier = self._earlier.get(task.digest) if self._earlier else None
+        return task if earlier is None else task.starting_from(earlier.solution)
+
+    def _seconds_each(self, turns: int) -> float | None:
+        if self._means.time_limit is None:
+            return None
+        return max(self._ends_at - time.monotonic(), 0) / turns
+
+    @cached_property
+    def _graph(self) -> _core.Graph:
+        return build_graph(self._coded)
+
+    def _run_here(self, tasks: list[Task]) -> None:
+        """Each task gets an equal share of the time left, and those that overran get the rest."""
+        overran = {}
+        for done, task in enumerate(tasks):
+            seconds = self._seconds_each(len(tasks) - done)
+            if not self._perform(task, seconds).complete:
+                if self._running.stopped:
+                    return
+                overran[task] = seconds or 0
+        for done, (task, had) in enumerate(overran.items()):
+            seconds = self._seconds_each(len(overran) - done)
+            # Begun anew, so that a fit called complete is the one that its seed always gives.
+            if seconds and seconds > had and not self._running.stopped:
+                self._perform(task, seconds)
+
+    def _perform(self, task: Task, seconds: float | None) -> Outcome:
+        began = time.monotonic()
+        graph = self._graph
+        left = None if seconds is None else seconds - (time.monotonic() - began)
+        allowance = Allowance(self._means.threads, left)
+        outcome = perform(self._coded, self._resumed(task), allowance, self._running, graph)
+        before = self._outcomes.get(task)
+        if before is None or outcome.complete or outcome.length < before.length:
+            self._outcomes[task] = outcome
         return outcome
 
-    def stop(self) -> None:
-        self._stopped = True
-        if self._search is not None:
-            self._search.control.stop()
+    def _run_elsewhere(self, tasks: list[Task]) -> None:
+        """What has not come back when the job must stop is left without an outcome."""
+        submitted: Submissions[Task] = Submissions(self._means.executor)
+        allowance = Allowance(self._means.threads)
+        if (left := self._seconds_each(1)) is not None:
+            turns = math.ceil(len(tasks) / (submitted.slots() or len(tasks)))
+            allowance = replace(allowance, seconds=left / turns, deadline=time.time() + left)
+        coded, give_up = submitted.share(self._coded), self._ends_at + GRACE
+        try:
+            for task in tasks:
+                submitted.submit(
+                    task, perform, coded, self._resumed(task), allowance, self._running
+                )
+            while submitted and time.monotonic() < give_up:
+                ended = submitted.next_ended()
+                if self._running.stopped:
+                    submitted.cancel()
+                    give_up = min(give_up, time.monotonic() + GRACE)
+                # Ctrl-C reaches the workers of a process pool too.
+                if ended is not None and not (self._running.stopped and ended[1].exception()):
+                    self._outcomes[ended[0]] = ended[1].result()
+        finally:
+            submitted.cancel()
 
-    def status(self) -> Status:
-        search = self._search
-        if search is None:
-            return 0.0, "sorting the edges"
-        share, words = 0.0, in_words(search.problem.model)
+    def _so_far(self) -> tuple[History, bool]:
+        """The history, with the best that each search under way has met. For the checkpoint."""
+        found, finished = [], self._finished
+        for task in list(self._tasks):
+            met = [self._outcomes.get(task), self._earlier.get(task.digest)]
+            if met[0] is None or not met[0].complete:
+                for search, running in self._running.now():
+                    if running.digest == self._resumed(task).digest:
+                        met += [weigh(search.problem, each, False) for each in search.so_far()]
+            if known := [outcome for outcome in met if outcome is not None]:
+                found.append((task, min(known, key=lambda o: (not o.complete, o.length))))
+        return found, finished
+
+    def _status(self) -> Status:
+        done, planned = len(self._outcomes), max(len(self._tasks), 1)
+        running = self._running.now()
+        if self._means.executor is not None:
+            return done / planned, f"{done} of {planned} searches"
+        if not running:
+            return done / planned, "preparing"
+        search, task = running[0]
+        share, words = 0.0, in_words(task.model)
         if (reached := search.control.progress()) is not None:
-            share, words = reached[0], f"{words}: {reached[1]:,} groups"
+            share, words = reached[0], f"{words}: {counted(reached[1], 'group')}"
         share = share if search.share_done is None else search.share_done
-        return min((len(self._history) + share) / self._planned, 1), words
+        return min((done + share) / planned, 1), f"searching on: {words}" if task.round else words

@@ -4,22 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from layersbm import _core
 from layersbm.coded import Coded, Solution
 from layersbm.layers.grid import bin_of_layer
 from layersbm.layers.priors import bins_term
 from layersbm.model import Model
 
-if TYPE_CHECKING:
-    from layersbm import _core
-
 TERMS = ("edges", "partition", "degrees", "membership", "hierarchy", "layers", "bins")
 
 
 def build_graph(coded: Coded) -> _core.Graph:
-    from layersbm import _core
-
     return _core.Graph(
         coded.n_nodes,
         coded.n_layers,
@@ -39,8 +34,6 @@ class Problem:
 
     @property
     def objective(self) -> _core.Objective:
-        from layersbm import _core
-
         return _core.Objective(
             independent=self.model.layers == "independent",
             degree_corrected=self.model.degree_corrected,
@@ -50,8 +43,6 @@ class Problem:
 
     def terms(self, solution: Solution) -> dict[str, float]:
         """The seven terms of the description length, in nats."""
-        from layersbm import _core
-
         if solution.ends is None:
             of_layer = bin_of_layer(self.coded, solution.bins)
             terms = _core.score(self.graph, self.objective, of_layer, list(solution.levels))

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
+from layersbm import _core
 from layersbm.coded import Codes, Solution
 from layersbm.layers.grid import bin_of_layer
 from layersbm.layers.plan import Plan
 from layersbm.search.options import Options, derive_seed
 from layersbm.search.problem import Problem
 from layersbm.solution import without_overlap
-
-if TYPE_CHECKING:
-    from layersbm import _core
 
 
 @dataclass(eq=False)
@@ -67,8 +64,6 @@ class Search:
 
         `effort` multiplies the user's, and each `stream` draws other random numbers.
         """
-        from layersbm import _core
-
         seed = self.options.seed
         of_layer = bin_of_layer(self.problem.coded, bins)
         self._running_bins[:] = [bins]

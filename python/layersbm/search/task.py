@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
+from typing import Protocol, TypeAlias, TypeVar
 
 from layersbm.arrays import count_of
 from layersbm.coded import Solution
 from layersbm.layers.plan import Plan
 from layersbm.model import Model
-from layersbm.search.options import Options
+from layersbm.search.options import Options, derive_seed
 from layersbm.search.problem import Problem
 from layersbm.solution import standardised, with_overlap, without_overlap
+
+R_co = TypeVar("R_co", covariant=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +28,8 @@ class Task:
     start: Solution | None = None
     candidate: int = 0
     """Which row of a ranking it works for."""
+    round: int = 0
+    """How often the ranking has searched on."""
 
     def starting_from(self, earlier: Solution | None) -> Task:
         """This task begun from a solution of any model, keeping what the plan leaves open."""
@@ -34,12 +42,32 @@ class Task:
         levels = earlier.levels if self.model.nested else earlier.levels[:1]
         return replace(self, start=Solution(levels, bins, earlier.ends))
 
+    def reseeded(self, *key: int | str) -> Task:
+        seed = derive_seed(self.options.seed, *key)
+        return replace(self, options=replace(self.options, seed=seed))
+
     def at_max_bins(self, solution: Solution) -> bool:
         """Whether `max_bins` may have kept the search of some axis from more bins."""
         return any(
             given is None and self.options.max_bins <= count_of(found) < len(found)
             for given, found in zip(self.plan, solution.bins, strict=True)
         )
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for two tasks that ask the same of a network, on any machine."""
+        arrays = list(self.plan)
+        if (start := self.start) is not None:
+            arrays += [*start.levels, None, *start.bins, None]
+            arrays += [] if start.ends is None else vars(start.ends).values()
+        lengths = [None if array is None else len(array) for array in arrays]
+        digest = hashlib.sha256(
+            repr((astuple(self.model), astuple(self.options), lengths)).encode()
+        )
+        for array in arrays:
+            if array is not None:
+                digest.update(array.astype("<u4").tobytes())
+        return digest.hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +79,18 @@ class Outcome:
     @property
     def length(self) -> float:
         return math.fsum(self.terms.values())
+
+
+History: TypeAlias = Sequence[tuple[Task, Outcome]]
+
+
+class Strategy(Protocol[R_co]):
+    """Which searches to run, and what they amount to. Both follow from the history alone."""
+
+    def next_tasks(self, history: History) -> list[Task]: ...
+
+    def result(self, history: History, finished: bool) -> R_co:
+        """`finished` says that every task that was asked for has run to its end."""
 
 
 def weigh(problem: Problem, solution: Solution, complete: bool = True) -> Outcome:

@@ -1,0 +1,135 @@
+"""Several fits of one network, best first."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from layersbm.forks import needs_polars
+from layersbm.result.fit import Fit
+from layersbm.storage.files import PathLike
+
+# Jeffreys' scale: the least odds for each word.
+_EVIDENCE = ((100, "decisive"), (30, "very strong"), (10, "strong"), (3, "substantial"))
+NEGLIGIBLE = math.log(_EVIDENCE[-1][0])
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of a ranking."""
+
+    fit: Fit
+    merged: bool | None = None
+    """Whether labels were free to merge; None where the ranking does not weigh that."""
+    unsettled: bool = False
+    """Whether it lies closer to the best than the search's scatter."""
+
+    @property
+    def length(self) -> float:
+        return self.fit.description_length
+
+    @property
+    def at_limit(self) -> bool:
+        return self.fit.at_max_bins or not self.fit.complete
+
+
+def tied(a: float, b: float) -> bool:
+    """Equal but for rounding."""
+    return math.isclose(a, b, rel_tol=1e-11, abs_tol=1e-9)
+
+
+class Ranking:
+    """The fits of several models to one network, best first. Print it to read the verdict.
+
+    It is immutable, and comes from `select` or `load`.
+    """
+
+    def __init__(self, entries: Sequence[Entry], finished: bool = True) -> None:
+        def place(entry: Entry) -> float:
+            return min(other.length for other in entries if tied(other.length, entry.length))
+
+        # The sort is stable, so a tie goes to the entry given first: the simpler one.
+        self._entries = tuple(sorted(entries, key=place))
+        self._finished = finished
+
+    @property
+    def fits(self) -> list[Fit]:
+        """The fits, in the order of the table."""
+        return [entry.fit for entry in self._entries]
+
+    @property
+    def best(self) -> Fit:
+        """The fit with the least description length. A tie goes to the null model."""
+        return self._entries[0].fit
+
+    @property
+    def verdict(self) -> str:
+        """What the ranking says, in a few sentences."""
+        from layersbm.result.verdict import verdict
+
+        return " ".join(verdict(self))
+
+    @property
+    def table(self) -> pl.DataFrame:
+        """A row for each fit.
+
+        The columns are `layers`, `degree_corrected`, `overlapping`, `nested`, `n_groups`, `n_bins`,
+        `complete`, `description_length`, `log10_odds` (0 for the best, else negative) and
+        `evidence` (against the row, in words). Where labels were searched, `merged` tells the rows
+        in which they were free to merge from those that keep them apart.
+        """
+        needs_polars()
+        weighs_merging = any(entry.merged is not None for entry in self._entries)
+        return pl.DataFrame(
+            {
+                "layers": entry.fit.model.layers,
+                "degree_corrected": entry.fit.model.degree_corrected,
+                "overlapping": entry.fit.model.overlapping,
+                "nested": entry.fit.model.nested,
+                **({"merged": entry.merged} if weighs_merging else {}),
+                "n_groups": entry.fit.n_groups,
+                "n_bins": entry.fit.n_bins,
+                "complete": entry.fit.complete,
+                "description_length": entry.length,
+                "log10_odds": 0.0 - self._behind(entry) / math.log(10),
+                "evidence": self._evidence(entry),
+            }
+            for entry in self._entries
+        )
+
+    def _behind(self, entry: Entry) -> float:
+        best = self._entries[0].length
+        return 0.0 if tied(entry.length, best) else entry.length - best
+
+    def _evidence(self, entry: Entry) -> str:
+        best, nats = self._entries[0], self._behind(entry)
+        if entry.at_limit:
+            return "stopped at a limit"
+        if best.at_limit or not self._finished:
+            return "no verdict"
+        if entry is best:
+            return "best so far" if any(e.at_limit for e in self._entries) else "best"
+        if nats == 0:
+            return "tied"
+        if entry.unsettled:
+            return "cannot tell"
+        return next((word for odds, word in _EVIDENCE if nats >= math.log(odds)), "negligible")
+
+    def save(self, path: PathLike) -> None:
+        """Write the ranking, its fits and their network to one file, which `load` reads."""
+        from layersbm.storage.saving import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        from layersbm.result.summary import of_ranking
+
+        return of_ranking(self).text()
+
+    def _repr_html_(self) -> str:
+        from layersbm.result.summary import of_ranking
+
+        return of_ranking(self).html()

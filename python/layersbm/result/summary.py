@@ -1,0 +1,187 @@
+"""Short summaries of results, as text for a terminal and as HTML for a notebook."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from layersbm.arrays import count_of
+from layersbm.layers.grid import column_name
+from layersbm.model import in_words
+from layersbm.network import Network
+from layersbm.result.verdict import verdict
+from layersbm.wording import counted, listing, printable
+
+if TYPE_CHECKING:
+    from layersbm.result.fit import Fit
+    from layersbm.result.ranking import Ranking
+
+_WIDTH = 100
+_MOST_RANGES = 60
+_MOST_ROWS = 15
+_MOST_SIZES = 12
+
+
+@dataclass(frozen=True)
+class Summary:
+    sentences: Sequence[str]
+    facts: Sequence[tuple[str, str]] = ()
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+    """A table, by its headings. Numbers are set to the right."""
+    footnote: str = ""
+
+    def text(self) -> str:
+        lines = [textwrap.fill(line, _WIDTH, break_on_hyphens=False) for line in self.sentences]
+        width = max((len(name) for name, _ in self.facts), default=0) + 4
+        for name, fact in self.facts:
+            lead = f"  {name}".ljust(width)
+            lines += textwrap.wrap(fact, _WIDTH, initial_indent=lead, subsequent_indent=" " * width)
+        if self.columns:
+            padded = []
+            for cells, to_right in self._cells():
+                width = max(map(len, cells))
+                padded.append([c.rjust(width) if to_right else c.ljust(width) for c in cells])
+            lines += ["", *(f"  {'  '.join(row)}".rstrip() for row in zip(*padded, strict=True))]
+        return "\n".join([*lines, *([f"  {self.footnote}"] if self.footnote else [])])
+
+    def html(self) -> str:
+        first, *rest = map(escape, self.sentences)
+        parts = [f"<p>{'<br>'.join([f'<strong>{first}</strong>', *rest])}</p>"]
+        if self.facts:
+            rows = [
+                _cell("th", name, False) + _cell("td", fact, False) for name, fact in self.facts
+            ]
+            parts.append(_table(rows))
+        if self.columns:
+            columns = [
+                [_cell("td" if i else "th", cell, to_right) for i, cell in enumerate(cells)]
+                for cells, to_right in self._cells()
+            ]
+            parts.append(_table(["".join(row) for row in zip(*columns, strict=True)]))
+        if self.footnote:
+            parts.append(f"<p>{escape(self.footnote)}</p>")
+        # The classes keep MathJax from reading a label between dollar signs as a formula.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+    def _cells(self) -> list[tuple[list[str], bool]]:
+        return [
+            (
+                [printable(heading), *map(_shown, values)],
+                any(isinstance(v, int | float) and not isinstance(v, bool) for v in values),
+            )
+            for heading, values in self.columns.items()
+        ]
+
+
+def _cell(tag: str, text: str, to_right: bool) -> str:
+    return f'<{tag} style="text-align: {"right" if to_right else "left"}">{escape(text)}</{tag}>'
+
+
+def _table(rows: Sequence[str]) -> str:
+    return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{value:,}" if isinstance(value, int) else f"{value:,.1f}"
+    return "" if value is None else printable(value)
+
+
+def _sizes(network: Network) -> str:
+    edges = counted(network.n_edges, "directed edge" if network.directed else "undirected edge")
+    return f"{counted(network.n_nodes, 'node')}, {edges}, {counted(network.n_layers, 'layer')}"
+
+
+def of_ranking(ranking: Ranking) -> Summary:
+    table = ranking.table
+    columns = {"layers": table["layers"], "degree-corrected": table["degree_corrected"]}
+    for name, usual in (("overlapping", False), ("nested", True), ("merged", None)):
+        if name in table.columns and table[name].ne_missing(usual).any():
+            columns[name] = table[name]
+    columns |= {
+        "groups": table["n_groups"],
+        "bins": table["n_bins"],
+        "nats": table["description_length"],
+        "log10 odds": table["log10_odds"],
+        "evidence against": table["evidence"].replace("best", "(best)"),
+    }
+    return Summary(
+        verdict(ranking),
+        columns={heading: column.to_list() for heading, column in columns.items()},
+        footnote=f"({_sizes(ranking.best.network)}; seed {ranking.best.seed})",
+    )
+
+
+def of_batch(table: pl.DataFrame, written_to: object) -> Summary:
+    failed = table.drop_nulls("error")
+    fitted = table.filter(pl.col("error").is_null())
+    headings = {"key": "network", "n_groups": "groups", "n_bins": "bins"}
+    headings |= {"description_length": "nats", "complete": "complete"}
+    shown = fitted.select(list(headings)).rename(headings).head(_MOST_ROWS)
+    return Summary(
+        [f"Fitted {fitted.height:,} of {counted(table.height, 'network')}."],
+        [(printable(key), error) for key, error in failed["key", "error"].head(_MOST_ROWS).rows()],
+        shown.to_dict(as_series=False) if fitted.height else {},
+        f"(every row is in {written_to})",
+    )
+
+
+def of_fit(fit: Fit) -> Summary:
+    bins = f" in {counted(fit.n_bins, 'bin')}" if fit.n_bins > 1 else ""
+    sentences = [f"{counted(fit.n_groups, 'group')}{bins} ({in_words(fit.model)})"]
+    if not fit.complete:
+        sentences.append("The search was cut short. Pass this fit as start= to go on.")
+    if fit.at_max_bins:
+        sentences.append("The search for bins stopped at max_bins.")
+    groups = fit.groups
+    sizes = np.bincount(groups["group"].to_numpy())
+    facts = [
+        ("network", _sizes(fit.network)),
+        ("description length", f"{fit.description_length:,.1f} nats"),
+        ("group sizes", listing(map(str, sizes.tolist()), _MOST_SIZES)),
+    ]
+    if upper := fit._solution.levels[1:]:
+        widths = [fit.n_groups, *map(count_of, upper)]
+        facts.append(("groups by level", ", ".join(map(str, widths))))
+    if fit.model.overlapping:
+        in_several = groups.filter(pl.col("node").is_duplicated())["node"].n_unique()
+        facts.append(("overlap", f"{counted(in_several, 'node')} in more than one group"))
+    if points := fit.change_points:
+        facts.append(("change points", listing(map(_value, points), _MOST_RANGES)))
+    if fit.seed is not None:
+        facts.append(("seed", str(fit.seed)))
+    if fit.n_bins == 1:
+        return Summary(sentences, facts)
+    axes = fit.network._coded.axes
+    shown = min(fit.n_bins, _MOST_RANGES if all(axis.ordered for axis in axes) else _MOST_ROWS)
+    rest = fit.n_bins - shown
+    return Summary(
+        sentences, facts, _bins(fit, shown), f"and {counted(rest, 'more bin')}" if rest else ""
+    )
+
+
+def _bins(fit: Fit, shown: int) -> dict[str, list[Any]]:
+    """A row for each bin, in the user's units."""
+    axes = fit.network._coded.axes
+    labels = [column_name(axis) for axis in axes if not axis.ordered]
+    ranges = [f"{axis.column}_{end}" for axis in axes if axis.ordered for end in ("low", "high")]
+    rows = fit.bins.filter(pl.col("bin") < shown).group_by("bin", maintain_order=True)
+    table = rows.agg(pl.col("edges").sum(), *labels, pl.exclude("bin", "edges", *labels).first())
+    columns = table.to_dict(as_series=False)
+    for name in labels:
+        columns[name] = [listing(map(str, members)) for members in columns[name]]
+    for name in ranges:
+        columns[name] = [_value(value) for value in columns[name]]
+    return columns
+
+
+def _value(value: object) -> str:
+    return f"{value:.10g}" if isinstance(value, float) and abs(value) < 1e7 else str(value)

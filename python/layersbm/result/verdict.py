@@ -1,0 +1,109 @@
+"""What a ranking says, in words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+from layersbm.model import in_words
+from layersbm.result.ranking import NEGLIGIBLE, Entry, Ranking, tied
+from layersbm.wording import counted
+
+
+def verdict(ranking: Ranking) -> list[str]:
+    """The sentences, the one on the layers first."""
+    entries = ranking._entries
+    if not ranking._finished or any(entry.at_limit for entry in entries):
+        return [_no_verdict(ranking), f"Best so far: {_described(entries[0])}."]
+    overlap = _answer(
+        entries,
+        lambda entry: entry.fit.model.overlapping,
+        whether="overlapping groups are worth their cost",
+        yes="Overlapping groups are worth their cost",
+        no="Overlapping groups are not worth their cost",
+    )
+    sentences = [_on_layers(entries), f"Best: {_described(entries[0])}.", _on_merging(entries)]
+    return [sentence for sentence in (*sentences, overlap, _on_scatter(entries)) if sentence]
+
+
+def odds(nats: float) -> str:
+    digits = nats / math.log(10)
+    if digits >= 3:
+        return f"odds 10^{digits:.0f} to 1"
+    return f"odds {math.exp(nats):.{int(digits < 1)}f} to 1"
+
+
+def _described(entry: Entry) -> str:
+    fit = entry.fit
+    bins = f" and {counted(fit.n_bins, 'bin')}" if 1 < fit.n_bins < fit.network.n_layers else ""
+    return f"{in_words(fit.model)}, with {counted(fit.n_groups, 'group')}{bins}"
+
+
+def _no_verdict(ranking: Ranking) -> str:
+    fits = ranking.fits
+    if not ranking._finished:
+        return "No verdict: the search was cut short. Give it more time, or less effort."
+    stopped = f"{sum(fit.at_max_bins for fit in fits)} of {counted(len(fits), 'fit')}"
+    return f"No verdict: {stopped} stopped at max_bins. Raise it, or give the bins."
+
+
+def _answer(
+    entries: Sequence[Entry], says_yes: Callable[[Entry], bool], *, whether: str, yes: str, no: str
+) -> str:
+    """Weigh the best entry against the best that gives the other answer, if there is one."""
+    best = entries[0]
+    other = next((entry for entry in entries if says_yes(entry) != says_yes(best)), None)
+    if other is None:
+        return ""
+    nats = max(other.length - best.length, 0)
+    if other.unsettled:
+        return f"The search cannot tell whether {whether}."
+    if nats < NEGLIGIBLE:
+        return f"The data do not say whether {whether} ({odds(nats)})."
+    return f"{yes if says_yes(best) else no} ({odds(nats)})."
+
+
+def _on_layers(entries: Sequence[Entry]) -> str:
+    best = entries[0].fit
+    if best.network.n_layers == 1:
+        return "The network has a single layer."
+    no = "The layers carry no information about the groups"
+    if all(entry.fit.n_bins == 1 for entry in entries):
+        layered = any(entry.fit.model.layers != "null" for entry in entries)
+        return f"{no}: every layered model has them all in one bin." if layered else ""
+    return _answer(
+        entries,
+        lambda entry: entry.fit.n_bins > 1,
+        whether="the layers matter",
+        yes="The layers carry information about the groups"
+        if best.n_groups > 1
+        else "The layers matter: they differ in which nodes are active, though not by group",
+        no=no,
+    )
+
+
+def _on_merging(entries: Sequence[Entry]) -> str:
+    merged = next((entry for entry in entries if entry.merged), None)
+    apart = next((entry for entry in entries if entry.merged is False), None)
+    if merged is None or apart is None or entries[0].fit.n_bins == 1:
+        return ""
+    if tied(merged.length, apart.length):
+        return "The layers are best kept apart: no merger of them pays."
+    return _answer(
+        [entry for entry in entries if entry.merged is not None],
+        lambda entry: bool(entry.merged),
+        whether="some layers belong together",
+        yes="Merging some layers beats keeping them all apart",
+        no="The layers are best kept apart",
+    )
+
+
+def _on_scatter(entries: Sequence[Entry]) -> str:
+    rival = next((entry for entry in entries if entry.unsettled), None)
+    if rival is None:
+        return ""
+    return (
+        f"The search cannot tell the best from a rival ({in_words(rival.fit.model)}): "
+        f"{rival.length - entries[0].length:.1f} nats is within its own scatter. "
+        "More effort may settle it."
+    )

@@ -1,0 +1,99 @@
+"""One face for a Dask client and for any `concurrent.futures` executor."""
+
+from __future__ import annotations
+
+import queue
+from collections.abc import Callable
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from layersbm.errors import InputError
+
+Tag = TypeVar("Tag")
+
+GRACE = 0.4  # seconds for an executor to hand in what it has, once it should have stopped
+_POLL = 0.1
+
+
+def check_executor(executor: Any) -> Any:
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise InputError(
+            "executor must be a Dask client, such as distributed.Client(ADDRESS), or a "
+            f"concurrent.futures executor, not {executor!r}."
+        )
+    return executor
+
+
+class Submissions(Generic[Tag]):
+    """The calls handed to an executor that have not been collected, each under a tag."""
+
+    def __init__(self, executor: Any) -> None:
+        self._executor = executor
+        self._is_dask = hasattr(executor, "scheduler_info")
+        self._futures: dict[Tag, Any] = {}
+        self._ended: queue.SimpleQueue[Tag] = queue.SimpleQueue()
+
+    def __len__(self) -> int:
+        return len(self._futures)
+
+    def slots(self) -> int | None:
+        """How many calls run at once, where that is known. A cluster may grow and shrink."""
+        if self._is_dask:
+            return sum(self._executor.nthreads().values()) or None
+        return getattr(self._executor, "_max_workers", None)
+
+    def share(self, value: Any) -> Any:
+        """Stand-in for an argument of many calls, so that Dask sends it once.
+
+        Unlike scattered data, the result of a task survives the loss of the worker that holds it.
+        """
+        if not self._is_dask:
+            return value
+        return _Shared(self._executor.submit(_Call(_itself, (value,)), pure=False))
+
+    def submit(self, tag: Tag, function: Callable[..., Any], first: Any, *rest: Any) -> None:
+        """Only the first argument may come from `share`."""
+        if not self._is_dask:
+            future = self._executor.submit(function, first, *rest)
+        elif isinstance(first, _Shared):
+            future = self._executor.submit(_Call(function, rest), first.future, pure=False)
+        else:
+            future = self._executor.submit(_Call(function, (first, *rest)), pure=False)
+        self._futures[tag] = future
+        future.add_done_callback(lambda _: self._ended.put(tag))
+
+    def any_ended(self) -> bool:
+        return not self._ended.empty()
+
+    def next_ended(self) -> tuple[Tag, Any] | None:
+        """A tag and its ended future, or None after a moment's wait."""
+        try:
+            tag = self._ended.get(timeout=_POLL)
+        except queue.Empty:
+            return None
+        return (tag, self._futures.pop(tag)) if tag in self._futures else None
+
+    def cancel(self) -> None:
+        """Withdraw the calls that wait. Those that run are left to end."""
+        for tag, future in list(self._futures.items()):
+            if not future.done() and (future.cancel() or self._is_dask):
+                del self._futures[tag]
+
+
+class _Shared(NamedTuple):
+    future: Any
+
+
+class _Call:
+    """Hides arguments from Dask, which would look into them and take them apart."""
+
+    __name__ = "layersbm"
+
+    def __init__(self, function: Callable[..., Any], last: tuple[Any, ...]) -> None:
+        self._function, self._last = function, last
+
+    def __call__(self, *first: Any) -> Any:
+        return self._function(*first, *self._last)
+
+
+def _itself(value: Any) -> Any:
+    return value

@@ -1,0 +1,93 @@
+"""Carry out one `Task`, in this process or in an executor's.
+
+Nothing here may use Polars, whose threads are dead in the forked workers of a process pool.
+"""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from layersbm import _core
+from layersbm.coded import Coded
+from layersbm.model import in_words
+from layersbm.search.problem import Problem, build_graph
+from layersbm.search.search import Search
+from layersbm.search.task import Outcome, Task, weigh
+
+log = logging.getLogger("layersbm")
+
+
+class Running:
+    """The searches that one job has under way in this process. A copy sent elsewhere is empty."""
+
+    def __init__(self) -> None:
+        self.stopped = False
+        self._searches: dict[Search, Task] = {}
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Running, ()
+
+    def now(self) -> list[tuple[Search, Task]]:
+        with self._lock:
+            return list(self._searches.items())
+
+    def stop(self) -> None:
+        """Make them, and all that start later, return their best so far."""
+        self.stopped = True
+        for search, _ in self.now():
+            search.control.stop()
+
+    def add(self, search: Search, task: Task) -> None:
+        with self._lock:
+            self._searches[search] = task
+        if self.stopped:
+            search.control.stop()
+
+    def remove(self, search: Search) -> None:
+        with self._lock:
+            del self._searches[search]
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """What one search may use."""
+
+    threads: int
+    seconds: float | None = None
+    """Counted from its own start."""
+    deadline: float | None = None
+    """By the wall clock, the only one that machines share: for a search that waits in a queue."""
+
+
+def perform(
+    coded: Coded,
+    task: Task,
+    allowance: Allowance,
+    running: Running,
+    graph: _core.Graph | None = None,
+) -> Outcome:
+    began, seconds = time.monotonic(), allowance.seconds
+    if seconds is not None and allowance.deadline is not None:
+        seconds = min(seconds, allowance.deadline - time.time())
+    control = _core.Control(allowance.threads, None if seconds is None else max(seconds, 0))
+    problem = Problem(build_graph(coded) if graph is None else graph, coded, task.model)
+    search = Search(problem, task.plan, task.options, control)
+    running.add(search, task)
+    try:
+        solution = search.run(task.start)
+        outcome = weigh(problem, solution, complete=not control.stopped)
+    finally:
+        running.remove(search)
+    log.info(
+        "%s: %.1f nats in %.2f s%s",
+        in_words(task.model),
+        outcome.length,
+        time.monotonic() - began,
+        "" if outcome.complete else " (cut short)",
+    )
+    return outcome

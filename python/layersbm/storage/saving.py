@@ -1,0 +1,191 @@
+"""A `Fit` or a `Ranking` to and from a file of format version 1."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from layersbm.coded import Axis, Codes
+from layersbm.forks import needs_polars
+from layersbm.labelling import read_labelling
+from layersbm.layers.grid import column_name
+from layersbm.layers.plan import bins_from_table
+from layersbm.model import Model
+from layersbm.network import Columns, Network
+from layersbm.network.network import restore
+from layersbm.result.fit import Fit
+from layersbm.result.ranking import Entry, Ranking
+from layersbm.result.tables import first_values
+from layersbm.search.problem import TERMS
+from layersbm.search.task import Outcome
+from layersbm.solution import standardised
+from layersbm.storage.archive import Archive, pack, parquet
+from layersbm.storage.files import PathLike, as_path, write_whole
+
+SUFFIX = ".layersbm"
+
+
+def save(result: Fit | Ranking, path: PathLike) -> None:
+    network = (result if isinstance(result, Fit) else result.best).network
+    Writer(network).write(as_path("path", path), result)
+
+
+def load(path: PathLike) -> Fit | Ranking:
+    """Read a file written by `Fit.save`, `Ranking.save`, a checkpoint or a batch.
+
+    It holds the network too, so the result can be plotted, scored and improved with `start=`.
+
+    Raises:
+        InputError: The file is missing, cut short, altered, or from a newer layersbm.
+    """
+    return Reader(as_path("path", path)).result()
+
+
+class Writer:
+    """Writes results of one network, which it encodes only once."""
+
+    def __init__(self, network: Network) -> None:
+        needs_polars()
+        self._about = {
+            "directed": network.directed,
+            "columns": dataclasses.asdict(network._columns),
+        }
+        self._tables = {
+            "edges.parquet": parquet(_storable(network.edges)),
+            "nodes.parquet": parquet(network.nodes.to_frame("node")),
+        }
+
+    def write(
+        self,
+        path: Path,
+        result: Fit | Ranking,
+        job: Mapping[str, Any] | None = None,
+        searches: Mapping[str, Fit] | None = None,
+    ) -> None:
+        """`job` and `searches` tell a later call whether, and where, it can carry on."""
+        members = dict(self._tables)
+        manifest: dict[str, Any] = {"kind": "fit", "network": self._about}
+        if isinstance(result, Fit):
+            manifest["fits"] = [_add_fit(members, "fits/0", result)]
+        else:
+            manifest |= {"kind": "ranking", "finished": result._finished}
+            manifest["fits"] = [
+                _add_fit(members, f"fits/{number}", entry.fit)
+                | {"merged": entry.merged, "unsettled": entry.unsettled}
+                for number, entry in enumerate(result._entries)
+            ]
+        if job is not None:
+            manifest["job"] = job
+        if searches is not None:
+            manifest["searches"] = {
+                digest: _add_fit(members, f"searches/{number}", fit)
+                for number, (digest, fit) in enumerate(searches.items())
+            }
+        write_whole(path, pack(manifest, members))
+
+
+def _storable(edges: pl.DataFrame) -> pl.DataFrame:
+    """Parquet cannot hold Python objects; such a column plays no part in a fit."""
+    objects = [column for column in edges.iter_columns() if column.dtype == pl.Object]
+    return edges.with_columns(pl.Series(c.name, map(str, c), pl.String) for c in objects)
+
+
+def _add_fit(members: dict[str, bytes], folder: str, fit: Fit) -> dict[str, Any]:
+    solution = fit._solution
+    members[f"{folder}/groups.parquet"] = parquet(fit.groups)
+    axes = fit.network._coded.axes
+    for number, (axis, bins) in enumerate(zip(axes, solution.bins, strict=True)):
+        members[f"{folder}/bins-{number}.parquet"] = parquet(_axis_table(axis, bins))
+    if solution.ends is not None:
+        members[f"{folder}/ends.parquet"] = parquet(pl.DataFrame(vars(solution.ends)))
+    return {
+        "folder": folder,
+        "model": dataclasses.asdict(fit.model),
+        "terms": fit.terms,
+        "seed": fit.seed,
+        "complete": fit.complete,
+        "at_max_bins": fit.at_max_bins,
+    }
+
+
+def _axis_table(axis: Axis, bins: Codes) -> pl.DataFrame:
+    if axis.ordered:
+        return axis.values.gather(first_values(bins)).to_frame(f"{axis.column}_low")
+    return pl.DataFrame({column_name(axis): axis.values, "bin": bins.astype(np.int32)})
+
+
+class Reader:
+    """A saved file. Its groups and bins are checked against its network like a user's own."""
+
+    def __init__(self, path: Path) -> None:
+        needs_polars()
+        self._archive = archive = Archive(path)
+        self.job: Any = archive.manifest.get("job")
+        with self._checked():
+            about = archive.manifest["network"]
+            names = dict(about["columns"])
+            if isinstance(names["time"], list):
+                names["time"] = tuple(names["time"])
+            self._parts = (
+                archive.table("edges.parquet"),
+                archive.table("nodes.parquet")["node"],
+                Columns(**names),
+                bool(about["directed"]),
+            )
+
+    def holds(self, network: Network) -> bool:
+        """Whether the file's network is this one: the same rows, columns, nodes and direction."""
+        edges, nodes, columns, directed = self._parts
+        given = _storable(network.edges)
+        return (
+            (columns, directed, edges.schema) == (network._columns, network.directed, given.schema)
+            and nodes.equals(network.nodes)
+            and edges.equals(given)
+        )
+
+    def result(self, network: Network | None = None) -> Fit | Ranking:
+        """Pass a network that the file `holds`, to spare building it again."""
+        manifest = self._archive.manifest
+        with self._checked():
+            network = restore(*self._parts) if network is None else network
+            fits = [self._fit(network, about) for about in manifest["fits"]]
+            if manifest["kind"] == "fit" or not fits:
+                return fits[0]
+            entries = [
+                Entry(fit, about["merged"], about["unsettled"])
+                for fit, about in zip(fits, manifest["fits"], strict=True)
+            ]
+            return Ranking(entries, manifest["finished"])
+
+    def searches(self, network: Network) -> dict[str, Outcome]:
+        with self._checked():
+            stored = self._archive.manifest.get("searches", {})
+            return {digest: self._fit(network, about)._outcome for digest, about in stored.items()}
+
+    def _fit(self, network: Network, about: Mapping[str, Any]) -> Fit:
+        def table(name: str) -> pl.DataFrame:
+            return self._archive.table(f"{about['folder']}/{name}.parquet")
+
+        coded, model = network._coded, Model(**about["model"])
+        bins = tuple(bins_from_table(a, table(f"bins-{n}")) for n, a in enumerate(coded.axes))
+        ends = table("ends") if model.overlapping else None
+        solution = read_labelling(network, model, table("groups"), ends, bins, stored=True)
+        terms = {name: float(about["terms"][name]) for name in TERMS}
+        outcome = Outcome(standardised(coded, solution), terms, about["complete"])
+        return Fit(network, model, outcome, about["seed"], about["at_max_bins"])
+
+    @contextmanager
+    def _checked(self) -> Iterator[None]:
+        """A file with a sound seal and unsound contents was written by another program."""
+        faults = (LookupError, TypeError, ValueError, AttributeError, pl.exceptions.PolarsError)
+        try:
+            yield
+        except (*faults, pl.exceptions.PanicException) as error:
+            cause = f"{type(error).__name__}: {error}".rstrip(".")
+            raise self._archive.damaged(f"it does not follow the format ({cause})") from error
