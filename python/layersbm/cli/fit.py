@@ -1,0 +1,27 @@
+"""Find the groups, their hierarchy and the bins under one model."""
+
+from __future__ import annotations
+
+import argparse
+from functools import partial
+
+from layersbm.cli import output, reading, running, searching
+from layersbm.fitting import fit
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    reading.add_arguments(parser)
+    searching.add_arguments(parser, one_model=True)
+    searching.add_resuming(parser)
+    running.add_arguments(parser)
+    output.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    network = reading.network_from(args)
+    options = searching.options_from(args) | searching.resuming_from(args)
+    output.check(args)
+    running.deliver(
+        partial(fit, network, searching.model_from(args), **options, **running.options_from(args)),
+        partial(output.hand_over, args),
+    )

@@ -1,0 +1,31 @@
+"""Rank the models: do the layers matter, and in which way?"""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from functools import partial
+
+from layersbm.cli import output, reading, running, searching
+from layersbm.layers.selection import DEFAULT_MODELS, select
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    reading.add_arguments(parser)
+    searching.add_arguments(parser, one_model=False)
+    searching.add_resuming(parser)
+    running.add_arguments(parser, cluster=True)
+    output.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    network = reading.network_from(args)
+    models = [replace(model, nested=not args.flat, priors=args.priors) for model in DEFAULT_MODELS]
+    options = searching.options_from(args) | searching.resuming_from(args)
+    options |= running.options_from(args) | {"overlapping": args.overlapping}
+    output.check(args)
+    with running.executor_from(args) as executor:
+        running.deliver(
+            partial(select, network, models, executor=executor, **options),
+            partial(output.hand_over, args),
+        )
