@@ -1,0 +1,27 @@
+# Sourced by the other scripts. `set_up TARGET` installs this checkout into .venv and activates it.
+
+set_up() {
+    cd "$(dirname "${BASH_SOURCE[0]}")/.."
+    PATH="$PATH:$HOME/.cargo/bin"
+    command -v cargo >/dev/null || fail "Rust is needed to build layersbm: see https://rustup.rs"
+    .venv/bin/python -m pip --version >/dev/null 2>&1 || make_venv
+    source .venv/bin/activate
+    echo "Installing layersbm into .venv (the first build takes a few minutes)" >&2
+    python -m pip install --quiet --disable-pip-version-check --editable "$1"
+}
+
+make_venv() {
+    local python
+    for python in ${PYTHON:-python3 python python3.14 python3.13 python3.12 python3.11}; do
+        if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+            "$python" -m venv --clear .venv
+            return
+        fi
+    done
+    fail "Python 3.11 or later is needed. Set PYTHON to its path if it has another name."
+}
+
+fail() {
+    echo "$1" >&2
+    exit 1
+}
