@@ -11,6 +11,7 @@ from layersbm.wording import quoted
 SPREADSHEET_ERROR = r"#(?:N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!)"
 _INTEGER = r"^(?:0|-?[1-9][0-9]*)$"
 _FLOAT_OF_AN_INTEGER = r"^-?(?:(?:0|[1-9][0-9]*)(?:\.0)?|[0-9](?:\.[0-9]+)?[eE][-+][0-9]+)$"
+_NUMBER_OR_GAP = r"(?i)^(?:n/?a|nan|null|none|-?inf|\\n|[-?.]|[\d\s.,]+)$"
 _SAMPLE = 100
 
 
@@ -51,6 +52,12 @@ def doubt_labels(labels: pl.Series, noun: str) -> str | None:
         return (
             f"The {noun} {quoted(found[0])} looks like a spreadsheet's error or rounding, and is "
             "taken as a name. If it is none, save the file again with the column as text."
+        )
+    odd = labels.filter(~labels.str.contains("^-?[0-9]+$"))
+    if 0 < len(odd) < len(labels) and odd.str.contains(_NUMBER_OR_GAP).all() and noun == "node":
+        return (
+            f"The nodes are integers but for {quoted(odd[0])}, which is taken as a name. "
+            "If it is a missing or mistyped id, correct it."
         )
     likeness = labels.str.replace(r"^([0-9]+)\.0$", "$1")
     if noun == "layer":

@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias
 
 import polars as pl
 
+from layersbm.cells.dates import looks_dated
 from layersbm.errors import InputError, suggest
 from layersbm.network.given import Given
 from layersbm.wording import listing, option
@@ -210,7 +211,8 @@ def _unnamed_layer(given: Given, spare: list[str]) -> str | None:
         return "layer" if "layer" in spare else next(alike, given.layer)
     # Words can be nothing but a layer. Numbers and dates could be a weight or a time as well.
     if given.table.width == 3 and spare and given.table[spare[0]].dtype == pl.String:
-        words = given.table[spare[0]].head(1000).str.contains(r"^\p{L}")
+        cells = given.table[spare[0]].head(1000)
+        words = cells.str.contains(r"^\p{L}") & ~looks_dated(cells)
         if words.all() and words.any():
             return spare[0]
     return None

@@ -11,6 +11,7 @@ import polars as pl
 from layersbm.errors import InputError, suggest
 from layersbm.extras import require
 from layersbm.io.settings import Settings
+from layersbm.io.text.layout import is_known_header
 from layersbm.io.text.table import read_grid
 from layersbm.network.given import Given
 from layersbm.network.limits import check_limit
@@ -51,6 +52,7 @@ def read_workbook(data: bytes, settings: Settings) -> Given:
         filled = {name: grid for name in names if not (grid := load(name, "string")).is_empty()}
         if not filled:
             raise InputError("The sheet is empty, so the network has no edges.")
+        filled = {name: grid for name, grid in filled.items() if _has_header(grid, settings)} or filled
         if len(filled) > 1:
             raise InputError(
                 f"It has the sheets {listing(map(repr, filled), 20)}. "
@@ -62,7 +64,15 @@ def read_workbook(data: bytes, settings: Settings) -> Given:
         raise
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, *_DAMAGE) as error:
         raise InputError(f"It is damaged ({error!s:.200}). Save it again.") from None
-    return read_grid(pl.DataFrame(list(map(_unrounded, text, numbers))), settings)
+    given = read_grid(pl.DataFrame(list(map(_unrounded, text, numbers))), settings)
+    if len(names) > 1:
+        given.notes.append(f"The edges come from the sheet {name!r}.")
+    return given
+
+
+def _has_header(grid: pl.DataFrame, settings: Settings) -> bool:
+    rows = grid.head(50).iter_rows()
+    return any(is_known_header([cell for cell in row if cell], settings) for row in rows)
 
 
 def _unrounded(text: pl.Series, numbers: pl.Series) -> pl.Series:

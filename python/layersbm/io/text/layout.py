@@ -64,7 +64,7 @@ def find_separator(head: bytes, settings: Settings) -> str:
     for separator in (*candidates, WHITESPACE):
         rows = rows_by[separator] = rows_of(records_of(head, separator), separator, settings)
         data = [row for row in rows if not row.marked] or rows
-        if any(_is_known_header(row.filled, settings) for row in data[:1]):
+        if any(is_known_header(row.filled, settings) for row in data[:1]):
             return separator
         widths = Counter(len(row.cells) for row in data if len(row.cells) > 1)
         evenness[separator] = max(widths.values(), default=0) / max(len(data), 1)
@@ -114,7 +114,8 @@ def find_layout(rows: list[Row], separator: str, settings: Settings) -> Layout:
     return Layout(column_names([None] * width), False, first.line if start else 1, title)
 
 
-def _is_known_header(cells: list[str], settings: Settings) -> bool:
+def is_known_header(cells: list[str], settings: Settings) -> bool:
+    """Whether these cells hold usual names, or those that the user gave."""
     names = {plain(cell) for cell in cells}
     if settings.of_nodes:
         return not names.isdisjoint(NAMES_OF_NODE_COLUMNS)
@@ -128,7 +129,7 @@ def _known_header(
 ) -> Layout | None:
     for number, row in enumerate(data[:_MOST_TITLE_ROWS]):
         below = data[number + 1 :]
-        if _is_known_header(row.filled, settings):
+        if is_known_header(row.filled, settings):
             # Nodes may well be called i and j.
             ends = usual_pair(row.filled) or ("source",)
             if len(ends[0]) == 1 and settings.header is None and _recurs(row, below):
@@ -144,7 +145,7 @@ def _known_header(
         for between in (separator, WHITESPACE):
             cells = with_cells(pl.DataFrame({"text": [bare]}), between)["cells"][0].to_list()
             fits = len(cells) == len(data[-1].cells)
-            if fits and _is_known_header([cell for cell in cells if cell], settings):
+            if fits and is_known_header([cell for cell in cells if cell], settings):
                 return Layout(column_names(cells), True, row.line + 1)
     return None
 
