@@ -23,7 +23,7 @@ from layersbm.wording import listing, option
 
 # Edge lists pack about 3 to 20 to 1. Small files are exempt, since they can do no harm.
 MAX_EXPANSION = 100
-EXEMPT_BYTES = 32 << 20
+EXEMPT_BYTES = 16 << 20
 _CHUNK = 1 << 20
 _PACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
