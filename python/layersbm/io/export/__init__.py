@@ -1,0 +1,1 @@
+"""Results for other tools. Each module is imported when it is needed."""
