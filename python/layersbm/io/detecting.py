@@ -21,7 +21,7 @@ from layersbm.io.text.table import HEAD_BYTES, read_table
 from layersbm.network.building import node_column
 from layersbm.network.columns import usual_pair
 from layersbm.network.given import Given
-from layersbm.wording import option
+from layersbm.wording import option, quoted
 
 _READERS = {
     "mpx": read_mpx,
@@ -54,10 +54,19 @@ def read_edges(path: Any, settings: Settings, drop_interlayer: bool) -> Given:
     return given
 
 
-def read_nodes(path: Any, encoding: str | None) -> pl.Series:
+def read_nodes(path: Any, encoding: str | None, edges: Given) -> pl.Series:
     """Read a list of nodes, or a table that has a column of them."""
-    settings = Settings(encoding=encoding, of_nodes=True)
-    return node_column(_read(open_file(path, None), settings).table)
+    given = _read(open_file(path, None), Settings(encoding=encoding, of_nodes=True))
+    nodes = node_column(given.table)
+    edges.doubts += given.doubts
+    if not given.headed and nodes.dtype == pl.String and (first := nodes.first()) is not None:
+        linked = any((c == first).any() for c in edges.table if c.dtype == pl.String)
+        if not (linked or str(first).isdigit()):
+            edges.doubts.append(
+                f"The file of nodes begins with {quoted(first)}, taken as a node without edges. "
+                "If it is a header, change it to 'node'; if not, put that header above it."
+            )
+    return nodes
 
 
 def _read(file: File, settings: Settings) -> Given:

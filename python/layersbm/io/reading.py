@@ -82,11 +82,12 @@ def read(
     settings = Settings(
         format, separator, header, comment, encoding, decimal, day_first, sheet, member, wanted
     )
-    if isinstance(nodes, str | os.PathLike):
-        with _naming(nodes):
-            nodes = read_nodes(nodes, encoding)
     with _naming(path):
         given = read_edges(path, settings, drop_interlayer)
+    if isinstance(nodes, str | os.PathLike):
+        with _naming(nodes):
+            nodes = read_nodes(nodes, encoding, given)
+    with _naming(path):
         return Network(given, **vars(wanted), directed=directed, nodes=nodes, collapse=collapse)
 
 

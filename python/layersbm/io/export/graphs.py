@@ -52,7 +52,7 @@ def to_igraph(fit: Fit) -> Any:
     igraph = require("igraph", "igraph")
     nodes = node_table(fit).rename({"node": "name"})
     source, target, data = edge_table(fit)
-    ends = (positions(end, nodes["name"]).tolist() for end in (source, target))
+    ends = (positions(nodes["name"], end).tolist() for end in (source, target))
     return igraph.Graph(
         n=nodes.height,
         edges=list(zip(*ends, strict=True)),

@@ -22,6 +22,8 @@ from layersbm.wording import option, quoted
 
 # A comma is also a decimal mark, and a space part of a name, so the others come first.
 _SEPARATORS = ("\t", ";", ",", "|")
+# No text file holds it, so a lone column of names is not split at their spaces.
+ONE_COLUMN = "\0"
 _MOST_TITLE_ROWS = 50
 _COLUMNS_LOOKED_AT = 50
 
@@ -65,20 +67,20 @@ def find_separator(head: bytes, settings: Settings) -> str:
         rows = rows_by[separator] = rows_of(records_of(head, separator), separator, settings)
         data = [row for row in rows if not row.marked] or rows
         if any(is_known_header(row.filled, settings) for row in data[:1]):
-            return separator
+            lone = separator == WHITESPACE and len(data[0].cells) == 1
+            return ONE_COLUMN if lone else separator
         widths = Counter(len(row.cells) for row in data if len(row.cells) > 1)
         evenness[separator] = max(widths.values(), default=0) / max(len(data), 1)
     best = max(candidates, key=lambda each: round(evenness[each], 1), default=WHITESPACE)
     if evenness[best] < 0.5:
-        # A lone column of names is not to be split at their spaces.
         if settings.of_nodes:
-            return "\n"
+            return ONE_COLUMN
         return max((best, WHITESPACE), key=evenness.__getitem__)
     firsts = [row.filled[0] for row in rows_by[best] if row.filled and not row.marked]
     two_numbers = sum(bool(re.match(r"[0-9]+ +[0-9]+( |$)", first)) for first in firsts)
     if two_numbers > len(firsts) / 2 or (best == "\t" and evenness[best] < evenness[WHITESPACE]):
         return WHITESPACE
-    return "\n" if settings.of_nodes and best == WHITESPACE else best
+    return ONE_COLUMN if settings.of_nodes and best == WHITESPACE else best
 
 
 def rows_of(records: pl.DataFrame, separator: str, settings: Settings) -> list[Row]:

@@ -38,8 +38,6 @@ def read_table(data: bytes, settings: Settings) -> Given:
     """Read delimited text. The cells stay text, unless they are known to be plain integers."""
     head = head_of(data)
     separator = find_separator(head, settings)
-    # A lone column is split at a character that no text file holds.
-    separator = "\0" if separator == "\n" else separator
     rows = rows_of(records_of(head, separator), separator, settings)
     layout = find_layout(rows, separator, settings)
     given = _read_if_clean(data, separator, layout, rows, settings) if head != data else None
