@@ -4,6 +4,7 @@
 
 #[cfg(feature = "python")]
 mod bindings;
+pub mod bins;
 pub mod control;
 pub mod graph;
 pub mod math;

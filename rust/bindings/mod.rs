@@ -2,6 +2,7 @@
 //!
 //! `python/layersbm/_core.pyi` documents the module.
 
+mod bins;
 mod control;
 mod groups;
 mod inputs;
@@ -11,6 +12,7 @@ use pyo3::prelude::*;
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     crate::math::prepare_tables();
+    module.add_class::<bins::HeldAxis>()?;
     module.add_class::<control::Control>()?;
     module.add_class::<inputs::Graph>()?;
     module.add_class::<inputs::Objective>()?;

@@ -1,0 +1,60 @@
+//! The costs of bins against the block state, which counts everything afresh.
+
+use super::*;
+use crate::control::Control;
+use crate::graph::Multigraph;
+use crate::math::random::Rng;
+use crate::objective::Objective;
+use crate::state::{Items, Partitions, State};
+use crate::testing::{
+    assert_close, cases, every_objective, multigraphs, random_labels, random_partitions,
+};
+use proptest::prelude::*;
+
+/// A ledger with a value for each layer.
+fn ledger(graph: &Multigraph, objective: Objective, levels: &Partitions, on: &Control) -> Ledger {
+    let held = Held::new(graph, objective, levels.clone(), (0..graph.n_nodes as u32).collect());
+    let values: Vec<u32> = (0..graph.n_layers as u32).collect();
+    Ledger::new(&held, &values, &vec![0; graph.n_layers], on).unwrap()
+}
+
+proptest! {
+    #![proptest_config(cases(60))]
+
+    #[test]
+    fn binnings_differ_as_their_states_do(graph in multigraphs(12, 60), seed: u64) {
+        let (control, mut rng) = (Control::new(1, None).unwrap(), Rng::with_seed(seed));
+        for objective in every_objective() {
+            let levels = random_partitions(&mut rng, graph.n_nodes, objective.nested);
+            let ledger = ledger(&graph, objective, &levels, &control);
+            let prior = Prior { by_count: vec![0.0; graph.n_layers + 1], by_size: Vec::new() };
+            let scale = Scale::new(&ledger, prior, &control);
+            let [a, b] = [(); 2].map(|()| random_labels(&mut rng, graph.n_layers));
+            let whole = |bins| State::new(&Items::nodes(&graph, objective, bins), &levels, 0).length();
+            control.run(|| {
+                let change = scale.weigh(&b).length - scale.weigh(&a).length;
+                assert_close(whole(&a) + change, whole(&b), 1e-8);
+            });
+        }
+    }
+
+    #[test]
+    fn a_tally_forgets_what_was_removed_or_cleared(graph in multigraphs(12, 60), seed: u64) {
+        let (control, mut rng) = (Control::new(1, None).unwrap(), Rng::with_seed(seed));
+        for objective in every_objective() {
+            let levels = random_partitions(&mut rng, graph.n_nodes, objective.nested);
+            let ledger = ledger(&graph, objective, &levels, &control);
+            let (all, cut) = (graph.n_layers, rng.usize(..=graph.n_layers));
+            let [mut fresh, mut used] = [(); 2].map(|()| Tally::new(&ledger));
+            fresh.add(0..cut);
+            used.add(0..all);
+            let size = used.cost().nats.abs();
+            used.remove(cut..all);
+            assert_close(size + used.cost().nats, size + fresh.cost().nats, 1e-8);
+            assert_close(used.cost().attendance, fresh.cost().attendance, 1e-9);
+            used.clear();
+            used.add(0..cut);
+            assert_eq!(used.cost().nats, fresh.cost().nats);
+        }
+    }
+}
