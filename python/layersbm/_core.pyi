@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from layersbm.coded import Codes
 
 class Graph:
@@ -58,3 +61,34 @@ def search(
     """Return the best levels found, never worse than a `start` within `n_groups`, and whether
     the search ran to its end. With a `start` it improves on that and does not begin afresh.
     """
+
+class HeldAxis:
+    """One axis of a network whose groups, hierarchy and other axis are held.
+
+    The vertices of `graph` are units, each a node in one of its groups, sorted by node and group.
+    `lane_of_layer` is the bin along the other axis.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        objective: Objective,
+        levels: Sequence[Codes],
+        node_of_unit: Codes,
+        value_of_layer: Codes,
+        lane_of_layer: Codes,
+        control: Control,
+    ) -> None: ...
+    def search(
+        self,
+        start: Codes,
+        prior: tuple[list[float], list[float]],
+        *,
+        ordered: bool,
+        rounds: int,
+        least_gain: float,
+        seed: int,
+    ) -> Codes:
+        """Return the best bin for each value, never worse than a `start` that `prior` allows."""
+    def merging_costs(self) -> NDArray[np.float64]:
+        """With a bin for each value: the nats, but for the prior, that each cut saves."""

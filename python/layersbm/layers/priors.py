@@ -16,17 +16,33 @@ def bins_term(axes: Sequence[Axis], bins: Sequence[Codes]) -> float:
 
 
 def axis_term(bin_of_value: Codes, ordered: bool) -> float:
-    """One axis's share of the term. One bin is free, and so is every value apart."""
+    """One axis's share of the term."""
     sizes = np.bincount(bin_of_value)
     n_bins, n_values = len(sizes), len(bin_of_value)
     if n_bins in (1, n_values):
         return 0.0
-    length = sizes_cost(n_bins, n_values)
-    if not ordered:
-        length += math.lgamma(n_values + 1) - math.fsum(map(math.lgamma, (sizes + 1).tolist()))
-    return length
+    length = by_count(n_bins, n_values, ordered)
+    return length if ordered else length + math.fsum(map(by_size, sizes.tolist()))
 
 
-def sizes_cost(n_bins: int, n_values: int) -> float:
-    """ln ((M, C)): the ways to share C values among M bins, by number alone."""
-    return math.lgamma(n_bins + n_values) - math.lgamma(n_values + 1) - math.lgamma(n_bins)
+def by_count(n_bins: int, n_values: int, ordered: bool) -> float:
+    """ln ((M, C)), and for labels ln C!. With every value apart, the model is unbinned and free."""
+    if n_bins == n_values:
+        return 0.0
+    length = math.lgamma(n_bins + n_values) - math.lgamma(n_bins)
+    return length - math.lgamma(n_values + 1) if ordered else length
+
+
+def by_size(n_labels: int) -> float:
+    """The share of one bin of an unordered axis."""
+    return -math.lgamma(n_labels + 1)
+
+
+def prior_tables(axis: Axis, counts: range) -> tuple[list[float], list[float]]:
+    """`by_count` and `by_size` for the core, which may give the axis any of `counts` bins."""
+    n_values = len(axis.values)
+    allowed = range(counts.start, min(counts.stop, n_values + 1))
+    return (
+        [math.inf] * counts.start + [by_count(n, n_values, axis.ordered) for n in allowed],
+        [] if axis.ordered else [by_size(size) for size in range(n_values + 1)],
+    )

@@ -1,0 +1,67 @@
+"""The bins that a search begins with.
+
+Some groups show only under the right bins, and the right bins only under the right groups. So
+groups are first sought under several binnings, from one bin to many.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from layersbm.arrays import count_of, without_gaps
+from layersbm.coded import Axis, Coded, Codes
+from layersbm.layers.grid import all_apart, one_bin
+
+if TYPE_CHECKING:
+    from layersbm.search.search import Search
+
+Binning = tuple[Codes, ...]
+
+
+def opening(search: Search, pieces: int) -> Binning:
+    """Each searched axis in so many bins of about equal size. Labels are in one bin, or apart."""
+    coded, most = search.problem.coded, search.options.max_bins
+
+    def along(axis: Axis) -> Codes:
+        if pieces == 1:
+            return one_bin(axis)
+        n_bins = min(pieces, most) if axis.ordered else most
+        if n_bins >= len(axis.values):
+            return all_apart(axis)
+        return _quantiles(coded, axis, n_bins) if axis.ordered else _largest(coded, axis, n_bins)
+
+    pairs = zip(coded.axes, search.plan, strict=True)
+    return tuple(along(axis) if given is None else given for axis, given in pairs)
+
+
+def within_limit(search: Search, bins: Binning) -> Binning:
+    """`bins`, with neighbours joined on any searched axis that has more than `max_bins`."""
+    most = search.options.max_bins
+    return tuple(
+        without_gaps(along.astype(np.int64) * most // count_of(along))
+        if given is None and count_of(along) > most
+        else along
+        for along, given in zip(bins, search.plan, strict=True)
+    )
+
+
+def same(a: Binning, b: Binning) -> bool:
+    return all(map(np.array_equal, a, b))
+
+
+def _edges_by_value(coded: Coded, axis: Axis) -> np.ndarray:
+    return np.bincount(axis.of_layer[coded.layer], coded.count, minlength=len(axis.values))
+
+
+def _quantiles(coded: Coded, axis: Axis, n_bins: int) -> Codes:
+    edges = _edges_by_value(coded, axis)
+    middles = np.cumsum(edges) - edges / 2
+    return without_gaps((middles * n_bins / edges.sum()).astype(np.int64))
+
+
+def _largest(coded: Coded, axis: Axis, n_bins: int) -> Codes:
+    """The largest labels apart, and the rest together."""
+    rank = np.argsort(np.argsort(-_edges_by_value(coded, axis), kind="stable"))
+    return np.minimum(rank, n_bins - 1).astype(np.uint32)
