@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from layersbm.coded import Codes
+from layersbm.forks import needs_polars
 
 Integers: TypeAlias = NDArray[np.integer[Any]]
 
@@ -75,6 +76,7 @@ def positions(known: pl.Series, given: pl.Series) -> NDArray[np.int64]:
     """Where each given label stands among the distinct `known` ones, or -1."""
     if known.dtype == given.dtype and known.equals(given):
         return np.arange(len(known))
+    needs_polars()
     if known.dtype.is_numeric() and given.dtype.is_numeric():
         cast = given.cast(known.dtype, strict=False)
         given = cast.set(cast.cast(given.dtype, strict=False).ne_missing(given), None)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from layersbm.arrays import Integers, positions
 from layersbm.coded import Codes, Ends, Solution
 from layersbm.errors import InputError, suggest
+from layersbm.forks import needs_polars
 from layersbm.model import Model
 from layersbm.network import Network
 from layersbm.solution import mixtures, with_overlap
@@ -32,6 +33,7 @@ def read_labelling(
 
     `stored` ends have just the columns of `Ends`, in place of the network's own.
     """
+    needs_polars()
     if ends is not None and not model.overlapping:
         raise InputError("ends= labels an overlapping model: pass Model(overlapping=True) too.")
     if groups is None and ends is not None:
@@ -120,7 +122,8 @@ def _one_group_each(network: Network, wanted: Integers, node: Integers, group: C
             f"groups leaves out the node {network.nodes[int(missing[0])]!r}{more}. "
             "Give every node a group."
         )
-    if len(torn := np.intersect1d(node[of_node[node] != group], wanted)):
+    torn = node[of_node[node] != group]
+    if len(torn := torn[np.isin(torn, wanted)]):
         raise InputError(
             f"groups puts the node {network.nodes[int(torn[0])]!r} in several groups. That takes "
             "Model(overlapping=True), and ends= with the group of each end of its edges."

@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from layersbm.errors import InputError
+from layersbm.forks import needs_polars
 from layersbm.generate._draw import Integers, Kind, Urn, equal_groups, linked_pairs
 from layersbm.generate._truth import Planted
 
@@ -222,6 +223,7 @@ def overlapping_layers(
 
 def _checked(seed: int | None, shares: dict[str, float], **counts: int) -> np.random.Generator:
     """Check the options that the benchmarks have in common, and start the random stream."""
+    needs_polars()
     for name, count in counts.items():
         if not isinstance(count, Integral) or count < 1:
             raise InputError(f"{name} must be a whole number from 1, not {count!r}.")

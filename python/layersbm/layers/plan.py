@@ -16,6 +16,7 @@ import polars as pl
 from layersbm.arrays import positions, without_gaps
 from layersbm.coded import Axis, Coded, Codes
 from layersbm.errors import InputError, suggest
+from layersbm.forks import needs_polars
 from layersbm.layers.grid import all_apart, column_name, one_bin
 from layersbm.model import Model
 
@@ -187,6 +188,7 @@ def _left_out(axis: Axis, first: object, how_many: int) -> InputError:
 
 
 def bins_from_table(axis: Axis, table: pl.DataFrame) -> Codes:
+    needs_polars()
     needed = [f"{axis.column}_low"] if axis.ordered else [column_name(axis), "bin"]
     for name in needed:
         if name not in table.columns or table[name].has_nulls():

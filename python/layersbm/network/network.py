@@ -126,7 +126,6 @@ class Network:
 
 def as_network(given: Any) -> Network:
     """Return the `Network` of whatever a fit is handed: a `Network`, a table or a path."""
-    needs_polars()
     if isinstance(given, Network):
         return given
     if isinstance(given, str | os.PathLike):

@@ -10,15 +10,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic
 
-from layersbm import _core
 from layersbm.checks import flag, positive, whole
 from layersbm.coded import Coded
 from layersbm.model import in_words
 from layersbm.search.executors import GRACE, Submissions, check_executor
-from layersbm.search.problem import build_graph
 from layersbm.search.task import History, Outcome, R_co, Strategy, Task, weigh
 from layersbm.search.watch import Status, watch
-from layersbm.search.worker import Allowance, Running, perform
+from layersbm.search.worker import Allowance, Prepared, Running, perform
 from layersbm.wording import counted
 
 if TYPE_CHECKING:
@@ -120,34 +118,32 @@ class Job(Generic[R_co]):
         return max(self._ends_at - time.monotonic(), 0) / turns
 
     @cached_property
-    def _graph(self) -> _core.Graph:
-        return build_graph(self._coded)
+    def _prepared(self) -> Prepared:
+        return Prepared(self._coded)
 
     def _run_here(self, tasks: list[Task]) -> None:
         """Each task gets an equal share of the time left, and those that overran get the rest."""
         overran = {}
         for done, task in enumerate(tasks):
-            seconds = self._seconds_each(len(tasks) - done)
-            if not self._perform(task, seconds).complete:
-                if self._running.stopped:
+            seconds = self._perform(task, len(tasks) - done)
+            if not self._outcomes[task].complete:
+                if self._running.stopped or time.monotonic() > self._ends_at + GRACE:
                     return
                 overran[task] = seconds or 0
         for done, (task, had) in enumerate(overran.items()):
-            seconds = self._seconds_each(len(overran) - done)
             # Begun anew, so that a fit called complete is the one that its seed always gives.
-            if seconds and seconds > had and not self._running.stopped:
-                self._perform(task, seconds)
+            if (self._seconds_each(len(overran) - done) or 0) > had and not self._running.stopped:
+                self._perform(task, len(overran) - done)
 
-    def _perform(self, task: Task, seconds: float | None) -> Outcome:
-        began = time.monotonic()
-        graph = self._graph
-        left = None if seconds is None else seconds - (time.monotonic() - began)
-        allowance = Allowance(self._means.threads, left)
-        outcome = perform(self._coded, self._resumed(task), allowance, self._running, graph)
+    def _perform(self, task: Task, turns: int) -> float | None:
+        """Return the seconds that it was given."""
+        prepared = self._prepared
+        allowance = Allowance(self._means.threads, self._seconds_each(turns))
+        outcome = perform(self._coded, self._resumed(task), allowance, self._running, prepared)
         before = self._outcomes.get(task)
         if before is None or outcome.complete or outcome.length < before.length:
             self._outcomes[task] = outcome
-        return outcome
+        return allowance.seconds
 
     def _run_elsewhere(self, tasks: list[Task]) -> None:
         """What has not come back when the job must stop is left without an outcome."""

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from layersbm import _core
+from layersbm.arrays import count_of
 from layersbm.coded import Codes, Solution
 from layersbm.layers.grid import bin_of_layer
 from layersbm.layers.plan import Plan
@@ -64,6 +67,8 @@ class Search:
 
         `effort` multiplies the user's, and each `stream` draws other random numbers.
         """
+        if self.control.stopped:
+            return self._at_once(bins, start)
         seed = self.options.seed
         of_layer = bin_of_layer(self.problem.coded, bins)
         self._running_bins[:] = [bins]
@@ -79,6 +84,13 @@ class Search:
         )
         self._running_bins.clear()
         return Solution(tuple(levels), bins)
+
+    def _at_once(self, bins: tuple[Codes, ...], start: Solution | None) -> Solution:
+        """Valid groups, without the passes over the edges that the core would make first."""
+        least, most = self.options.n_groups
+        if start is not None and least <= count_of(start.levels[0]) <= most:
+            return Solution(start.levels, bins)
+        return Solution((np.arange(self.problem.coded.n_nodes, dtype=np.uint32) % least,), bins)
 
     def offer(self, solution: Solution) -> None:
         """Tell the watcher of the best solution so far, for a checkpoint."""

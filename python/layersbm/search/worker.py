@@ -64,18 +64,32 @@ class Allowance:
     """By the wall clock, the only one that machines share: for a search that waits in a queue."""
 
 
+class Prepared:
+    """The core's graph of a network, which the searches of one job share."""
+
+    def __init__(self, coded: Coded) -> None:
+        began = time.monotonic()
+        self.graph = build_graph(coded)
+        # Ending a search and scoring it cannot be cut short. They take about this long.
+        self.wind_down = 2 * (time.monotonic() - began)
+
+
 def perform(
     coded: Coded,
     task: Task,
     allowance: Allowance,
     running: Running,
-    graph: _core.Graph | None = None,
+    prepared: Prepared | None = None,
 ) -> Outcome:
     began, seconds = time.monotonic(), allowance.seconds
-    if seconds is not None and allowance.deadline is not None:
-        seconds = min(seconds, allowance.deadline - time.time())
-    control = _core.Control(allowance.threads, None if seconds is None else max(seconds, 0))
-    problem = Problem(build_graph(coded) if graph is None else graph, coded, task.model)
+    prepared = prepared or Prepared(coded)
+    if seconds is not None:
+        seconds -= time.monotonic() - began
+        if allowance.deadline is not None:
+            seconds = min(seconds, allowance.deadline - time.time())
+        seconds = max(seconds - prepared.wind_down, seconds / 2, 0)
+    control = _core.Control(allowance.threads, seconds)
+    problem = Problem(prepared.graph, coded, task.model)
     search = Search(problem, task.plan, task.options, control)
     running.add(search, task)
     try:
