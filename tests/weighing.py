@@ -1,12 +1,12 @@
-"""Weigh a `Fit` on the yardstick, from its public tables alone."""
+"""Weigh a `Fit` on the yardstick, or against another, from its public tables alone."""
 
 import itertools
 
+import layersbm as sbm
 import polars as pl
 import pytest
 import yardstick
-
-import layersbm as sbm
+from polars.testing import assert_frame_equal
 
 PLAIN_MODELS = [
     sbm.Model(layers, corrected, False, nested, priors)
@@ -70,3 +70,11 @@ def assert_agrees_with_yardstick(fit):
         precision = 1e-4 if approximate and name == "degrees" else 1e-9
         assert fit.terms[name] == pytest.approx(value, abs=precision * total + 1e-9), name
     assert fit.description_length == pytest.approx(sum(fit.terms.values()), rel=1e-12)
+
+
+def assert_same_fit(fit, other):
+    for name in ("groups", "edges", "bins", "memberships", "flows", "block_counts"):
+        assert_frame_equal(getattr(fit, name), getattr(other, name), check_exact=True)
+    for name in ("terms", "description_length", "model", "seed", "complete", "at_max_bins"):
+        assert getattr(fit, name) == getattr(other, name), name
+    assert fit.network.directed == other.network.directed

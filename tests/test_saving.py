@@ -1,0 +1,161 @@
+"""`save` and `load`: nothing is lost, and nothing broken is believed."""
+
+import datetime as dt
+import io
+import json
+import os
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import layersbm as sbm
+import polars as pl
+import pytest
+from layersbm.storage.archive import pack, parquet
+from polars.testing import assert_frame_equal
+from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, assert_same_fit, model_id
+
+VERSION_1 = Path(__file__).parent / "saved" / "version-1"
+TRUTH = sbm.generate.planted(nodes=24, edges=120, layers=3, seed=1)
+GROUPS = TRUTH.groups.with_columns(level_1=pl.col("group") % 2)
+EDGES = TRUTH.edges.with_columns(t=pl.int_range(120) % 7, n=pl.int_range(120) % 3)
+
+
+def saved_and_loaded(result, folder):
+    result.save(folder / "result.layersbm")
+    return sbm.load(folder / "result.layersbm")
+
+
+@pytest.mark.parametrize("model", PLAIN_MODELS, ids=model_id)
+def test_every_model_survives(model, tmp_path):
+    network = sbm.Network(
+        EDGES, layer="layer", time="t", count="n", directed=model.nested, nodes=range(24)
+    )
+    bins = {"layer": {0: 1, 1: 0, 2: 1}, "t": [3]}
+    start = sbm.score(network, GROUPS, model, bins=bins)
+    fit = sbm.fit(network, model, bins=bins, start=start, n_groups=4, effort=0.01, seed=2**64 - 1)
+    for each in (start, fit):
+        assert_same_fit(saved_and_loaded(each, tmp_path), each)
+
+
+@pytest.mark.parametrize(
+    ("label", "value"),
+    [
+        (pl.String, pl.Float32),
+        (pl.Categorical, pl.Date),
+        (pl.Enum([str(n) for n in range(30, -1, -1)]), pl.Datetime("ns", "Europe/Paris")),
+        (pl.UInt8, pl.Duration("ms")),
+        (pl.Int64, pl.Decimal(10, 2)),
+    ],
+)
+def test_labels_and_values_keep_their_dtypes(label, value, tmp_path):
+    labels = pl.col("source", "target", "layer").cast(pl.String).cast(label)
+    edges = EDGES.with_columns(labels, pl.col("t").cast(value), extra=pl.concat_list("n", "n"))
+    fit = sbm.fit(sbm.Network(edges, layer="layer", value="t"), bins="none", effort=0.01, seed=1)
+    assert_same_fit(saved_and_loaded(fit, tmp_path), fit)
+
+
+def test_a_column_of_python_objects_is_kept_as_text(tmp_path):
+    edges = EDGES.with_columns(pl.Series("note", [1j] * 120, pl.Object))
+    loaded = saved_and_loaded(sbm.score(edges, GROUPS), tmp_path)
+    assert loaded.edges["note"].to_list() == ["1j"] * 120
+
+
+def test_a_ranking_survives(tmp_path):
+    ranking = sbm.select(TRUTH.network, effort=0.01, seed=1)
+    loaded = saved_and_loaded(ranking, tmp_path)
+    assert_frame_equal(loaded.table, ranking.table, check_exact=True)
+    assert str(loaded) == str(ranking)
+    for fit, original in zip(loaded.fits, ranking.fits, strict=True):
+        assert_same_fit(fit, original)
+
+
+def test_a_loaded_fit_can_be_scored_and_improved(tmp_path):
+    loaded = saved_and_loaded(sbm.score(TRUTH.network, {n: n % 5 for n in range(24)}), tmp_path)
+    assert sbm.score(loaded.network, loaded.groups).terms == loaded.terms
+    better = sbm.fit(loaded.network, start=loaded, seed=1)
+    assert better.description_length < loaded.description_length
+
+
+@pytest.mark.parametrize("name", ["plain", "two-axes", "overlap", "ranking"])
+def test_files_of_version_1_still_open(name):
+    """Never write these files again: every release must open them as they are."""
+    expected = json.loads((VERSION_1 / "expected.json").read_text())[name]
+    loaded = sbm.load(VERSION_1 / f"{name}.layersbm")
+    fits = loaded.fits if isinstance(loaded, sbm.Ranking) else [loaded]
+    assert [
+        [fit.n_groups, fit.n_bins, fit.seed, fit.description_length] for fit in fits
+    ] == expected
+    for fit in fits:
+        assert_agrees_with_yardstick(fit)
+    if name == "two-axes":
+        assert fits[0].change_points == [dt.datetime(2024, 5, 4, tzinfo=dt.UTC)]
+
+
+@pytest.fixture
+def sound(tmp_path):
+    path = tmp_path / "fit.layersbm"
+    sbm.score(EDGES, GROUPS).save(path)
+    return path
+
+
+def members_of(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_every_truncation_and_every_changed_byte_is_noticed(sound):
+    data = sound.read_bytes()
+    for at in [*range(0, len(data), 23), *range(len(data) - 100, len(data), 3)]:
+        for broken in (data[:at], data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]):
+            sound.write_bytes(broken)
+            with pytest.raises(sbm.InputError, match=r"damaged|newer"):
+                sbm.load(sound)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"), [({"version": 2}, "version 2, from a newer"), ({"kind": "x"}, "altered")]
+)
+def test_an_edited_or_newer_file_is_refused(sound, change, message):
+    members = members_of(sound)
+    members["manifest.json"] = json.dumps(json.loads(members["manifest.json"]) | change)
+    with zipfile.ZipFile(sound, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    with pytest.raises(sbm.InputError, match=message):
+        sbm.load(sound)
+
+
+@pytest.mark.parametrize("member", ["fits/0/groups", "fits/0/bins-0", "nodes"])
+def test_a_well_sealed_file_is_still_checked(sound, member):
+    members = members_of(sound)
+    table = pl.read_parquet(io.BytesIO(members[f"{member}.parquet"]))
+    members[f"{member}.parquet"] = parquet(table.slice(1))
+    sound.write_bytes(pack(json.loads(members.pop("manifest.json")), members))
+    with pytest.raises(sbm.InputError, match="does not follow the format"):
+        sbm.load(sound)
+
+
+def test_other_files_are_told_from_damaged_ones(tmp_path):
+    EDGES.write_csv(tmp_path / "edges.csv")
+    with pytest.raises(sbm.InputError, match="no result saved by layersbm"):
+        sbm.load(tmp_path / "edges.csv")
+    with pytest.raises(sbm.InputError, match="Cannot read"):
+        sbm.load(tmp_path / "missing")
+
+
+def test_a_failed_write_leaves_the_earlier_file_and_nothing_else(sound, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    before = sound.read_bytes()
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(sbm.OutputError, match="No space left"):
+        sbm.score(EDGES, GROUPS, replace(sbm.Model(), nested=False)).save(sound)
+    assert list(sound.parent.iterdir()) == [sound]
+    assert sound.read_bytes() == before
+
+
+def test_a_folder_is_not_replaced(tmp_path):
+    with pytest.raises(sbm.OutputError, match="it is a folder"):
+        sbm.score(EDGES, GROUPS).save(tmp_path)
