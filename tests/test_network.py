@@ -208,6 +208,10 @@ NAN, INF = float("nan"), float("inf")
         (pl.DataFrame({"source": [[1]], "target": [[2]]}), {}, "cannot be labels"),
         (EDGES.clear(), {}, "no edges"),
         ([], {}, "no edges"),
+        ([(1, "a"), (pd.NA, "b")], {}, "empty.*row 1"),
+        ([[[0, 1], [1, 0]], [[0, 1], [1, 0]]], {}, "cannot be labels"),
+        ({"work": pd.DataFrame(GOOD)}, {}, "list of values"),
+        (nx.to_pandas_adjacency(nx.path_graph(5)), {}, "adjacency matrix"),
         ([(1, 2), (3,)], {}, "Row 1"),
         ("edges.csv", {}, "read"),
         (None, {}, "no table"),
@@ -230,6 +234,7 @@ def test_graphs_keep_lone_nodes_names_and_weights():
     graph.add_node((5, 5))
     network = sbm.Network(graph)
     assert network.nodes.to_list() == ["(0, 0)", "(0, 1)", "(1, 1)", "(5, 5)"]
+    assert sbm.Network(list(graph.edges), nodes=graph.nodes).nodes.equals(network.nodes)
     assert (network.n_edges, sbm.Network(graph, count=False).n_edges) == (4, 2)
     named = sbm.Network(igraph.Graph.TupleList([("b", "a")], directed=True))
     assert named.edges.rows() == [("b", "a")]

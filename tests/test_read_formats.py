@@ -145,7 +145,6 @@ SAMPLES = {name: content.encode() for name, (content, *_) in FILES.items()} | {
     "t.csv": b'# x\nfrom;to;t\n"a";b;1/2/2024 3:00 PM\nb;c;1/13/2024\n',
     "t.csv.gz": gzip.compress(b"i,j,t\n1,2,3.5\n", mtime=0),
     "t.parquet": columnar("write_parquet"),
-    "t.arrow": columnar("write_ipc"),
     "t.xlsx": columnar("write_excel"),
 }
 PIECES = [bytes([byte]) for byte in b'\n\r \t,;"#%*-.:0<>/\0\xff'] + [b"9" * 30, "é²".encode()]
@@ -175,6 +174,14 @@ def test_mangled_files_only_raise_input_errors(name, tmp_path):
             except sbm.InputError:
                 refused += 1
     assert refused
+
+
+def test_an_arrow_file_with_a_false_length_is_refused(tmp_path):
+    buffer = io.BytesIO()
+    pl.DataFrame({"i": range(77), "j": range(77)}).write_ipc_stream(buffer)
+    true, false = (length.to_bytes(8, "little") for length in (77, 2**46))
+    with pytest.raises(sbm.InputError, match="damaged"):
+        read(tmp_path, "x.arrows", buffer.getvalue().replace(true, false))
 
 
 UNDER_CAPS = """

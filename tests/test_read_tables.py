@@ -203,6 +203,7 @@ def test_a_start_and_an_end_settle_day_and_month_together():
         ('i,j\n"a,b\nc,d', {}, "Line 2.*quote"),
         ("from,to\na,b\nfrom,to\nc,d", {}, "header comes again in line 3"),
         ("who,whom\nann,bob", {}, "header=False"),
+        ("a,b,layer\na,b,x\nb,c,y", {}, "header or an edge"),
         ("who,whom\n1,2", {}, "source=.*'who'"),
         ("1 7 8\n1 8 9\n2 9 7", {}, "source=1"),
         ("0,1,1,0\n1,0,0,1\n1,0,0,0\n0,1,0,0", {}, "adjacency matrix"),
@@ -227,6 +228,7 @@ def test_a_bad_or_ambiguous_file_names_its_cause(content, options, message):
     [
         ("i,j\n#rust,#python\nann,#rust", 2, "as data.*comment='#'"),
         ("i,j\n# ann,bob\nann,cy", 1, "Skipped 1 comment.*comment=False"),
+        ("a,b\nc,d,x\nd,e,x", 2, "Skipped what stands above the table: 'a,b'"),
         ("i,j\n1,2\n#N/A,3", 2, "spreadsheet"),
         ("i,j\n1,2\n1.23E+18,3", 2, "spreadsheet"),
         ("i,j\n1,2\nNaN,3", 2, "integers but for 'NaN'"),

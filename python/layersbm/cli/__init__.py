@@ -21,6 +21,7 @@ from layersbm.errors import InputError, LayerSBMError, LayerSBMWarning, suggest
 COMMANDS = (
     "select",
     "fit",
+    "info",
     "batch",
 )
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from layersbm.errors import InputError
+from layersbm.io.export.tables import as_csv, as_parquet
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking
 from layersbm.storage.files import as_path, check_writable, write_whole
@@ -19,21 +20,31 @@ _TABLES = ("groups", "edges", "bins", "memberships", "flows", "block_counts")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the result")
     group.add_argument(
-        "--out", metavar="DIR", help=f"write the tables (groups.csv, ...) and fit{SUFFIX} here"
+        "--out", metavar="DIR", help=f"write the tables (CSV and Parquet) and fit{SUFFIX} here"
     )
+    group.add_argument("--graphml", metavar="FILE", help="write the network and groups for Gephi")
+    group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
 
 
 def check(args: argparse.Namespace) -> None:
     """Refuse before the fit what would fail after it."""
-    if args.out is None:
-        return
-    folder = as_path("--out", args.out)
-    check_writable(folder)
+    outputs: dict[Path, str] = {}
+    if args.out is not None:
+        folder = as_path("--out", args.out)
+        check_writable(folder)
+        names = [f"{name}.{kind}" for name in (*_TABLES, "ranking") for kind in ("csv", "parquet")]
+        outputs |= {folder / name: "--out" for name in names}
+    if args.graphml is not None:
+        path = as_path("--graphml", args.graphml)
+        if path.is_dir():
+            raise InputError(f"--graphml takes the name of a file, and {path} is a folder.")
+        check_writable(path.parent)
+        outputs[path] = "--graphml"
     for given in filter(None, (args.file, args.nodes)):
-        for table in (folder / f"{name}.csv" for name in (*_TABLES, "ranking")):
-            if table.exists() and Path(given).exists() and table.samefile(given):
+        for path, flag in outputs.items():
+            if path.exists() and Path(given).exists() and path.samefile(given):
                 raise InputError(
-                    f"--out would write over the input {given}. Choose another folder."
+                    f"{flag} would write over the input {given}. Choose another place."
                 )
 
 
@@ -41,20 +52,27 @@ def hand_over(args: argparse.Namespace, result: Fit | Ranking) -> None:
     try:
         if args.out is not None:
             _write(as_path("--out", args.out), result)
+        if args.graphml is not None:
+            (result.best if isinstance(result, Ranking) else result).write_graphml(args.graphml)
     finally:
-        print(result)
+        print(result.to_json() if args.json else result)
 
 
 def _write(folder: Path, result: Fit | Ranking) -> None:
     """The saved result comes first, since the tables can be had from it."""
     if isinstance(result, Ranking):
         result.save(folder / f"ranking{SUFFIX}")
-        write_table(result.table, folder / "ranking.csv")
+        _write_both_forms(result.table, folder / "ranking.csv")
         result = result.best
     result.save(folder / f"fit{SUFFIX}")
     for name in _TABLES:
-        write_table(getattr(result, name), folder / f"{name}.csv")
+        _write_both_forms(getattr(result, name), folder / f"{name}.csv")
+
+
+def _write_both_forms(table: pl.DataFrame, path: Path) -> None:
+    write_table(table, path)
+    write_whole(path.with_suffix(".parquet"), as_parquet(table))
 
 
 def write_table(table: pl.DataFrame, path: Path) -> None:
-    write_whole(path, table.write_csv().encode())
+    write_whole(path, as_csv(table))

@@ -9,6 +9,7 @@ from typing import Any, get_args
 import polars as pl
 
 from layersbm.errors import InputError
+from layersbm.io.export.tables import without_guards
 from layersbm.model import Layers, Model, Priors
 from layersbm.result.ranking import Ranking
 from layersbm.storage.saving import SUFFIX, load
@@ -103,7 +104,8 @@ def _axis_bins(text: str) -> Any:
         try:
             if suffix == ".parquet":
                 return pl.read_parquet(text, glob=False)
-            return pl.read_csv(text, try_parse_dates=True, infer_schema_length=None, glob=False)
+            table = pl.read_csv(text, try_parse_dates=True, infer_schema_length=None, glob=False)
+            return without_guards(table)
         except (OSError, pl.exceptions.PolarsError) as error:
             cause = str(error).partition("\n")[0]
             raise InputError(f"--bins cannot read {text}: {cause}") from error

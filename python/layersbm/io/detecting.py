@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from layersbm.errors import InputError
-from layersbm.io.formats.binary import read_columnar, read_workbook
+from layersbm.io.formats.binary import read_arrow, read_parquet, read_workbook
 from layersbm.io.formats.graphml import read_graphml
 from layersbm.io.formats.lists import read_konect, read_list, read_matrix_market
 from layersbm.io.formats.mpx import HEADING, read_mpx
@@ -70,10 +70,11 @@ def read_nodes(path: Any, encoding: str | None, edges: Given) -> pl.Series:
 
 
 def _read(file: File, settings: Settings) -> Given:
-    if file.data.startswith((b"PAR1\x15", b"ARROW1\0", b"\xff\xff\xff\xff")) or (
-        file.data.startswith(b"PAR1") and file.data.endswith(b"\0PAR1")
-    ):
-        return read_columnar(file.data)
+    # A table may well begin with a gene called PAR1.
+    if file.data.startswith(b"PAR1") and b"\0" in file.data:
+        return read_parquet(file.data)
+    if file.data.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
+        return read_arrow(file.data)
     if is_workbook(file.data):
         return read_workbook(file.data, settings)
     if settings.sheet is not None:

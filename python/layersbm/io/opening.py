@@ -104,11 +104,12 @@ def _read_if_there(folder: Path, name: str) -> bytes | None:
     return (folder / name).read_bytes() if (folder / name).is_file() else None
 
 
-def _check_expansion(unpacked: int, packed: int) -> None:
+def check_expansion(unpacked: int, packed: int) -> None:
+    """Refuse a file that expands beyond all that a real one does."""
     if unpacked > EXEMPT_BYTES + MAX_EXPANSION * packed:
         raise InputError(
             f"It expands to more than {MAX_EXPANSION} times its size, which is the limit for "
-            "compressed files. If you trust it, unpack it yourself and read the result."
+            "compressed files. If you trust it, unpack or load it yourself."
         )
 
 
@@ -121,14 +122,14 @@ def _decompress(file: File, outer_size: int = sys.maxsize) -> File:
     with unpack(packed) as stream:
         while chunk := stream.read(_CHUNK):
             unpacked.write(chunk)
-            _check_expansion(unpacked.tell(), min(packed.tell(), outer_size))
+            check_expansion(unpacked.tell(), min(packed.tell(), outer_size))
     name = re.sub(r"(?i)\.(gz|gzip|bz2|xz)$", "", file.name)
     return File(name, unpacked.getvalue(), file.beside)
 
 
 def _zip_members(data: bytes) -> dict[str, Callable[[], bytes]]:
     archive = zipfile.ZipFile(io.BytesIO(data))
-    _check_expansion(sum(entry.file_size for entry in archive.infolist()), len(data))
+    check_expansion(sum(entry.file_size for entry in archive.infolist()), len(data))
 
     def read(entry: zipfile.ZipInfo) -> bytes:
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

@@ -45,7 +45,7 @@ USUAL_PAIRS = (
     ("u", "v"),
 )
 # By these a name may stand for the third of three columns that have no names.
-_NAMES_OF_A_THIRD = {"layer", "value", "time", "t", "timestamp", "count", "weight"}
+NAMES_OF_A_THIRD = {"layer", "value", "time", "t", "timestamp", "count", "weight"}
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Wanted:
     @property
     def needs_header(self) -> bool:
         """Whether they make no sense for a table without a header."""
-        return not set(self.names) <= _NAMES_OF_A_THIRD
+        return not set(self.names) <= NAMES_OF_A_THIRD
 
 
 def plain(name: str) -> str:
@@ -129,7 +129,7 @@ def choose(given: Given, wanted: Wanted) -> Columns:
     spare = [name for name in given.table.columns if name not in (source, target)]
 
     def find(column: Column | None, role: str) -> str | None:
-        if not given.headed and len(spare) == 1 and str(column) in _NAMES_OF_A_THIRD:
+        if not given.headed and len(spare) == 1 and str(column) in NAMES_OF_A_THIRD:
             return spare[0]
         return None if column is None else _find(given, column, role)
 
@@ -158,6 +158,8 @@ def _ends(given: Given, wanted: Wanted) -> tuple[str, str]:
         raise InputError(
             f"An edge needs a source and a target column, and the table has {_offer(names)}."
         )
+    if not given.headed and wanted.source is None:
+        refuse_matrix(given.table)
     usual = usual_pair(names) if given.headed else (names[0], names[1])
     ends = []
     for side, (role, column) in enumerate((("source", wanted.source), ("target", wanted.target))):
@@ -174,6 +176,18 @@ def _ends(given: Given, wanted: Wanted) -> tuple[str, str]:
                 f"{option('source')} and {option('target')}. The table has {_offer(names)}."
             )
     return ends[0], ends[1]
+
+
+def refuse_matrix(table: pl.DataFrame) -> None:
+    """Refuse a square of numbers with a zero to a row, whose first columns would pass for nodes."""
+    if table.height != table.width or table.width <= 3:
+        return
+    plain_columns = [c for c in table if c.dtype.is_numeric() or c.dtype in (pl.String, pl.Boolean)]
+    if sum((c.cast(pl.Float64, strict=False) == 0).sum() for c in plain_columns) >= table.width:
+        raise InputError(
+            "The table looks like an adjacency matrix. Pass that to Network as a NumPy array; "
+            f"if it lists edges, pass {option('source', 0)}."
+        )
 
 
 def _find(given: Given, column: Column, role: str) -> str:

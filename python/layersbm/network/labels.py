@@ -64,7 +64,8 @@ def _number_by_hash(column: pl.Series, seed: int = 0) -> tuple[pl.Series, Codes]
     """
 
     def slots(block: slice) -> NDArray[np.int64]:
-        return (column[block].hash(seed).to_numpy() >> np.uint64(64 - bits)).view(np.int64)
+        hashes: NDArray[np.uint64] = column[block].hash(seed).to_numpy()
+        return (hashes >> np.uint64(64 - bits)).view(np.int64)
 
     guess = column.hash().approx_n_unique() if len(column) > _BLOCK else len(column)
     bits = (4 * int(guess)).bit_length()  # type: ignore[arg-type]
@@ -91,7 +92,7 @@ def _order_of_values(column: pl.Series) -> Codes:
         low, high = int(numbers.min()), int(numbers.max())  # type: ignore[arg-type]
         if (high - low).bit_length() + row_bits < 64:
             # Sorting each value with its row in the low bits is much faster than an argsort.
-            keys = numbers.cast(pl.Int64).to_numpy() - low
+            keys: NDArray[np.int64] = numbers.cast(pl.Int64).to_numpy() - low
             keys <<= row_bits
             keys |= np.arange(len(keys), dtype=np.uint32)
             keys.sort()

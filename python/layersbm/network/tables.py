@@ -65,7 +65,8 @@ def as_series(name: str, values: Any) -> pl.Series:
     """Convert one column, copying what its owner could still change."""
     if isinstance(values, pl.Series):
         return values.alias(name)
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+    is_flat = len(getattr(values, "shape", ())) < 2 and not isinstance(values, str | bytes | dict)
+    if not (is_flat and isinstance(values, Iterable)):
         raise InputError(f"{name!r} must be a list of values, not a {type(values).__name__}.")
     column: Any = values
     if from_library(column, "pandas"):
@@ -104,6 +105,8 @@ def _from_objects(name: str, values: list[Any]) -> pl.Series:
             return as_series(name, np.array(values))
         values = [value.item() if isinstance(value, np.generic) else value for value in values]
         kinds = set(map(type, values)) - {type(None)}
+    if kinds & {list, dict, set, np.ndarray}:
+        return pl.Series(name, values, pl.Object)
     attempts: list[pl.DataType | None] = []
     if kinds == {int}:
         attempts = [pl.Int64(), pl.UInt64(), pl.Int128()]
@@ -123,7 +126,8 @@ def _from_objects(name: str, values: list[Any]) -> pl.Series:
 
 
 def _absent(value: object) -> bool:
-    return value is None or (isinstance(value, float) and np.isnan(value))
+    is_nan = isinstance(value, float) and bool(np.isnan(value))
+    return is_nan or type(value).__name__ in ("NoneType", "NAType", "NaTType")
 
 
 def _from_pandas(edges: Any) -> Given:

@@ -14,7 +14,7 @@ from layersbm.network import Network
 from layersbm.result.tables import Tables, first_values
 from layersbm.search.task import Outcome
 from layersbm.solution import n_groups_of
-from layersbm.storage.files import PathLike
+from layersbm.storage.files import PathLike, as_path, write_whole
 
 
 class Fit:
@@ -158,6 +158,34 @@ class Fit:
         from layersbm.storage.saving import save
 
         save(self, path)
+
+    def to_networkx(self) -> Any:
+        """Return a NetworkX `MultiGraph` or `MultiDiGraph`, with an edge for each row.
+
+        The nodes carry the columns of `groups`, and the edges those of `edges`. With overlap,
+        `group` is the one that holds most of a node's ends, and `groups` lists them all.
+        """
+        from layersbm.io.export.graphs import to_networkx
+
+        return to_networkx(self)
+
+    def to_igraph(self) -> Any:
+        """Return an igraph `Graph` with the attributes of `to_networkx`, and labels as `name`."""
+        from layersbm.io.export.graphs import to_igraph
+
+        return to_igraph(self)
+
+    def write_graphml(self, path: PathLike) -> None:
+        """Write the graph of `to_networkx` as GraphML, which Gephi opens."""
+        from layersbm.io.export.graphml import as_graphml
+
+        write_whole(as_path("path", path), as_graphml(self))
+
+    def to_json(self) -> str:
+        """Return the figures, the model, the groups and the bins as JSON."""
+        from layersbm.io.export.documents import as_json, fit_document
+
+        return as_json(fit_document(self))
 
     def __repr__(self) -> str:
         from layersbm.result.summary import of_fit

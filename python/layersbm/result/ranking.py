@@ -124,6 +124,12 @@ class Ranking:
 
         save(self, path)
 
+    def to_json(self) -> str:
+        """Return the verdict, the table and the best fit as JSON."""
+        from layersbm.io.export.documents import as_json, ranking_document
+
+        return as_json(ranking_document(self))
+
     def __repr__(self) -> str:
         from layersbm.result.summary import of_ranking
 

@@ -19,6 +19,12 @@ def as_csv(table: pl.DataFrame) -> bytes:
     return (text + body.write_csv(include_header=False)).encode()
 
 
+def without_guards(table: pl.DataFrame) -> pl.DataFrame:
+    """Take the apostrophes of `as_csv` out of a table that was read back."""
+    guarded = _FORMULA.replace(")(", ")'(")
+    return table.with_columns(pl.col(pl.String).str.replace_all(guarded, "$1$2"))
+
+
 def as_parquet(table: pl.DataFrame) -> bytes:
     """Return Parquet with the labels and types as they are."""
     buffer = io.BytesIO()

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import subprocess
+import sys
 import zipfile
 import zlib
 
@@ -10,28 +12,53 @@ import polars as pl
 
 from layersbm.errors import InputError, suggest
 from layersbm.extras import require
+from layersbm.io.opening import check_expansion
 from layersbm.io.settings import Settings
 from layersbm.io.text.layout import is_known_header
 from layersbm.io.text.table import read_grid
 from layersbm.network.given import Given
 from layersbm.network.limits import check_limit
-from layersbm.wording import listing, option
+from layersbm.wording import listing, option, printable
 
 _DAMAGE = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
 
 
-def read_columnar(data: bytes) -> Given:
-    """Read Parquet, an Arrow file or an Arrow stream, keeping the types."""
+def read_parquet(data: bytes) -> Given:
+    """Read Parquet, keeping the types."""
     try:
-        if data.startswith(b"PAR1"):
-            check_limit("rows", pl.scan_parquet(io.BytesIO(data)).select(pl.len()).collect().item())
-            return Given(pl.read_parquet(io.BytesIO(data)))
-        read = pl.read_ipc if data.startswith(b"ARROW1") else pl.read_ipc_stream
-        return Given(read(io.BytesIO(data)))
+        rows = pl.scan_parquet(io.BytesIO(data)).select(pl.len()).collect().item()
+        check_limit("rows", rows)
+        check_expansion(rows, len(data))
+        return Given(pl.read_parquet(io.BytesIO(data)))
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError(f"It is damaged ({error!s:.200}). Fetch or write it again.") from None
+        raise _damaged(error) from None
+
+
+def read_arrow(data: bytes) -> Given:
+    """Read an Arrow file or stream, keeping the types.
+
+    Polars trusts the lengths in such a file, and a damaged one makes it abort the process. So a
+    child process reads it, and hands back a sound copy.
+    """
+    reader = "read_ipc" if data.startswith(b"ARROW1") else "read_ipc_stream"
+    program = (
+        f"import io, sys; sys.path[:] = {list(map(str, sys.path))!a}; import polars; "
+        f"polars.{reader}(io.BytesIO(sys.stdin.buffer.read())).write_ipc_stream(sys.stdout.buffer)"
+    )
+    child = subprocess.run([sys.executable, "-c", program], input=data, capture_output=True)
+    if child.returncode:
+        last_words = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise _damaged(last_words if child.returncode == 1 else "its lengths are wrong")
+    try:
+        return Given(pl.read_ipc_stream(io.BytesIO(child.stdout)))
+    except _DAMAGE as error:
+        raise _damaged(error) from None
+
+
+def _damaged(cause: object) -> InputError:
+    return InputError(f"It is damaged ({printable(cause, 200)}). Fetch or save it again.")
 
 
 def read_workbook(data: bytes, settings: Settings) -> Given:
@@ -52,7 +79,9 @@ def read_workbook(data: bytes, settings: Settings) -> Given:
         filled = {name: grid for name in names if not (grid := load(name, "string")).is_empty()}
         if not filled:
             raise InputError("The sheet is empty, so the network has no edges.")
-        filled = {name: grid for name, grid in filled.items() if _has_header(grid, settings)} or filled
+        filled = {
+            name: grid for name, grid in filled.items() if _has_header(grid, settings)
+        } or filled
         if len(filled) > 1:
             raise InputError(
                 f"It has the sheets {listing(map(repr, filled), 20)}. "
@@ -63,7 +92,7 @@ def read_workbook(data: bytes, settings: Settings) -> Given:
     except InputError:
         raise
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, *_DAMAGE) as error:
-        raise InputError(f"It is damaged ({error!s:.200}). Save it again.") from None
+        raise _damaged(error) from None
     given = read_grid(pl.DataFrame(list(map(_unrounded, text, numbers))), settings)
     if len(names) > 1:
         given.notes.append(f"The edges come from the sheet {name!r}.")

@@ -14,6 +14,7 @@ from layersbm.io.settings import Settings
 from layersbm.io.text.decoding import to_utf8
 from layersbm.io.text.splitting import as_table, lines_of, refuse_any, with_cells
 from layersbm.io.text.table import read_table
+from layersbm.network.columns import refuse_matrix
 from layersbm.network.given import Given
 from layersbm.network.limits import check_limit
 from layersbm.wording import counted, option, quoted
@@ -52,13 +53,7 @@ def _shared(table: pl.DataFrame, first: int, second: int) -> float:
 
 def _find_nodes(given: Given) -> Given:
     table = given.table
-    if table.width > 3 and table.height == table.width:
-        numbers = table.cast(pl.Float64, strict=False)
-        if (numbers.fill_null(1).to_numpy() == 0).mean() >= 1 / table.width:
-            raise InputError(
-                "It looks like an adjacency matrix. Load it with NumPy and pass it to Network; "
-                f"if it lists edges, pass {option('source', 0)}."
-            )
+    refuse_matrix(table)
     later = _shared(table, 1, 2)
     if later < 0.2 or later < 3 * _shared(table, 0, 1):
         return given

@@ -15,7 +15,7 @@ from layersbm.io.settings import WHITESPACE, Settings
 from layersbm.io.text.comments import marked
 from layersbm.io.text.splitting import records_of, with_cells
 from layersbm.network.building import NAMES_OF_NODE_COLUMNS
-from layersbm.network.columns import plain, usual_pair
+from layersbm.network.columns import NAMES_OF_A_THIRD, plain, usual_pair
 from layersbm.network.given import column_names
 from layersbm.network.limits import check_limit
 from layersbm.wording import option, quoted
@@ -179,7 +179,9 @@ def _is_header(first: Row, below: list[Row], settings: Settings) -> bool:
             typed |= looks_dated(text)
         if cell is None:
             continue
-        if len(text) == 1:
+        if plain(cell) in NAMES_OF_A_THIRD and position > 1 and cell not in column:
+            verdicts.add(True)
+        elif len(text) == 1:
             verdicts |= {False} if typed[0] else set()
         elif typed[1:].all():
             verdicts.add(not typed[0])

@@ -108,7 +108,9 @@ def _finish(given: Given, layout: Layout, separator: str, settings: Settings) ->
             break
         given.table.drop_in_place(given.table.columns[-1])
     if layout.title:
-        given.notes.append(f"Skipped what stands above the table: {quoted(layout.title)}.")
+        # Without a header to mark the start, it may have been a damaged edge.
+        said = given.notes if layout.headed else given.doubts
+        said.append(f"Skipped what stands above the table: {quoted(layout.title)}.")
     ends = usual_pair(given.table.columns) if layout.headed and settings.header is None else None
     if ends and all(given.table[end].dtype == pl.String for end in ends):
         _refuse_second_header(given)
