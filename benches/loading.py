@@ -18,10 +18,9 @@ import tempfile
 import time
 from pathlib import Path
 
+import layersbm as sbm
 import numpy as np
 import polars as pl
-
-import layersbm as sbm
 
 CASES = ("integers", "names", "quoted", "times", "untidy")
 

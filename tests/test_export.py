@@ -7,11 +7,10 @@ import sys
 from collections import Counter
 from datetime import date, timedelta
 
+import layersbm as sbm
 import networkx as nx
 import polars as pl
 import pytest
-
-import layersbm as sbm
 from layersbm.cli import main
 from layersbm.io.export.tables import as_csv, without_guards
 

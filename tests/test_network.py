@@ -6,6 +6,7 @@ from collections import Counter, namedtuple
 from datetime import date, datetime, timedelta
 
 import igraph
+import layersbm as sbm
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -14,11 +15,9 @@ import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import sparse
-
-import layersbm as sbm
 from layersbm.network import restore
 from layersbm.network.labels import encode_labels, encode_values
+from scipy import sparse
 
 pytestmark = pytest.mark.filterwarnings("error::layersbm.LayerSBMWarning")
 

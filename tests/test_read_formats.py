@@ -9,12 +9,11 @@ import warnings
 import zipfile
 
 import igraph
+import layersbm as sbm
 import networkx as nx
 import polars as pl
 import pytest
 import xlsxwriter
-
-import layersbm as sbm
 
 pytestmark = pytest.mark.filterwarnings("error::layersbm.LayerSBMWarning")
 

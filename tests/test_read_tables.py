@@ -10,14 +10,13 @@ import warnings
 import zipfile
 from datetime import UTC, date, datetime, time
 
+import layersbm as sbm
 import numpy as np
 import polars as pl
 import pytest
 import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
-
-import layersbm as sbm
 from layersbm.io.text import table
 
 pytestmark = pytest.mark.filterwarnings("error::layersbm.LayerSBMWarning")
