@@ -1,5 +1,8 @@
 """Groups, bins and change points in layered, edge-valued and time-varying networks."""
 
+import importlib as _importlib
+import typing as _typing
+
 from layersbm import generate
 from layersbm.batch import Batch, fit_many
 from layersbm.errors import InputError, Interrupted, LayerSBMError, LayerSBMWarning, OutputError
@@ -33,3 +36,13 @@ __all__ = [
     "score",
     "select",
 ]
+
+if _typing.TYPE_CHECKING:
+    from layersbm import plot as plot
+else:
+
+    def __getattr__(name):
+        """Import `plot`, and with it Matplotlib, only when it is used."""
+        if name == "plot":
+            return _importlib.import_module("layersbm.plot")
+        raise AttributeError(f"module 'layersbm' has no attribute {name!r}")

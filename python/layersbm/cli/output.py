@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from layersbm.errors import InputError
+from layersbm.extras import require
 from layersbm.io.export.tables import as_csv, as_parquet
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking
@@ -22,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--out", metavar="DIR", help=f"write the tables (CSV and Parquet) and fit{SUFFIX} here"
     )
+    group.add_argument("--report", metavar="FILE", help="write an HTML page of figures and nodes")
     group.add_argument("--graphml", metavar="FILE", help="write the network and groups for Gephi")
     group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
 
@@ -34,12 +36,15 @@ def check(args: argparse.Namespace) -> None:
         check_writable(folder)
         names = [f"{name}.{kind}" for name in (*_TABLES, "ranking") for kind in ("csv", "parquet")]
         outputs |= {folder / name: "--out" for name in names}
-    if args.graphml is not None:
-        path = as_path("--graphml", args.graphml)
-        if path.is_dir():
-            raise InputError(f"--graphml takes the name of a file, and {path} is a folder.")
-        check_writable(path.parent)
-        outputs[path] = "--graphml"
+    for flag, file in (("--graphml", args.graphml), ("--report", args.report)):
+        if file is not None:
+            path = as_path(flag, file)
+            if path.is_dir():
+                raise InputError(f"{flag} takes the name of a file, and {path} is a folder.")
+            check_writable(path.parent)
+            outputs[path] = flag
+    if args.report is not None:
+        require("matplotlib", "plot")
     for given in filter(None, (args.file, args.nodes)):
         for path, flag in outputs.items():
             if path.exists() and Path(given).exists() and path.samefile(given):
@@ -54,6 +59,8 @@ def hand_over(args: argparse.Namespace, result: Fit | Ranking) -> None:
             _write(as_path("--out", args.out), result)
         if args.graphml is not None:
             (result.best if isinstance(result, Ranking) else result).write_graphml(args.graphml)
+        if args.report is not None:
+            result.report(args.report, title=Path(args.file).name)
     finally:
         print(result.to_json() if args.json else result)
 

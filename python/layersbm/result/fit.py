@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from layersbm.arrays import count_of
+from layersbm.checks import checks_keywords
 from layersbm.coded import Solution
 from layersbm.forks import needs_polars
 from layersbm.model import Model
@@ -186,6 +187,22 @@ class Fit:
         from layersbm.io.export.documents import as_json, fit_document
 
         return as_json(fit_document(self))
+
+    @checks_keywords
+    def report(self, path: PathLike, *, title: str | None = None, facts: Any = None) -> None:
+        """Write one self-contained HTML page: the summary, the figures and a table of the nodes.
+
+        It needs Matplotlib: `pip install 'layersbm[plot]'`.
+
+        Args:
+            path: The file to write.
+            title: The page's heading.
+            facts: A table with a column `node`, or a dict by node. Its columns join the table of
+                nodes, and coordinates (`x` and `y`, or `longitude` and `latitude`) add a map.
+        """
+        from layersbm.report import write_report
+
+        write_report(self, path, title, facts)
 
     def __repr__(self) -> str:
         from layersbm.result.summary import of_fit

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
+from layersbm.checks import checks_keywords
 from layersbm.forks import needs_polars
 from layersbm.result.fit import Fit
 from layersbm.storage.files import PathLike
@@ -129,6 +131,13 @@ class Ranking:
         from layersbm.io.export.documents import as_json, ranking_document
 
         return as_json(ranking_document(self))
+
+    @checks_keywords
+    def report(self, path: PathLike, *, title: str | None = None, facts: Any = None) -> None:
+        """Write one HTML page: the verdict, the models compared, and `Fit.report` of the best."""
+        from layersbm.report import write_report
+
+        write_report(self, path, title, facts)
 
     def __repr__(self) -> str:
         from layersbm.result.summary import of_ranking

@@ -39,14 +39,14 @@ class Tables:
 
     @cached_property
     def edges(self) -> pl.DataFrame:
-        source, target, in_bin, count = self._labelled_edges()
+        source, target, in_bin, count = self.labelled_edges()
         added = [_numbers("source_group", source), _numbers("target_group", target)]
         added.append(_numbers("bin", in_bin))
         if self._solution.ends is not None:
             return self._split_rows(added)
         if count is not None and not count.all():
             added[-1] = added[-1].scatter(np.flatnonzero(count == 0), None)
-        return _beside(self._network.edges, added)
+        return beside(self._network.edges, added)
 
     def _split_rows(self, added: list[pl.Series]) -> pl.DataFrame:
         ends, rows = self._solution.ends, self._network.edges
@@ -54,14 +54,14 @@ class Tables:
         added = [*added, pl.Series("row", ends.row).cast(pl.Int64)]
         counted = self._network._columns.count
         if counted is None or self._coded.count is None:
-            return _beside(rows, added)
+            return beside(rows, added)
         share = pl.Series(counted, ends.count).cast(rows[counted].dtype)
-        split = _beside(rows[ends.row].with_columns(share), added)
+        split = beside(rows[ends.row].with_columns(share), added)
         empty = np.flatnonzero(self._coded.count == 0)
         blanks = [column.clear(len(empty)) for column in added[:-1]] + [pl.Series("row", empty)]
-        return pl.concat([split, _beside(rows[empty], blanks)]).sort("row", maintain_order=True)
+        return pl.concat([split, beside(rows[empty], blanks)]).sort("row", maintain_order=True)
 
-    def _labelled_edges(self) -> tuple[Codes, Codes, Codes, Codes | None]:
+    def labelled_edges(self) -> tuple[Codes, Codes, Codes, Codes | None]:
         """The source group, target group, bin and count of each row, or part of a row."""
         coded, ends = self._coded, self._solution.ends
         if ends is None:
@@ -74,7 +74,7 @@ class Tables:
 
     @cached_property
     def block_counts(self) -> pl.DataFrame:
-        source, target, in_bin, count = self._labelled_edges()
+        source, target, in_bin, count = self.labelled_edges()
         if not self._coded.directed:
             source, target = np.minimum(source, target), np.maximum(source, target)
         keys, edges = tally([in_bin, source, target], count)
@@ -111,7 +111,7 @@ class Tables:
         return table.with_columns(labels).select("bin", edges, pl.exclude("bin", "edges"))
 
     @cached_property
-    def _memberships(self) -> tuple[Integers, Integers, Integers, Integers]:
+    def coded_memberships(self) -> tuple[Integers, Integers, Integers, Integers]:
         """Node, bin, group and degree, sorted."""
         coded, ends = self._coded, self._solution.ends
         if ends is None:
@@ -119,21 +119,27 @@ class Tables:
             weights = None if coded.count is None else np.tile(coded.count, 2)
             keys, degree = tally([nodes, np.tile(self.bin_of_layer[coded.layer], 2)], weights)
             return keys[0], keys[1], self._solution.levels[0][keys[0]], degree
-        source, target, in_bin, count = self._labelled_edges()
+        source, target, in_bin, count = self.labelled_edges()
         nodes = np.concatenate([coded.source[ends.row], coded.target[ends.row]])
         weights = None if count is None else np.tile(count, 2)
         keys, degree = tally([nodes, np.tile(in_bin, 2), np.concatenate([source, target])], weights)
         return keys[0], keys[1], keys[2], degree
 
     @cached_property
+    def degrees(self) -> Integers:
+        """The ends of each node, over all bins."""
+        node, _, _, degree = self.coded_memberships
+        return np.bincount(node, degree, minlength=self._coded.n_nodes).astype(np.int64)
+
+    @cached_property
     def memberships(self) -> pl.DataFrame:
-        node, in_bin, group, degree = self._memberships
+        node, in_bin, group, degree = self.coded_memberships
         columns = [_numbers("bin", in_bin), _numbers("group", group), pl.Series("degree", degree)]
         return pl.DataFrame([self._network.nodes.gather(node), *columns])
 
     @cached_property
     def flows(self) -> pl.DataFrame:
-        node, in_bin, group, degree = self._memberships
+        node, in_bin, group, degree = self.coded_memberships
         main = heaviest(node * count_of(self.bin_of_layer) + in_bin, degree)
         node, in_bin, group = node[main], in_bin[main], group[main]
         follows = (node[1:] == node[:-1]) & (in_bin[1:] == in_bin[:-1] + 1)
@@ -162,7 +168,7 @@ def _numbers(name: str, codes: Integers) -> pl.Series:
     return pl.Series(name, codes.astype(np.int32))
 
 
-def _beside(rows: pl.DataFrame, added: list[pl.Series]) -> pl.DataFrame:
+def beside(rows: pl.DataFrame, added: list[pl.Series]) -> pl.DataFrame:
     """Add columns. One of the user's that has such a name is kept, as `<name>_input`."""
     for column in added:
         kept = column.name

@@ -1,0 +1,146 @@
+"""The histogram of a value or a time, with the cuts between its bins."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from layersbm.checks import checks_keywords, flag
+from layersbm.plot import _canvas as canvas
+from layersbm.plot._colors import SHADES, count_scale
+from layersbm.plot._scales import Scale, scale_of
+from layersbm.plot._text import number
+from layersbm.result.fit import Fit
+
+# Greys, since colour stands for groups.
+_FILLS = ("#5f6f80", "#a9b4c0")
+_MOST_CUTS = 40
+
+
+@checks_keywords
+def bins(fit: Fit, *, log: bool | None = None, ax: Axes | None = None) -> Figure:
+    """Draw how the edges spread over a value or a time, and where the bins part.
+
+    Labels get a bar each, sorted by bin. Two axes give a map of the edges under their grid of bins.
+
+    Args:
+        fit: What to draw.
+        log: Whether values go on a logarithmic axis. By default, if they have a long tail.
+        ax: Where to draw. By default, a new figure.
+    """
+    fit = canvas.check_fit(fit)
+    log = None if log is None else flag("log", log)
+    coded = fit.network._coded
+    edges = np.bincount(coded.layer, coded.count, minlength=coded.n_layers).astype(np.float64)
+    bars = int(np.clip(1.5 * edges.sum() ** 0.5, 10, 160))
+    scales = [
+        scale_of(axis, of_value, np.bincount(axis.of_layer, edges) * 1.0, bars, log)
+        for axis, of_value in zip(coded.axes, fit._solution.bins, strict=True)
+    ]
+    if len(scales) == 2:
+        return _draw_grid(ax, sorted(scales, key=lambda scale: not scale.axis.ordered), edges)
+    if not scales:
+        ax = canvas.one_panel(ax, 5, 1.1)
+        ax.barh(["one layer"], edges, color=_FILLS[0])
+        _count_axis(ax.xaxis, "edges")
+        return canvas.finish([ax])
+    (scale,) = scales
+    heights = np.bincount(scale.bar[scale.axis.of_layer], edges, len(scale.borders) - 1) * 1.0
+    return (_draw_values if scale.axis.ordered else _draw_labels)(ax, scale, heights)
+
+
+def _points(ax: Axes) -> tuple[float, float]:
+    return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
+
+
+def _height_for(labels: int) -> float:
+    return min(0.9 + 0.15 * labels, 9)
+
+
+def _count_axis(drawn: Any, title: str) -> None:
+    drawn.set_label_text(title, fontsize="small")
+    drawn.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=title == "edges"))
+    drawn.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+
+
+def _cut_style(scale: Scale) -> dict[str, Any]:
+    return {"color": canvas.INK, "lw": 0.7 if len(scale.cuts) <= _MOST_CUTS else 0.25}
+
+
+def _draw_values(ax: Axes | None, scale: Scale, heights: canvas.Floats) -> Figure:
+    ax = canvas.one_panel(ax, canvas.WIDTH, 2.6)
+    scale.apply(ax.xaxis, _points(ax)[0])
+    title = "edges"
+    if scale.log:
+        heights, title = heights / np.diff(np.log10(scale.borders)), "edges per decade"
+    limits = np.concatenate([scale.borders[:1], scale.cuts, scale.borders[-1:]])
+    for i, (low, high) in enumerate(pairwise(limits)):
+        inside = scale.borders[(scale.borders > low) & (scale.borders < high)]
+        steps = np.concatenate([[low], inside, [high]])
+        bar = np.searchsorted(scale.borders[:-1], steps[:-1], side="right") - 1
+        ax.stairs(heights[bar], steps, fill=True, color=_FILLS[i % 2], lw=0)
+    ax.vlines(scale.cuts, 0, 1, transform=ax.get_xaxis_transform(), **_cut_style(scale))
+    ax.set_ylim(0, 1.05 * heights.max())
+    _count_axis(ax.yaxis, title)
+    if len(scale.cuts):
+        places = np.append(limits, ax.get_xlim())
+        places = np.log(places) if scale.log else places
+        shares = (places[:-2] - places[-2]) / (places[-1] - places[-2])
+        middles = (shares[:-1] + shares[1:]) / 2
+        room = (4.5 * len(str(len(middles) - 1)) + 2) / _points(ax)[0]
+        style: dict[str, Any] = {"transform": ax.transAxes, "fontsize": "x-small", "va": "bottom"}
+        for i in canvas.uncrowded(middles, room):
+            ax.text(middles[i], 1.015, str(i), ha="center", **style)
+        ax.text(-0.012, 1.015, "bin", ha="right", **style)
+    return canvas.finish([ax])
+
+
+def _draw_labels(ax: Axes | None, scale: Scale, heights: canvas.Floats) -> Figure:
+    ax = canvas.one_panel(ax, 5, _height_for(len(heights)))
+    at = np.arange(len(heights)) + 0.5
+    fills = np.array(_FILLS)[np.searchsorted(scale.cuts, at) % 2]
+    if len(heights) <= 300:
+        ax.barh(at, heights, color=fills)
+    else:
+        ax.hlines(at, 0, heights, colors=list(fills), lw=0.8, rasterized=True)
+    ax.hlines(scale.cuts, 0, 1, transform=ax.get_yaxis_transform(), **_cut_style(scale))
+    scale.apply(ax.yaxis, _points(ax)[1])
+    ax.set_xlim(left=0)
+    _count_axis(ax.xaxis, "edges")
+    if len(scale.cuts):
+        limits = np.concatenate([[0], scale.cuts, [len(at)]])
+        middles = (limits[:-1] + limits[1:]) / 2
+        style: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "fontsize": "x-small"}
+        for i in canvas.uncrowded(middles * _points(ax)[1] / len(at), 8):
+            ax.text(1.01, middles[i], f"bin {i}", va="center", **style)
+    return canvas.finish([ax], [_unnamed(ax, scale)])
+
+
+def _unnamed(ax: Axes, scale: Scale) -> str:
+    named, labels = len(ax.get_yticks()), len(scale.bar)
+    return f"{named} of the {labels:,} labels are named." * (
+        not scale.axis.ordered and named < labels
+    )
+
+
+def _draw_grid(ax: Axes | None, scales: list[Scale], edges: canvas.Floats) -> Figure:
+    x, y = scales
+    tall = 4.8 if y.axis.ordered else _height_for(len(y.bar) + 8)
+    ax = canvas.one_panel(ax, 6 if y.axis.ordered else canvas.WIDTH, tall)
+    counts = np.zeros((len(y.borders) - 1, len(x.borders) - 1))
+    np.add.at(counts, (y.bar[y.axis.of_layer], x.bar[x.axis.of_layer]), edges)
+    shading: dict[str, Any] = {"cmap": SHADES, "norm": count_scale(counts.max())}
+    mesh = ax.pcolormesh(
+        x.borders, y.borders, np.ma.masked_equal(counts, 0), rasterized=True, **shading
+    )
+    ax.vlines(x.cuts, *y.borders[[0, -1]], **_cut_style(x))
+    ax.hlines(y.cuts, *x.borders[[0, -1]], **_cut_style(y))
+    for scale, drawn, points in zip(scales, (ax.xaxis, ax.yaxis), _points(ax), strict=True):
+        scale.apply(drawn, points)
+    canvas.count_bar(mesh, [ax])
+    return canvas.finish([ax], [_unnamed(ax, y)])

@@ -1,0 +1,123 @@
+"""The matrix of edge counts between groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from layersbm.arrays import Integers
+from layersbm.checks import checks_keywords, flag
+from layersbm.plot import _canvas as canvas
+from layersbm.plot._colors import SHADES, count_scale, palette
+from layersbm.plot._panels import panels_of, titles_of
+from layersbm.plot._text import as_text
+from layersbm.plot._tree import Tree
+from layersbm.result.fit import Fit
+
+_STRIP = 0.03
+
+
+@checks_keywords
+def blocks(
+    fit: Fit,
+    *,
+    per_bin: bool | None = None,
+    bins: int | Iterable[int] | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Draw the number of edges between each two groups, in the order of the hierarchy.
+
+    Sources are rows and targets are columns. Squares on the diagonal frame the branches of the
+    hierarchy. All panels share one scale, and white is no edge.
+
+    Args:
+        fit: What to draw.
+        per_bin: Whether each bin gets a panel of its own. By default it does, unless `ax` is given.
+        bins: The numbers of the bins to draw. By default all.
+        ax: Where to draw a single panel. By default, a new figure.
+    """
+    fit = canvas.check_fit(fit)
+    shown, left_out = panels_of(
+        fit, bins, ax is None if per_bin is None else flag("per_bin", per_bin)
+    )
+    tree, counts = Tree(fit), fit.block_counts
+    panels = canvas.square_panels(len(shown), ax, margin=0.8, alone=min(2 + fit.n_groups / 5, 5))
+    side = 0.85 * canvas.side_of(panels[0])
+    # A cell much smaller than a point would vanish in print.
+    per_cell = int(np.ceil(fit.n_groups / (1.5 * side)))
+    matrices = [_matrix(fit, counts, of_panel, tree.place // per_cell) for of_panel in shown]
+    scale = count_scale(max(matrix.max() for matrix in matrices))
+    titles = titles_of(fit, shown, int(side / 4.6))
+    for panel, matrix, title in zip(panels, matrices, titles, strict=True):
+        end = len(matrix) * per_cell
+        image = panel.imshow(
+            np.ma.masked_equal(matrix, 0),
+            SHADES,
+            scale,
+            extent=(0, end, end, 0),
+            interpolation="none",
+        )
+        _draw_branches(panel, tree, side)
+        _draw_groups(panel, tree, side)
+        if per_cell == 1 and side / len(matrix) > 4.5 * len(f"{matrix.max():.0f}") + 6:
+            _write_counts(panel, matrix, scale)
+        as_text(panel.set_title(title, fontsize="small" if side > 110 else "x-small", pad=3))
+    canvas.count_bar(image, panels)
+    directed = "Edges run from a row's group to a column's." * fit.network.directed
+    merged = f"A cell sums {per_cell} × {per_cell} of the {fit.n_groups:,} groups." * (per_cell > 1)
+    return canvas.finish(panels, [left_out, directed, merged])
+
+
+def _matrix(fit: Fit, counts: pl.DataFrame, bins: Sequence[int], cell: Integers) -> canvas.Floats:
+    here = counts.filter(pl.col("bin").is_in(bins))
+    matrix = np.zeros((int(cell.max()) + 1,) * 2)
+    ends = cell[here["source_group"].to_numpy()], cell[here["target_group"].to_numpy()]
+    np.add.at(matrix, ends, here["edges"].to_numpy())
+    return matrix if fit.network.directed else matrix + matrix.T - np.diag(matrix.diagonal())
+
+
+def _boxes(left: Any, right: Any, top: Any, bottom: Any) -> list[canvas.Floats]:
+    corners = np.broadcast_arrays(left, top, right, top, right, bottom, left, bottom)
+    return list(np.column_stack(corners).reshape(-1, 4, 2))
+
+
+def _draw_branches(ax: Axes, tree: Tree, side: float) -> None:
+    levels = range(1, len(tree.ancestors))
+    low, high = np.unique(np.hstack([tree.branches(level) for level in levels]), axis=1)
+    large = (high - low > 1) & ((high - low) / len(tree.order) * side > 7)
+    frames = _boxes(low[large], high[large], low[large], high[large])
+    width = 0.6 * (side / 300) ** 0.5
+    ax.add_collection(PolyCollection(frames, fc="none", ec="#444444", lw=width, clip_on=False))
+
+
+def _draw_groups(ax: Axes, tree: Tree, side: float) -> None:
+    """A strip of the groups' colours along two sides, and as many numbers as have room."""
+    n = len(tree.order)
+    at, near, far = np.arange(n), _STRIP * n / 3, _STRIP * n * 4 / 3
+    strips = _boxes(at, at + 1, n + near, n + far) + _boxes(-far, -near, at, at + 1)
+    colors = np.tile(palette(n)[tree.order], (2, 1))
+    ax.add_collection(PolyCollection(strips, facecolors=colors, lw=0, antialiased=False))
+    canvas.bare(ax)
+    ax.set(xlim=(-far, n), ylim=(n + far, 0))
+    if side > 100:
+        size = 7 if side > 220 else 5.5
+        named = canvas.uncrowded(tree.place * side / n, 1.1 * size)
+        ticks, names = tree.place[named] + 0.5, list(map(str, named))
+        upright = side / n > 1.5 * size or n <= 10
+        ax.set_xticks(ticks, names, rotation=0 if upright else 90)
+        ax.set_yticks(ticks, names)
+        ax.tick_params(length=0 if len(named) == n else 1.5, width=0.4, pad=2, labelsize=size)
+
+
+def _write_counts(ax: Axes, matrix: canvas.Floats, scale: Any) -> None:
+    for row, column in np.argwhere(matrix):
+        count = matrix[row, column]
+        style: dict[str, Any] = {"color": "white" if scale(count) > 0.45 else canvas.INK}
+        style |= {"ha": "center", "va": "center", "fontsize": 6.5}
+        ax.text(column + 0.5, row + 0.5, f"{count:.0f}", **style)

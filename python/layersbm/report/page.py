@@ -1,0 +1,74 @@
+"""The page: the verdict in words, the figures, and the table of nodes."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import polars as pl
+
+from layersbm import __version__, plot
+from layersbm.plot._facts import by_node
+from layersbm.report import figures
+from layersbm.result import summary
+from layersbm.result.fit import Fit
+from layersbm.result.ranking import Ranking
+from layersbm.result.tables import beside
+from layersbm.storage.files import PathLike, as_path, write_whole
+
+
+def write_report(result: Fit | Ranking, path: PathLike, title: str | None, facts: Any) -> None:
+    target = as_path("The report's path", path)
+    fit = result.best if isinstance(result, Ranking) else result
+    known = None if facts is None else by_node(fit, facts, "facts")
+    body = summary.of_fit(fit).html()
+    if isinstance(result, Ranking):
+        ranked = summary.of_ranking(result).html() + figures.of_ranking(result)
+        body = f"{ranked}<h2>The best fit</h2>{body}"
+    with_nodes = None if known is None else known.insert_column(0, fit.network.nodes)
+    script = _asset("nodes.js")
+    page = Template(_asset("page.html")).substitute(
+        title=escape("Groups and layers" if title is None else str(title)),
+        body=body + figures.of_fit(fit, with_nodes),
+        # Without "<", no label can close the element that holds the data.
+        nodes=json.dumps(_nodes(fit, with_nodes), separators=(",", ":")).replace("<", "\\u003c"),
+        style=_asset("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=__version__,
+    )
+    write_whole(target, page.encode(errors="replace"))
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _nodes(fit: Fit, facts: pl.DataFrame | None) -> dict[str, Any]:
+    """The table by columns. Cells are text, since JavaScript would round a long integer."""
+    table = fit.groups
+    if not fit.model.overlapping:
+        table = table.with_columns(degree=fit._tables.degrees)
+    own = table.columns
+    if facts is not None:
+        lined_up = facts[table["node"].rle_id()].drop("node")
+        table = beside(lined_up, table.get_columns()).select(*own, pl.exclude(own))
+    columns = [
+        {
+            "name": column.name,
+            "numeric": column.dtype.is_numeric(),
+            "searched": column.name == "node" or column.name not in own,
+            "cells": ["" if cell is None else _written(cell) for cell in column.to_list()],
+        }
+        for column in table
+    ]
+    return {"columns": columns, "colors": plot.group_colors(fit)}
+
+
+def _written(cell: object) -> str:
+    return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
