@@ -103,6 +103,18 @@ impl Adjacency {
         adjacency
     }
 
+    /// The same rows without bins or directions.
+    pub fn collapsed(&self) -> Self {
+        let mut collapsed = Self {
+            channels: Channels { n_bins: 1, directed: false },
+            starts: self.starts.clone(),
+            links: self.links.iter().map(|&link| Link { channel: 0, ..link }).collect(),
+        };
+        collapsed.sort_rows();
+        collapsed.add_up_parallel_links();
+        collapsed
+    }
+
     fn sort_rows(&mut self) {
         let mut rest = &mut self.links[..];
         let mut rows: Vec<_> = (self.starts.windows(2))

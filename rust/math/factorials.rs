@@ -20,13 +20,13 @@ static TABLES: LazyLock<Box<Tables>> = LazyLock::new(|| {
 });
 
 /// ln n, with ln 0 = 0: it only ever multiplies a count of zero.
-#[inline]
+#[inline(always)]
 pub fn ln(n: u64) -> f64 {
     if n < TABLED as u64 { TABLES.ln[n as usize] } else { libm::log(n as f64) }
 }
 
 /// ln n!
-#[inline]
+#[inline(always)]
 pub fn ln_factorial(n: u64) -> f64 {
     if n < TABLED as u64 { TABLES.ln_factorial[n as usize] } else { stirling(n as f64) }
 }
@@ -37,7 +37,7 @@ fn stirling(n: f64) -> f64 {
 }
 
 /// ln((n + k)! / n!), which keeps its digits when n is huge.
-#[inline]
+#[inline(always)]
 pub fn ln_rising(n: u64, k: u64) -> f64 {
     if n + k < TABLED as u64 {
         let table = &TABLES.ln_factorial;
@@ -65,21 +65,26 @@ fn ln_rising_large(n: f64, k: f64) -> f64 {
 }
 
 /// ln C(n, k), for k ≤ n.
-#[inline]
+#[inline(always)]
 pub fn ln_choose(n: u64, k: u64) -> f64 {
     let k = k.min(n - k);
     ln_rising(n - k, k) - ln_factorial(k)
 }
 
 /// ln ((n, m)): the ways to put m like things into n boxes. 0 if there is no box.
-#[inline]
+#[inline(always)]
 pub fn ln_multiset(n: u64, m: u64) -> f64 {
     if n + m < TABLED as u64 && n > 0 {
         let table = &TABLES.ln_factorial;
         let at = |x: u64| table[x as usize % TABLED];
         return at(n + m - 1) - at(n - 1) - at(m);
     }
-    if n == 0 { 0.0 } else { ln_choose(n + m - 1, m) }
+    ln_multiset_untabled(n, m)
+}
+
+#[inline(never)]
+fn ln_multiset_untabled(n: u64, m: u64) -> f64 {
+    if n == 0 || m == 0 { 0.0 } else { ln_choose(n + m - 1, m) }
 }
 
 /// ln ((C(universe, size), m)): m things in a box for each subset, of which there may be 10³⁰⁰.

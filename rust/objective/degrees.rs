@@ -6,7 +6,7 @@ use crate::math::{ln_multiset, ln_partitions, ln_rising};
 const ZETA_2: f64 = std::f64::consts::PI * std::f64::consts::PI / 6.0;
 
 /// The share of one cell of a group of `size` nodes.
-#[inline]
+#[inline(always)]
 pub fn cell(objective: &Objective, cell: &Cell, size: u32) -> f64 {
     if !objective.degree_corrected {
         return 0.0;
@@ -19,7 +19,7 @@ pub fn cell(objective: &Objective, cell: &Cell, size: u32) -> f64 {
 ///
 /// Each sequence is given by its sum and by how many of its degrees are above zero.
 /// `ln_repeats` is Σ ln(nodes with degree k)! over all of them, for k above zero.
-#[inline]
+#[inline(always)]
 pub fn sequences(
     paper_priors: bool,
     sequences: impl Iterator<Item = (u32, u32)>,

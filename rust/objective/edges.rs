@@ -7,26 +7,26 @@ use std::f64::consts::LN_2;
 
 /// ln of the ways to permute `count` edges between the same two ends, and to flip them if
 /// they are `flippable`: undirected, with both ends alike.
-#[inline]
+#[inline(always)]
 pub fn symmetries(count: u32, flippable: bool) -> f64 {
     let flips = if flippable { f64::from(count) * LN_2 } else { 0.0 };
     ln_factorial(count.into()) + flips
 }
 
 /// The share of one block that holds m_rs = `count` edges.
-#[inline]
+#[inline(always)]
 pub fn block(count: u32, flippable: bool) -> f64 {
     -symmetries(count, flippable)
 }
 
 /// exp(−change) of `block` when it gains one edge.
-#[inline]
+#[inline(always)]
 pub fn odds_of_one_more(count: u32, flippable: bool) -> f32 {
     (count + 1) as f32 * if flippable { 2.0 } else { 1.0 }
 }
 
 /// ln e_r! if degree-corrected, and otherwise e_r ln n_r.
-#[inline]
+#[inline(always)]
 pub fn cell(objective: &Objective, cell: &Cell, size: u32) -> f64 {
     if objective.degree_corrected {
         ln_factorial(cell.ends[0].into()) + ln_factorial(cell.ends[1].into())

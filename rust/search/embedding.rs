@@ -1,7 +1,7 @@
 //! A cheap first guess at the groups of a large graph, which skips the slow and nearly blind
 //! merging of single nodes.
 //!
-//! Random vectors are averaged again and again over neighbours' neighbours. That is a power
+//! Random vectors are averaged again and again over neighbours' neighbours in the same channel. That is a power
 //! iteration, and it draws together the nodes that link to the same places, whether or not they
 //! link to each other. The vectors are then clustered.
 
@@ -21,19 +21,10 @@ struct Point {
     next: Vector,
 }
 
-/// Which two edges make a step.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Steps {
-    /// Two of the same bin and direction, which sees groups that only the layers show.
-    WithinChannels,
-    /// Any two, which sees groups even if the layers are many and sparse.
-    AcrossChannels,
-}
-
 /// Up to `n_groups` groups, numbered with gaps. Also returns the work that it took.
 pub fn cluster(
     adjacency: &Adjacency,
-    steps: Steps,
+
     n_groups: usize,
     control: &Control,
     rng: &mut Rng,
@@ -41,19 +32,13 @@ pub fn cluster(
     let key = rng.u64(..);
     let n_blocks = super::tune("blocks", 4.0) as usize;
     let n_rounds = super::tune("rounds", 8.0) as usize;
-    let embed = |block| embed(adjacency, steps, n_rounds, mix(key, block as u64), control);
+    let embed = |block| embed(adjacency, n_rounds, mix(key, block as u64), control);
     let blocks: Vec<Vec<Vector>> = (0..n_blocks).into_par_iter().map(embed).collect();
     let work = n_blocks * n_rounds * adjacency.n_links() / 2 + adjacency.n_items() * n_groups;
     (k_means(&blocks, n_groups, control, rng), work as u64)
 }
 
-fn embed(
-    adjacency: &Adjacency,
-    steps: Steps,
-    n_rounds: usize,
-    key: u64,
-    control: &Control,
-) -> Vec<Vector> {
+fn embed(adjacency: &Adjacency, n_rounds: usize, key: u64, control: &Control) -> Vec<Vector> {
     let random =
         |item: usize| std::array::from_fn(|lane| signed_unit(key, (item * LANES + lane) as u64));
     let mut points: Vec<Point> = (0..adjacency.n_items())
@@ -65,8 +50,7 @@ fn embed(
             if item % 4096 == 0 && control.stopped() {
                 break;
             }
-            let is_together =
-                |a: &Link, b: &Link| steps == Steps::AcrossChannels || a.channel == b.channel;
+            let is_together = |a: &Link, b: &Link| a.channel == b.channel;
             for links in adjacency.row(item).chunk_by(is_together).filter(|links| links.len() > 1) {
                 spread(links, &mut points);
             }
@@ -88,7 +72,7 @@ fn spread(links: &[Link], points: &mut [Point]) {
     for link in links {
         sum.iter_mut().zip(points[link.other as usize].now).for_each(|(sum, x)| *sum += x);
     }
-    let share = 1.0 / (links.len() as f32 + super::tune("tau", 8.0) as f32);
+    let share = 1.0 / (links.len() as f32 + 8.0);
     for link in links {
         let point = &mut points[link.other as usize];
         point.next =

@@ -5,6 +5,7 @@
 //! only draws up the shortlist, and `State::change` has the last word.
 
 use super::vectors::{LANES, Term, add_rows, position_of_greatest, rough_ln, take_logarithms};
+use crate::graph::Link;
 use crate::objective::{edges, hierarchy, partition};
 use crate::state::{ALONG, KindCount, Level, Members, Parcel, State};
 
@@ -26,6 +27,8 @@ pub struct Guide {
 pub struct Ranking {
     terms: Vec<Term>,
     gains: Vec<f32>,
+    /// The gain of the parcel's own group, which its own edges flatter.
+    pub own_gain: f32,
 }
 
 impl Ranking {
@@ -139,9 +142,23 @@ impl Guide {
         }
         ranking.gains.resize(self.width, 0.0);
         add_rows(&self.table, &ranking.terms, &mut ranking.gains);
-        ranking.gains[parcel.from as usize] = f32::NEG_INFINITY;
+        ranking.own_gain =
+            std::mem::replace(&mut ranking.gains[parcel.from as usize], f32::NEG_INFINITY);
         parcel.work += 4 + ((ranking.terms.len() + 4) * (self.width + 16) / 96) as u64;
     }
+}
+
+/// A generous estimate of how much a node's own edges and degrees add to its group's gain.
+#[inline]
+pub fn flattery(state: &State, parcel: &Parcel) -> f32 {
+    let (counts, from) = (&state.levels()[0].counts, parcel.from);
+    let of_link = |link: &Link| {
+        let other = if link.other == ALONG { from } else { link.other };
+        let others_edges = counts.get(from, link.channel, other) - link.weight;
+        let weight = link.weight as f32;
+        weight * weight / (others_edges as f32 + 0.6)
+    };
+    parcel.tally().iter().map(of_link).sum::<f32>() + 0.5 * parcel.kinds.len() as f32
 }
 
 /// Fills `odds[channel][t][s]` with exp(−change) for one more edge from s to t, over all `levels`.

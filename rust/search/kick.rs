@@ -24,14 +24,27 @@ pub enum Kick {
 
 impl Kick {
     pub const ALL: [Self; 7] = [
+        Self::Deepen,
         Self::Refine,
         Self::Heat,
-        Self::Recast,
-        Self::Coarsen,
-        Self::Deepen,
-        Self::Rebuild,
         Self::Above,
+        Self::Recast,
+        Self::Rebuild,
+        Self::Coarsen,
     ];
+
+    /// Its share of the time, as long as none pays.
+    pub fn share(self) -> f64 {
+        match self {
+            Self::Recast => tune("Recast", 1.0),
+            Self::Heat => tune("Heat", 1.0),
+            Self::Refine => tune("Refine", 1.0),
+            Self::Deepen => tune("Deepen", 1.0),
+            Self::Coarsen => tune("Coarsen", 0.5),
+            Self::Rebuild => tune("Rebuild", 0.5),
+            Self::Above => tune("Above", 0.5),
+        }
+    }
 
     pub fn needs_nesting(self) -> bool {
         matches!(self, Self::Deepen | Self::Rebuild | Self::Above)
@@ -93,7 +106,7 @@ impl Walker<'_> {
             }
             Kick::Above => {
                 return self.with_hierarchy(|above| {
-                    for _ in 0..3 {
+                    for _ in 0..1 {
                         let kick = crate::math::random::pick(&mut above.rng, &Kick::ALL);
                         above.try_kick(kick, 0.0);
                     }

@@ -4,6 +4,7 @@ mod embedding;
 mod guide;
 mod hierarchy;
 mod kick;
+mod lane;
 mod merge;
 mod shortlist;
 mod split;
@@ -18,9 +19,8 @@ pub use walker::{GroupRange, Walker};
 
 use crate::control::{Control, Progress};
 use crate::math::random::stream;
-use crate::state::{Items, Partitions};
-use embedding::Steps;
-use kick::Kick;
+use crate::state::{Items, Partitions, State};
+use lane::Lane;
 use rayon::prelude::*;
 use start::Start;
 use std::sync::Arc;
@@ -31,79 +31,142 @@ pub struct Options {
     pub seed: u64,
 }
 
+/// The best groups and hierarchy found, which are never worse than a `start` within the range.
+///
+/// The course of the search does not depend on the effort, which only says where it ends. So
+/// more effort is never worse.
 pub fn search(
     items: &Items,
     start: Option<&Partitions>,
     options: &Options,
     control: &Control,
 ) -> Partitions {
-    let size = (items.adjacency.n_links() + items.len()) as f64;
-    let budget = options.effort * tune("bud", 1.0) * (size * 3000.0).min(2e7 + 300.0 * size);
-    let n_lanes = tune("lanes", 2.0) as usize;
-    let mut lanes: Vec<Walker> = (0..n_lanes)
-        .into_par_iter()
-        .map(|lane| {
-            let rng = stream(options.seed, lane as u64);
-            if let Some(start) = start {
-                let mut walker = Walker::new(items, start, control, rng);
-                walker.range = options.range;
-                walker.enter_range();
-                walker.descend();
-                return walker;
-            }
-            let steps = [Steps::WithinChannels, Steps::AcrossChannels][lane % 2];
-            let start = if size < tune("single", 50000.0) {
-                Start::Singletons
-            } else {
-                Start::Embedding(steps)
-            };
-            Walker::start(items, start, options.range, control, rng)
+    let plan = Plan::new(items);
+    let budget = options.effort * plan.budget;
+    let mut best = Best::new(items, start, options.range, control);
+    best.publish(0.0);
+
+    let begin = |lane: usize| {
+        let rng = stream(options.seed, lane as u64);
+        Lane::new(match start {
+            Some(start) => Walker::resume(items, start, options.range, control, rng),
+            None => Walker::start(items, Start::nth(items, lane), options.range, control, rng),
         })
-        .collect();
-    let mut best = Walker::new(
-        items,
-        &[(0..items.len()).map(|i| (i % options.range.least) as u32).collect()],
-        control,
-        stream(0, 0),
-    )
-    .state;
-    if let Some(start) = start {
-        let state = crate::state::State::new(items, start, 0);
-        if options.range.contains(state.n_groups()) && state.length() < best.length() {
-            best = state;
+    };
+    let mut lanes: Vec<Lane> = (0..plan.n_lanes).into_par_iter().map(begin).collect();
+    let mut n_starts = lanes.len();
+    let mut history = Vec::new();
+    loop {
+        lanes.iter().for_each(|lane| best.offer(&lane.walker.state));
+        let work = lanes.iter().map(|lane| lane.walker.work()).sum::<u64>() as f64;
+        history.push((work, best.state.length()));
+        best.publish(work / budget);
+        if control.stopped() || work >= budget && !is_falling_fast(&history, options.effort) {
+            dump(work as u64);
+            return best.state.partitions();
+        }
+
+        let by_length = |&a: &usize, &b: &usize| {
+            lanes[a].walker.state.length().total_cmp(&lanes[b].walker.state.length())
+        };
+        let leader = (0..lanes.len()).min_by(by_length).expect("lanes");
+        let furthest = lanes.iter().map(|lane| lane.walker.work()).max().expect("lanes");
+        let until = furthest + (plan.budget / tune("rounds_n", 16.0)) as u64 / lanes.len() as u64;
+        let found: Vec<State> = lanes
+            .par_iter_mut()
+            .enumerate()
+            .map(|(index, lane)| {
+                if index != leader
+                    && lane.is_stale()
+                    && start.is_none()
+                    && tune("restart", 1.0) > 0.0
+                {
+                    let (start, rng) =
+                        (Start::nth(items, n_starts + index), lane.walker.fork_rng());
+                    lane.begin_again(Walker::start(items, start, options.range, control, rng));
+                } else if lane.walker.state.length() > best.state.length() + tune("lag", 1e9)
+                    || index == leader && lane.is_stale()
+                {
+                    lane.follow(best.state.clone());
+                }
+                let mut found = lane.walker.state.clone();
+                while lane.walker.work() < until && !control.stopped() {
+                    lane.kick();
+                    if lane.walker.state.length() < found.length() {
+                        found = lane.walker.state.clone();
+                    }
+                }
+                found
+            })
+            .collect();
+        n_starts += lanes.len() + 1;
+        found.iter().for_each(|state| best.offer(state));
+    }
+}
+
+/// How much to do at effort 1.
+struct Plan {
+    /// In the units of `Walker::work`.
+    budget: f64,
+    n_lanes: usize,
+}
+
+impl Plan {
+    fn new(items: &Items) -> Self {
+        let size = (items.adjacency.n_links() + items.len()) as f64;
+        let budget = (6000.0 * size).min(2.5e5 * size.sqrt()).max(200.0 * size) * tune("bud", 1.0);
+        Self {
+            budget,
+            n_lanes: if size > tune("one", 100_000.0) { 1 } else { tune("lanes", 2.0) as usize },
         }
     }
-    let kicks: Vec<Kick> =
-        Kick::ALL.into_iter().filter(|k| items.objective.nested || !k.needs_nesting()).collect();
-    loop {
-        for lane in &lanes {
-            if lane.state.length() < best.length() && options.range.contains(lane.state.n_groups())
-            {
-                best = lane.state.clone();
-            }
+}
+
+/// Whether the last third of the work gained so much that it would be a pity to stop.
+fn is_falling_fast(history: &[(f64, f64)], effort: f64) -> bool {
+    let (work, length) = history[history.len() - 1];
+    let earlier = history.iter().rfind(|&&(then, _)| then <= work * 2.0 / 3.0);
+    earlier
+        .is_some_and(|&(_, then)| (then - length) * effort.min(1.0) > tune("fast", 0.003) * length)
+}
+
+/// The best state so far.
+struct Best<'a> {
+    state: State<'a>,
+    range: GroupRange,
+    control: &'a Control,
+}
+
+impl<'a> Best<'a> {
+    /// The fewest groups allowed, or `start` if that is allowed and better.
+    fn new(
+        items: &'a Items,
+        start: Option<&Partitions>,
+        range: GroupRange,
+        control: &'a Control,
+    ) -> Self {
+        let labels = (0..items.len()).map(|item| (item % range.least) as u32).collect();
+        let mut best = Self { state: State::new(items, &[labels], 0), range, control };
+        if let Some(start) = start {
+            best.offer(&State::new(items, start, 0));
         }
-        let work: u64 = lanes.iter().map(Walker::work).sum();
-        let partitions = best.partitions();
-        *control.progress() = Some(Progress {
-            share_done: (work as f64 / budget).min(1.0),
-            n_groups: best.n_groups(),
-            length: best.length(),
-            best: Arc::new(partitions.clone()),
-        });
-        if work as f64 > budget || control.stopped() {
-            dump(work);
-            return partitions;
+        best
+    }
+
+    fn offer(&mut self, state: &State<'a>) {
+        if state.length() < self.state.length() - walker::NEGLIGIBLE
+            && self.range.contains(state.n_groups())
+        {
+            self.state = state.clone();
         }
-        lanes.par_iter_mut().for_each(|lane| {
-            if lane.state.length() > best.length() + tune("lag", 10.0) {
-                lane.set_state(best.clone());
-            }
-            for &kick in &kicks {
-                let (l, w) = (lane.state.length(), lane.work());
-                lane.try_kick(kick, 0.0);
-                note(lane, &format!("{kick:?}"), l, w);
-                trace(lane, &format!("{kick:?}"));
-            }
+    }
+
+    fn publish(&self, share_done: f64) {
+        *self.control.progress() = Some(Progress {
+            share_done: share_done.min(0.99),
+            n_groups: self.state.n_groups(),
+            length: self.state.length(),
+            best: Arc::new(self.state.partitions()),
         });
     }
 }

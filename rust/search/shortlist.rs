@@ -1,9 +1,13 @@
 //! Where a parcel might go: a few promising groups, of which the best is found exactly.
 
-use super::guide::{Guide, Ranking};
+use super::guide::{Guide, Ranking, flattery};
 use super::vectors::rough_ln;
 use crate::math::random::{Rng, pick};
 use crate::state::{Members, Parcel, State};
+
+static FIRM: std::sync::LazyLock<(f32, f32)> = std::sync::LazyLock::new(|| {
+    (super::tune("firm", 1.0) as f32, super::tune("firmt", 3.0) as f32)
+});
 
 /// The room that one thread needs to weigh moves.
 #[derive(Default)]
@@ -57,6 +61,11 @@ impl Scout {
         guide.rank(&mut self.parcel, &mut self.ranking);
         let margin = if is_node { 1.0 + 2.0 * temperature as f32 } else { f32::INFINITY };
         let mut least_gain = f32::NEG_INFINITY;
+        if is_node && state.size(self.parcel.from) > 2 {
+            // Most nodes are plainly best where they are, and need no exact reckoning.
+            let staying = self.ranking.own_gain - flattery(state, &self.parcel);
+            least_gain = staying - FIRM.0 - FIRM.1 * temperature as f32;
+        }
         for _ in 0..3 {
             match self.ranking.take_best() {
                 Some((group, gain)) if gain >= least_gain && state.size(group) > 0 => {
@@ -67,7 +76,7 @@ impl Scout {
                 _ => break,
             }
         }
-        if !is_node || rng.u8(..8) == 0 {
+        if !is_node || !self.shortlist.is_empty() && rng.u8(..8) == 0 {
             self.list_by_walking(state, rng);
         }
     }

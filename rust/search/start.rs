@@ -1,6 +1,6 @@
 //! Starts: many small groups are merged down step by step, with sweeps in between.
 
-use super::embedding::{self, Steps};
+use super::embedding;
 use super::walker::{GroupRange, Walker};
 use crate::control::Control;
 use crate::math::random::Rng;
@@ -10,7 +10,34 @@ use crate::state::Items;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Start {
     Singletons,
-    Embedding(Steps),
+    /// An embedding that keeps the channels apart, which sees groups that only the layers show.
+    Layered,
+    /// The same without the layers, which sees groups even if the layers are many and sparse.
+    Collapsed,
+}
+
+impl Start {
+    /// The likeliest start for these items comes first, and the others take turns after it.
+    pub fn nth(items: &Items, n: usize) -> Self {
+        let adjacency = &items.adjacency;
+        let is_small = adjacency.n_links() + items.len() < super::tune("single", 50000.0) as usize;
+        let runs = (0..items.len() as u32)
+            .flat_map(|item| adjacency.row(item).chunk_by(|a, b| a.channel == b.channel));
+        let are_layers_sparse =
+            adjacency.channels.n_bins > 1 && runs.count() * 2 > adjacency.n_links();
+        let turns: &[Self] = match (is_small, are_layers_sparse) {
+            (true, false) => &[Self::Singletons, Self::Layered],
+            (true, true) => &[Self::Singletons, Self::Collapsed, Self::Layered],
+            (false, false) => &[Self::Layered],
+            (false, true) => &[Self::Collapsed, Self::Layered],
+        };
+        match super::tune("start", 0.0) as u8 {
+            1 => Self::Singletons,
+            2 => Self::Layered,
+            3 => Self::Collapsed,
+            _ => turns[n % turns.len()],
+        }
+    }
 }
 
 impl<'a> Walker<'a> {
@@ -20,24 +47,26 @@ impl<'a> Walker<'a> {
         start: Start,
         range: GroupRange,
         control: &'a Control,
-        mut rng: Rng,
+        rng: Rng,
     ) -> Self {
-        let (labels, work) = match start {
-            Start::Singletons => ((0..items.len() as u32).collect(), 0),
-            Start::Embedding(steps) => {
-                let n_groups =
-                    (super::tune("b0", 64.0) as usize).max(range.least).min(items.len()).min(1024);
-                embedding::cluster(&items.adjacency, steps, n_groups, control, &mut rng)
+        let n_groups = first_n_groups(items).max(range.least);
+        let mut walker = match start {
+            Start::Layered if n_groups < items.len() / 2 => {
+                Self::embedded(items, n_groups, control, rng)
             }
+            Start::Collapsed if n_groups < items.len() / 2 => {
+                let collapsed = items.collapsed();
+                let mut guess = Walker::embedded(&collapsed, n_groups, control, rng);
+                let mut walker =
+                    Self::new(items, &guess.state.partitions(), control, guess.fork_rng());
+                walker.add_work(guess.work());
+                walker.settle(super::tune("s0", 8.0) as usize);
+                walker
+            }
+            _ => Self::new(items, &[(0..items.len() as u32).collect()], control, rng),
         };
-        let mut walker = Self::new(items, &[labels], control, rng);
         walker.range = range;
-        walker.add_work(work);
-        super::trace(&walker, "first");
-        if start != Start::Singletons {
-            walker.settle(super::tune("s0", 8.0) as usize);
-            super::trace(&walker, "settled");
-        }
+        super::trace(&walker, "settled");
         walker.agglomerate();
         super::trace(&walker, "agglomerated");
         walker.enter_range();
@@ -48,10 +77,42 @@ impl<'a> Walker<'a> {
         walker
     }
 
+    /// A walker in the local minimum below `partitions`.
+    pub fn resume(
+        items: &'a Items,
+        partitions: &[Vec<u32>],
+        range: GroupRange,
+        control: &'a Control,
+        rng: Rng,
+    ) -> Self {
+        let mut walker = Self::new(items, partitions, control, rng);
+        walker.range = range;
+        walker.enter_range();
+        // Groups that suited another model must get to adapt before merges judge them.
+        walker.settle(4);
+        walker.descend();
+        walker
+    }
+
+    fn embedded(
+        items: &'a Items,
+        n_groups: usize,
+        control: &'a Control,
+        mut rng: Rng,
+    ) -> Walker<'a> {
+        let (labels, work) =
+            embedding::cluster(&items.adjacency, n_groups.min(1024), control, &mut rng);
+        let mut walker = Self::new(items, &[labels], control, rng);
+        walker.add_work(work);
+        super::trace(&walker, "first");
+        walker.settle(super::tune("s0", 8.0) as usize);
+        walker
+    }
+
     /// Merges down under the flat prior until that stops paying, and goes back to a good step.
     fn agglomerate(&mut self) {
         let mut trail = vec![(self.state.length(), self.state.partitions())];
-        let mut best = 0;
+        let (mut best, range) = (0, self.range);
         while self.state.n_groups() > self.range.least
             && trail.len() < best + 3
             && !self.control.stopped()
@@ -59,15 +120,17 @@ impl<'a> Walker<'a> {
             let n_groups = self.state.n_groups();
             let is_far = n_groups * n_groups > self.state.items.adjacency.n_links();
             let kept = if is_far { super::tune("far", 0.5) } else { super::tune("near", 0.7) };
-            self.merge_down_to(((n_groups as f64 * kept) as usize).max(self.range.least));
+            self.range.most = ((n_groups as f64 * kept) as usize).max(range.least);
+            self.merge_down_to(self.range.most);
             self.make_room(0);
             self.settle(super::tune("asw", 2.0) as usize);
             super::trace(self, "  step");
-            if self.state.length() < trail[best].0 || n_groups > self.range.most {
+            if self.state.length() < trail[best].0 || n_groups > range.most {
                 best = trail.len();
             }
             trail.push((self.state.length(), self.state.partitions()));
         }
+        self.range = range;
         // The nested prior resolves more groups than the flat one, and merging is easier than
         // splitting.
         let back = if self.state.items.objective.nested {
@@ -83,4 +146,10 @@ impl<'a> Walker<'a> {
         self.merge_down_to(self.range.most);
         self.split_up_to(self.range.least);
     }
+}
+
+/// As many groups as the edges can tell apart: every block should expect a few.
+fn first_n_groups(items: &Items) -> usize {
+    let links_per_channel = items.adjacency.n_links() / items.adjacency.channels.count();
+    (links_per_channel.isqrt() / 2).min(items.len() / 8).clamp(4, super::tune("b0", 64.0) as usize)
 }

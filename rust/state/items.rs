@@ -38,6 +38,19 @@ impl Items {
         Self { objective, adjacency, kind: ItemKind::Nodes(degrees), fixed }
     }
 
+    /// The same items as nodes of one undirected layer, under the flat degree-corrected model.
+    pub fn collapsed(&self) -> Self {
+        let objective = Objective {
+            independent: false,
+            degree_corrected: true,
+            nested: false,
+            ..self.objective
+        };
+        let adjacency = self.adjacency.collapsed();
+        let kind = ItemKind::Nodes(Degrees::new(&adjacency, false, true));
+        Self { objective, adjacency, kind, fixed: Terms::default() }
+    }
+
     /// The groups of one level of `state`, numbered as in `State::partitions`.
     ///
     /// A state over these weighs the levels above that one, and nothing else.

@@ -1,5 +1,6 @@
 //! One level of the hierarchy: its groups' sizes, and the edges between them.
 
+use super::memo::Resizings;
 use super::rows::Rows;
 use super::tally::{ALONG, for_each_block_change};
 use crate::graph::{Adjacency, Buckets, Channels, Link};
@@ -26,6 +27,7 @@ pub struct Level {
     pub n_groups: u32,
     pub n_children: u32,
     most_in_row: u64,
+    resizings: Resizings,
 }
 
 impl Level {
@@ -38,6 +40,7 @@ impl Level {
             n_groups: 0,
             n_children: 0,
             most_in_row: (4 * most_links / n_slots) as u64,
+            resizings: Resizings::new(n_slots),
         }
     }
 
@@ -105,13 +108,17 @@ impl Level {
     }
 
     /// Visits each block of `group` once, as (channel, other group, count).
-    #[inline]
+    #[inline(always)]
     pub fn for_each_block_of(&self, group: u32, mut visit: impl FnMut(u32, u32, u32)) {
-        self.counts.for_each(group, |channel, other, count| {
-            if other != group || self.channels.side(channel) == 0 {
-                visit(channel, other, count);
-            }
-        });
+        self.counts.for_each(
+            group,
+            #[inline(always)]
+            |channel, other, count| {
+                if other != group || self.channels.side(channel) == 0 {
+                    visit(channel, other, count);
+                }
+            },
+        );
     }
 
     /// Visits each block of the level once, as (bin, source group, target group, count).
@@ -145,12 +152,18 @@ impl Level {
     #[inline]
     pub fn likelihood_change(&self, tally: &[Link], step: Step) -> f64 {
         let mut nats = 0.0;
-        for_each_block_change(self.channels, tally, [step.from, step.to], |block| {
-            let count = self.counts.get(block.group, block.channel, block.other);
-            let flippable = self.flippable(block.group, block.other);
-            nats += edges::block(count.wrapping_add_signed(block.by), flippable)
-                - edges::block(count, flippable);
-        });
+        for_each_block_change(
+            self.channels,
+            tally,
+            [step.from, step.to],
+            #[inline(always)]
+            |block| {
+                let count = self.counts.get(block.group, block.channel, block.other);
+                let flippable = self.flippable(block.group, block.other);
+                nats += edges::block(count.wrapping_add_signed(block.by), flippable)
+                    - edges::block(count, flippable);
+            },
+        );
         nats
     }
 
@@ -177,36 +190,64 @@ impl Level {
     /// Reckoned in two parts: the sizes change under the old counts, and then the counts change.
     #[inline]
     pub fn prior_change(&self, tally: &[Link], step: Step) -> f64 {
-        let new_size = |group| self.size_after(group, step);
-        let mut nats = 0.0;
-        let mut resize = |group, but: Option<u32>| {
-            self.for_each_block_of(group, |_, other, count| {
-                if Some(other) != but {
-                    nats += hierarchy::block(self.pairs(group, other, new_size), count)
-                        - hierarchy::block(self.pairs_between(group, other), count);
-                }
+        let (lost, gained) = (step.lost as i32, step.gained as i32);
+        if step.from == step.to {
+            return self.resizing(step.from, gained - lost);
+        }
+        let mut nats = self.resizing(step.from, -lost) + self.resizing(step.to, gained);
+        let sizes = [step.from, step.to].map(|group| self.sizes[group as usize]);
+        let new_sizes = [sizes[0] - step.lost, sizes[1] + step.gained];
+        if lost > 0 && gained > 0 && sizes[1] > 0 {
+            // Each resizing took the other group at its old size.
+            self.counts.for_each_at(step.from, step.to, |count| {
+                let cost = |from, to| hierarchy::block(hierarchy::pairs(from, to, false), count);
+                nats += cost(new_sizes[0], new_sizes[1])
+                    - cost(new_sizes[0], sizes[1])
+                    - cost(sizes[0], new_sizes[1])
+                    + cost(sizes[0], sizes[1]);
             });
-        };
-        if step.lost > 0 {
-            resize(step.from, None);
         }
-        if step.gained > 0 {
-            resize(step.to, (step.lost > 0).then_some(step.from));
-        }
-        if step.from != step.to {
-            for_each_block_change(self.channels, tally, [step.from, step.to], |block| {
+        for_each_block_change(
+            self.channels,
+            tally,
+            [step.from, step.to],
+            #[inline(always)]
+            |block| {
                 let count = self.counts.get(block.group, block.channel, block.other);
-                let pairs = self.pairs(block.group, block.other, new_size);
+                let pairs =
+                    self.pairs(block.group, block.other, |group| self.size_after(group, step));
                 nats += hierarchy::block(pairs, count.wrapping_add_signed(block.by))
                     - hierarchy::block(pairs, count);
-            });
-        }
+            },
+        );
         nats
+    }
+
+    /// The change in `prior` if `group` alone grew `by` children, and no count changed.
+    #[inline]
+    fn resizing(&self, group: u32, by: i32) -> f64 {
+        if by == 0 || self.sizes[group as usize] == 0 {
+            return 0.0;
+        }
+        self.resizings.get_or(group, by, || {
+            let new_size =
+                |of| self.sizes[of as usize].wrapping_add_signed(by * i32::from(of == group));
+            let mut nats = 0.0;
+            self.for_each_block_of(
+                group,
+                #[inline(always)]
+                |_, other, count| {
+                    nats += hierarchy::block(self.pairs(group, other, new_size), count)
+                        - hierarchy::block(self.pairs_between(group, other), count);
+                },
+            );
+            nats
+        })
     }
 
     /// Roughly the links that `prior_change` reads when sizes change.
     pub fn resizing_work(&self) -> u64 {
-        (self.channels.count() as u64 * u64::from(self.n_groups)).min(self.most_in_row)
+        (self.channels.count() as u64 * u64::from(self.n_groups + 4)).min(self.most_in_row) / 4
     }
 
     /// The cost of this level's grouping of its children.
@@ -259,17 +300,24 @@ impl Level {
         self.n_children = self.n_children + step.gained - step.lost;
         self.sizes[step.to as usize] += step.gained;
         self.sizes[step.from as usize] -= step.lost;
+        self.resizings.forget_all();
         if step.from == step.to {
             return;
         }
         let channels = self.channels;
-        for_each_block_change(channels, tally, [step.from, step.to], |block| {
-            let add = |count: u32| count.wrapping_add_signed(block.by);
-            self.counts.row_mut(block.group).update(block.channel, block.other, add);
-            if !self.flippable(block.group, block.other) {
-                let mirrored = channels.opposite(block.channel);
-                self.counts.row_mut(block.other).update(mirrored, block.group, add);
-            }
-        });
+        for_each_block_change(
+            channels,
+            tally,
+            [step.from, step.to],
+            #[inline(always)]
+            |block| {
+                let add = |count: u32| count.wrapping_add_signed(block.by);
+                self.counts.row_mut(block.group).update(block.channel, block.other, add);
+                if !self.flippable(block.group, block.other) {
+                    let mirrored = channels.opposite(block.channel);
+                    self.counts.row_mut(block.other).update(mirrored, block.group, add);
+                }
+            },
+        );
     }
 }

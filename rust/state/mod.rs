@@ -5,6 +5,7 @@
 
 mod items;
 mod level;
+mod memo;
 mod nodes;
 mod parcel;
 mod rows;

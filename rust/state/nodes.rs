@@ -1,43 +1,16 @@
 //! What the groups hold of their nodes' degrees, for the terms that depend on them.
 
+use super::memo::Resizings;
 use super::rows::Rows;
 use crate::graph::{Buckets, Degrees};
 use crate::math::ln_factorial;
 use crate::objective::{Cell, Objective, Terms, degrees, edges};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// `nodes` nodes that have a degree of one `kind`. Lists of these are sorted by kind.
 #[derive(Clone, Copy, Debug)]
 pub struct KindCount {
     pub kind: u32,
     pub nodes: u32,
-}
-
-/// A number that readers work out when they first need it. All of them get the same.
-struct Memo(AtomicU64);
-
-impl Memo {
-    const UNKNOWN: u64 = u64::MAX;
-
-    fn unknown() -> Self {
-        Self(AtomicU64::new(Self::UNKNOWN))
-    }
-
-    #[inline]
-    fn get_or(&self, work_out: impl FnOnce() -> f64) -> f64 {
-        let mut bits = self.0.load(Relaxed);
-        if bits == Self::UNKNOWN {
-            bits = work_out().to_bits();
-            self.0.store(bits, Relaxed);
-        }
-        f64::from_bits(bits)
-    }
-}
-
-impl Clone for Memo {
-    fn clone(&self) -> Self {
-        Self(AtomicU64::new(self.0.load(Relaxed)))
-    }
 }
 
 #[derive(Clone)]
@@ -48,8 +21,7 @@ pub struct NodeCounts<'a> {
     histograms: Rows<u32>,
     /// By (group, 0, scope).
     cells: Rows<Cell>,
-    /// Each group's cost of losing and of gaining a node without edges, which touches every scope.
-    resizings: Vec<[Memo; 2]>,
+    resizings: Resizings,
 }
 
 impl<'a> NodeCounts<'a> {
@@ -73,8 +45,7 @@ impl<'a> NodeCounts<'a> {
                 row.update(0, scope, |cell| with_nodes(degrees, cell, kind, 0, nodes));
             });
         });
-        let resizings = (0..n_slots).map(|_| [Memo::unknown(), Memo::unknown()]).collect();
-        Self { objective, degrees, histograms, cells, resizings }
+        Self { objective, degrees, histograms, cells, resizings: Resizings::new(n_slots) }
     }
 
     /// The degrees of a whole group.
@@ -107,18 +78,14 @@ impl<'a> NodeCounts<'a> {
         if self.objective.independent && !self.objective.degree_corrected {
             return 0.0;
         }
-        let work_out = || {
+        self.resizings.get_or(group, by, || {
             let mut nats = 0.0;
             self.cells.for_each(group, |_, _, cell| {
                 nats += self.objective.cell(&cell, size.wrapping_add_signed(by))
                     - self.objective.cell(&cell, size);
             });
             nats
-        };
-        match by {
-            -1 | 1 => self.resizings[group as usize][usize::from(by == 1)].get_or(work_out),
-            _ => work_out(),
-        }
+        })
     }
 
     /// The second part of `change`.
@@ -147,7 +114,7 @@ impl<'a> NodeCounts<'a> {
             let changed = |cell| with_nodes(degrees, cell, count.kind, nodes, new_nodes);
             self.cells.row_mut(group).update(0, scope, changed);
         }
-        self.resizings[group as usize] = [Memo::unknown(), Memo::unknown()];
+        self.resizings.forget(group);
     }
 
     #[inline]

@@ -25,6 +25,25 @@ fn key(major: u32, minor: u32) -> u64 {
     u64::from(major) << 32 | u64::from(minor)
 }
 
+/// Kept out of line, so that the loops over dense rows stay small.
+#[inline(never)]
+fn look_up<T: Copy + Default>(row: &FxHashMap<u64, T>, key: u64) -> T {
+    row.get(&key).copied().unwrap_or_default()
+}
+
+#[inline(never)]
+fn update<T: Copy + Default + PartialEq>(
+    row: &mut FxHashMap<u64, T>,
+    key: u64,
+    change: impl FnOnce(T) -> T,
+) {
+    let value = row.entry(key).or_default();
+    *value = change(*value);
+    if *value == T::default() {
+        row.remove(&key);
+    }
+}
+
 impl<T: Copy + Default + PartialEq + Send> Rows<T> {
     /// Empty rows of the given shape, of which at most `most_entries` values will be non-zero.
     pub fn new([n_rows, n_major, n_minor]: [usize; 3], most_entries: usize) -> Self {
@@ -37,19 +56,17 @@ impl<T: Copy + Default + PartialEq + Send> Rows<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, row: u32, major: u32, minor: u32) -> T {
         match self {
             Self::Dense { values, n_minor, row_len } => {
                 values[row as usize * row_len + major as usize * n_minor + minor as usize]
             }
-            Self::Sparse(rows) => {
-                rows[row as usize].get(&key(major, minor)).copied().unwrap_or_default()
-            }
+            Self::Sparse(rows) => look_up(&rows[row as usize], key(major, minor)),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn row_mut(&mut self, row: u32) -> RowMut<'_, T> {
         match self {
             Self::Dense { values, n_minor, row_len } => {
@@ -60,15 +77,22 @@ impl<T: Copy + Default + PartialEq + Send> Rows<T> {
     }
 
     /// Visits the non-zero values of a row as (major, minor, value), in no promised order.
-    #[inline]
+    #[inline(always)]
     pub fn for_each(&self, row: u32, mut visit: impl FnMut(u32, u32, T)) {
         match self {
             Self::Dense { values, n_minor, row_len } => {
                 let row = &values[row as usize * row_len..][..*row_len];
                 for (major, values) in (0..).zip(row.chunks((*n_minor).max(1))) {
-                    for (minor, &value) in (0..).zip(values) {
-                        if value != T::default() {
-                            visit(major, minor, value);
+                    for (first, values) in (0..).step_by(32).zip(values.chunks(32)) {
+                        // A mask spares a branch on each value, which could not be foreseen.
+                        let is_set =
+                            |(bit, value): (u32, &T)| u32::from(*value != T::default()) << bit;
+                        let mut mask =
+                            (0..).zip(values).map(is_set).fold(0, |mask, bit| mask | bit);
+                        while mask != 0 {
+                            let bit = mask.trailing_zeros();
+                            visit(major, first + bit, values[bit as usize]);
+                            mask &= mask - 1;
                         }
                     }
                 }
@@ -78,6 +102,23 @@ impl<T: Copy + Default + PartialEq + Send> Rows<T> {
                     visit((key >> 32) as u32, key as u32, value);
                 }
             }
+        }
+    }
+
+    /// Visits the non-zero values of a row that have this `minor`.
+    #[inline(always)]
+    pub fn for_each_at(&self, row: u32, minor: u32, mut visit: impl FnMut(T)) {
+        match self {
+            Self::Dense { values, n_minor, row_len } => {
+                let row = &values[row as usize * row_len..][minor as usize..*row_len];
+                let values = row.iter().step_by(*n_minor).copied();
+                values.filter(|&value| value != T::default()).for_each(visit);
+            }
+            Self::Sparse(_) => self.for_each(row, |_, at, value| {
+                if at == minor {
+                    visit(value);
+                }
+            }),
         }
     }
 
@@ -98,20 +139,14 @@ impl<T: Copy + Default + PartialEq + Send> Rows<T> {
 }
 
 impl<T: Copy + Default + PartialEq> RowMut<'_, T> {
-    #[inline]
+    #[inline(always)]
     pub fn update(&mut self, major: u32, minor: u32, change: impl FnOnce(T) -> T) {
         match self {
             Self::Dense { values, n_minor } => {
                 let value = &mut values[major as usize * *n_minor + minor as usize];
                 *value = change(*value);
             }
-            Self::Sparse(row) => {
-                let value = row.entry(key(major, minor)).or_default();
-                *value = change(*value);
-                if *value == T::default() {
-                    row.remove(&key(major, minor));
-                }
-            }
+            Self::Sparse(row) => update(row, key(major, minor), change),
         }
     }
 }
