@@ -1,6 +1,7 @@
 """`Network` from tables, graphs and matrices in memory."""
 
 import pickle
+import subprocess
 import sys
 from collections import Counter, namedtuple
 from datetime import date, datetime, timedelta
@@ -89,11 +90,25 @@ def test_every_form_fits_alike(form, directed):
     assert found.groups["group"].equals(expected.groups["group"])
 
 
-def test_pandas_needs_no_pyarrow(monkeypatch):
-    frame = pd.DataFrame(ROWS, columns=EDGES.columns).astype({"source": "Int64"})
-    monkeypatch.setattr("polars._dependencies._PYARROW_AVAILABLE", False, raising=False)
-    monkeypatch.setitem(sys.modules, "pyarrow", None)
-    assert sbm.Network(frame).edges.equals(EDGES)
+WITHOUT_PYARROW = """
+import sys
+class Hidden:
+    def find_spec(self, name, *_):
+        if name.startswith("pyarrow"):
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, Hidden())
+import layersbm
+assert not {"pandas", "networkx", "igraph", "scipy", "fastexcel"} & set(sys.modules)
+import pandas as pd
+times = pd.to_datetime(["2024-01-02 03:00Z"])
+frame = pd.DataFrame({"i": ["a"], "j": pd.Categorical(["b"]), "n": pd.array([2]), "t": times})
+print(*layersbm.Network(frame, time="t", count="n").edges.row(0))
+"""
+
+
+def test_no_other_library_is_needed():
+    printed = subprocess.check_output([sys.executable, "-c", WITHOUT_PYARROW], text=True)
+    assert printed == "a b 2 2024-01-02 03:00:00+00:00\n"
 
 
 @pytest.mark.parametrize(

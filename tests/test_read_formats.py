@@ -184,8 +184,11 @@ def test_an_arrow_file_with_a_false_length_is_refused(tmp_path):
 
 
 UNDER_CAPS = """
-import resource, sys, fastexcel, layersbm
+import os, resource, sys
+os.environ.update(POLARS_MAX_THREADS="2", OPENBLAS_NUM_THREADS="1")
+resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
 resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+import layersbm
 for path in sys.argv[1:]:
     try:
         layersbm.read(path)

@@ -72,6 +72,8 @@ def check_quotes(records: pl.DataFrame, separator: str) -> None:
 
 def as_table(records: pl.DataFrame, names: Sequence[str], *, least: int = 0) -> pl.DataFrame:
     """Lay the cells out in columns. A row needs `least` cells, and may have no more than fit."""
+    if records.is_empty():
+        return pl.DataFrame(schema=dict.fromkeys(names, pl.String))
     cells = pl.col("cells")
     longer = records.filter(cells.list.len() > len(names))
     # Empty cells and a remark may trail a row.
