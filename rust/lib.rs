@@ -9,6 +9,7 @@ pub mod control;
 pub mod graph;
 pub mod math;
 pub mod objective;
+pub mod overlap;
 pub mod search;
 pub mod state;
 #[cfg(test)]

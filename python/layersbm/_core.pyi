@@ -92,3 +92,34 @@ class HeldAxis:
         """Return the best bin for each value, never worse than a `start` that `prior` allows."""
     def merging_costs(self) -> NDArray[np.float64]:
         """With a bin for each value: the nats, but for the prior, that each cut saves."""
+
+class Labelling:
+    """The group on each end of each edge of a graph, in canonical order.
+
+    `rows` are the columns source, target, layer and count; `groups` label their two ends.
+    """
+
+    def __init__(
+        self, graph: Graph, rows: Sequence[Codes], groups: Sequence[Codes], levels: Sequence[Codes]
+    ) -> None: ...
+    def levels(self) -> list[Codes]: ...
+    def deal(self, graph: Graph, rows: Sequence[Codes]) -> list[Codes]:
+        """The columns of `Ends` for the rows that the graph was made of."""
+
+def score_overlap(
+    graph: Graph, objective: Objective, bin_of_layer: Codes, labelling: Labelling
+) -> dict[str, float]:
+    """As `score`, with overlapping groups."""
+
+def search_overlap(
+    graph: Graph,
+    objective: Objective,
+    bin_of_layer: Codes,
+    control: Control,
+    *,
+    start: Labelling,
+    n_groups: tuple[int, int],
+    effort: float,
+    seed: int,
+) -> Labelling:
+    """Return `start`, or a shorter labelling within `n_groups`."""

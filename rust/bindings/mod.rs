@@ -6,6 +6,7 @@ mod bins;
 mod control;
 mod groups;
 mod inputs;
+mod overlap;
 
 use pyo3::prelude::*;
 
@@ -18,5 +19,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<inputs::Objective>()?;
     module.add_function(wrap_pyfunction!(groups::score, module)?)?;
     module.add_function(wrap_pyfunction!(groups::search, module)?)?;
+    module.add_class::<overlap::Labelling>()?;
+    module.add_function(wrap_pyfunction!(overlap::score_overlap, module)?)?;
+    module.add_function(wrap_pyfunction!(overlap::search_overlap, module)?)?;
     Ok(())
 }

@@ -8,6 +8,7 @@ pub mod edges;
 pub mod hierarchy;
 pub mod layers;
 pub mod membership;
+pub mod mixtures;
 pub mod partition;
 
 /// The switches of the description length.

@@ -49,6 +49,9 @@ impl Scout {
     #[inline]
     pub fn list(&mut self, state: &State, guide: Option<&Guide>, temperature: f64, rng: &mut Rng) {
         self.shortlist.clear();
+        if let (Members::Ends(ends), &[bundle]) = (state.members(), &self.parcel.items[..]) {
+            ends.groups_beside(bundle).for_each(|group| self.also_list(group));
+        }
         // The guide is nearly exact for a node, and only a likeness of profiles for the rest.
         let is_node = self.parcel.items.len() == 1 && matches!(state.members(), Members::Nodes(_));
         if state.n_groups() <= if is_node { 2 } else { 5 } {

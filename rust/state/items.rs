@@ -1,11 +1,13 @@
-//! The items that a state sorts into groups: nodes, or the groups of the level below.
+//! The items that a state sorts into groups: nodes, bundles of edge ends, or the groups
+//! of the level below.
 
-use super::State;
-use crate::graph::{Adjacency, Degrees, Multigraph};
+use super::{Bundles, State};
+use crate::graph::{Adjacency, Channels, Degrees, Edge, Multigraph, n_labels};
 use crate::objective::{Objective, Terms, edges, layers, membership};
 
 pub enum ItemKind {
     Nodes(Degrees),
+    Ends(Box<Bundles>),
     Groups,
 }
 
@@ -51,6 +53,25 @@ impl Items {
         Self { objective, adjacency, kind, fixed: Terms::default() }
     }
 
+    /// Bundles of edge ends, with `owners` and `strands` as in `Bundles`. `fixed` holds the layers
+    /// and membership terms.
+    pub fn ends(
+        objective: Objective,
+        directed: bool,
+        bin_of_layer: &[u32],
+        owners: Vec<u32>,
+        strands: Vec<Edge>,
+        mut fixed: Terms,
+    ) -> Self {
+        let channels = Channels { n_bins: n_labels(bin_of_layer), directed };
+        let binned = |edge: &Edge| Edge { layer: bin_of_layer[edge.layer as usize], ..*edge };
+        let adjacency = Adjacency::from_edges(owners.len(), channels, strands.iter().map(binned));
+        let degrees = Degrees::new(&adjacency, objective.independent, objective.degree_corrected);
+        let (bundles, symmetries) = Bundles::new(owners, strands, degrees, directed);
+        fixed.edges += symmetries;
+        Self { objective, adjacency, kind: ItemKind::Ends(Box::new(bundles)), fixed }
+    }
+
     /// The groups of one level of `state`, numbered as in `State::partitions`.
     ///
     /// A state over these weighs the levels above that one, and nothing else.
@@ -60,7 +81,7 @@ impl Items {
         let mut blocks = Vec::new();
         level.for_each_block(|layer, r, s, count| {
             let (source, target) = (number[r as usize], number[s as usize]);
-            blocks.push(crate::graph::Edge { source, target, layer, count });
+            blocks.push(Edge { source, target, layer, count });
         });
         Self {
             objective: state.items.objective,
@@ -71,6 +92,13 @@ impl Items {
             ),
             kind: ItemKind::Groups,
             fixed: Terms::default(),
+        }
+    }
+
+    /// Sets `Bundles::toll`, if the items are bundles.
+    pub fn set_toll(&mut self, toll: Option<f64>) {
+        if let ItemKind::Ends(bundles) = &mut self.kind {
+            bundles.toll = toll;
         }
     }
 

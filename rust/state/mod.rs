@@ -3,16 +3,22 @@
 //! `State::change` predicts exactly what moving a `Parcel` does to the description length, and
 //! `State::apply` makes the move. Everything that searches or samples is built on these two.
 
+mod bundles;
+mod ends;
 mod items;
 mod level;
 mod memo;
+mod mixture;
 mod nodes;
 mod parcel;
 mod rows;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod transfer;
 
+pub use bundles::Bundles;
+pub use ends::EndCounts;
 pub use items::{ItemKind, Items};
 pub use level::Level;
 pub use nodes::{KindCount, NodeCounts};
@@ -30,6 +36,7 @@ pub type Partitions = Vec<Vec<u32>>;
 #[derive(Clone)]
 pub enum Members<'a> {
     Nodes(NodeCounts<'a>),
+    Ends(Box<EndCounts<'a>>),
     Groups,
 }
 
@@ -71,6 +78,9 @@ impl<'a> State<'a> {
                     n_slots,
                     in_parallel,
                 ))
+            }
+            ItemKind::Ends(bundles) => {
+                Members::Ends(Box::new(EndCounts::new(items.objective, bundles, &labels, n_slots)))
             }
             ItemKind::Groups => Members::Groups,
         };
@@ -130,6 +140,10 @@ impl<'a> State<'a> {
             terms.partition += self.levels[0].partition(objective.paper_priors);
             nodes.add_terms(&self.levels[0].sizes, &mut terms);
             upper = &upper[1..];
+        } else if let Members::Ends(ends) = &self.members {
+            terms.edges += self.levels[0].likelihood();
+            ends.add_terms(&self.labels, self.levels[0].n_groups, &mut terms);
+            upper = &upper[1..];
         }
         for level in upper {
             terms.hierarchy += level.prior();
@@ -156,6 +170,9 @@ impl<'a> State<'a> {
                 + level.partition_change(objective.paper_priors, step);
             parcel.work += 8 + (parcel.tally().len() + 6 * parcel.kinds.len()) as u64;
             (step, height) = (level.step_above(step), 1);
+        } else if let Members::Ends(ends) = &self.members {
+            nats += self.change_of_ends(ends, parcel, step);
+            (step, height) = (self.levels[0].step_above(step), 1);
         }
         while step.from != step.to || step.lost != step.gained {
             let level = &self.levels[height];
@@ -176,12 +193,27 @@ impl<'a> State<'a> {
         nats
     }
 
+    /// The lowest level's part of `change`, for bundles.
+    #[inline(never)]
+    fn change_of_ends(&self, ends: &EndCounts, parcel: &mut Parcel, step: Step) -> f64 {
+        let level = &self.levels[0];
+        let above = level.step_above(step);
+        parcel.transfer.plan(ends, &self.labels, step.to);
+        parcel.work += parcel.transfer.work() + parcel.tally().len() as u64;
+        let n_groups = [level.n_groups, level.n_groups + above.gained - above.lost];
+        ends.change(&mut parcel.transfer, n_groups) + level.likelihood_change(parcel.tally(), step)
+    }
+
     /// Moves `parcel` to the slot `to`. `change` is what `State::change` said of that move.
     pub fn apply(&mut self, parcel: &mut Parcel, to: u32, change: f64) {
         let mut step = first_step(parcel, to);
         if let Members::Nodes(nodes) = &mut self.members {
             nodes.apply(step.from, -1, &parcel.kinds);
             nodes.apply(to, 1, &parcel.kinds);
+        } else if let Members::Ends(ends) = &mut self.members {
+            parcel.transfer.plan(ends, &self.labels, to);
+            parcel.work += parcel.transfer.work();
+            ends.apply(&parcel.transfer);
         }
         for height in 0..self.levels.len() {
             let tally = if step.from == step.to { &[] } else { parcel.tally_at(self, height) };

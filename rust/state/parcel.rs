@@ -4,6 +4,7 @@
 
 use super::nodes::KindCount;
 use super::tally::{ALONG, Tallier};
+use super::transfer::Transfer;
 use super::{Members, State};
 use crate::graph::Link;
 use rustc_hash::FxHashMap;
@@ -24,6 +25,8 @@ pub struct Parcel {
     n_tallied: usize,
     /// The change in the members' terms of `from`, which is the same wherever the items go.
     pub(super) leaving: Option<f64>,
+    /// What the move means to the items' nodes, if they are bundles.
+    pub(super) transfer: Box<Transfer>,
     tallier: Tallier,
     sums: FxHashMap<u64, u32>,
     is_inside: Vec<bool>,
@@ -40,6 +43,9 @@ impl Parcel {
         }
         self.n_tallied = 1;
         self.leaving = None;
+        if let Members::Ends(ends) = &state.members {
+            self.transfer.load(ends.bundles, items);
+        }
     }
 
     /// Loads one item.

@@ -3,6 +3,7 @@
 use super::rows::FORCE_SPARSE;
 use super::*;
 use crate::math::random::{Rng, pick};
+use crate::overlap::{Grain, Labelling, Setting, score};
 use crate::testing::*;
 use proptest::prelude::*;
 
@@ -58,6 +59,29 @@ proptest! {
         for objective in every_objective() {
             let items = Items::nodes(&graph, objective, &random_labels(rng, graph.n_layers));
             check_moves(&items, &random_partitions(rng, items.len(), objective.nested), rng);
+        }
+    }
+
+    #[test]
+    fn changes_of_ends_are_exact(graph in multigraphs(8, 30), seed: u64, sparse: bool) {
+        FORCE_SPARSE.set(sparse);
+        let rng = &mut Rng::with_seed(seed);
+        let grains = [Grain::Whole, Grain::Bin, Grain::Side, Grain::Neighbour, Grain::Single];
+        for objective in every_objective() {
+            let bin_of_layer = random_labels(rng, graph.n_layers);
+            let setting = Setting::new(&graph, objective, &bin_of_layer);
+            let mut labelling = Labelling::plain(&graph, vec![vec![0; graph.n_nodes]]);
+            for toll in [None, Some(1.5), None] {
+                let grain_of: Vec<Grain> = (0..graph.n_nodes).map(|_| pick(rng, &grains)).collect();
+                let mut items = setting.bundle(&labelling, |node| grain_of[node as usize], rng).items;
+                let partitions = random_partitions(rng, items.len(), objective.nested);
+                let state = State::new(&items, &partitions, 0);
+                labelling = Labelling::of_bundles(&state, partitions.clone());
+                prop_assert!(labelling.covers(&graph));
+                assert_close(state.length(), score(&setting, &labelling).total(), 1e-9);
+                items.set_toll(toll);
+                check_moves(&items, &partitions, rng);
+            }
         }
     }
 

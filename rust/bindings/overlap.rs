@@ -1,0 +1,133 @@
+//! Scoring and searching for overlapping groups, with the bins given.
+
+use super::control::Control;
+use super::inputs::{
+    Codes, Graph, NewCodes, Objective, labels, partitions, require, to_arrays, values,
+};
+use crate::graph::Edge;
+use crate::overlap::{self, Setting, Strand};
+use crate::search::{GroupRange, Options};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+
+/// The source, target, layer and count of some rows.
+type Rows<'py> = [Codes<'py>; 4];
+
+fn edges(rows: &Rows) -> PyResult<Vec<Edge>> {
+    let [source, target, layer, count] = rows.each_ref().map(values);
+    require(
+        [target.len(), layer.len(), count.len()] == [source.len(); 3],
+        "the columns differ in length",
+    )?;
+    let edge = |row: usize| Edge {
+        source: source[row],
+        target: target[row],
+        layer: layer[row],
+        count: count[row],
+    };
+    Ok((0..source.len()).map(edge).collect())
+}
+
+#[pyclass(frozen, module = "layersbm._core")]
+pub struct Labelling(overlap::Labelling);
+
+#[pymethods]
+impl Labelling {
+    #[new]
+    fn new(graph: &Graph, rows: Rows, groups: [Codes; 2], levels: Vec<Codes>) -> PyResult<Self> {
+        let (py, graph, edges) = (groups[0].py(), &graph.0, edges(&rows)?);
+        let [at_source, at_target] = groups.each_ref().map(values);
+        require(
+            [at_source.len(), at_target.len()] == [edges.len(); 2],
+            "one label for each is needed",
+        )?;
+        let of_node = levels.first().map(values).unwrap_or_default().into_owned();
+        require(of_node.len() == graph.n_nodes, "one label for each is needed")?;
+        let strands = (0..edges.len())
+            .filter(|&row| edges[row].count > 0)
+            .map(|row| Strand { edge: edges[row], groups: [at_source[row], at_target[row]] });
+        let mut labelling =
+            py.detach(|| overlap::Labelling::new(strands.collect(), vec![of_node], graph.directed));
+        require(labelling.covers(graph), "these are not the edges of the graph")?;
+        let n_groups = labelling.n_groups();
+        require(
+            n_groups <= graph.n_nodes + 2 * edges.len(),
+            "labels must be numbered without gaps",
+        )?;
+        if levels.len() > 1 {
+            labelling.levels.extend(partitions(&levels[1..], n_groups, true)?);
+        }
+        Ok(Self(labelling))
+    }
+
+    fn levels<'py>(&self, py: Python<'py>) -> Vec<NewCodes<'py>> {
+        to_arrays(py, self.0.levels.clone())
+    }
+
+    fn deal<'py>(&self, graph: &Graph, rows: Rows<'py>) -> PyResult<Vec<NewCodes<'py>>> {
+        let (py, edges) = (rows[0].py(), edges(&rows)?);
+        let dealt = py.detach(|| self.0.clone().deal(edges.into_iter(), graph.0.directed));
+        let mut columns = vec![Vec::new(); 4];
+        for (row, [r, s], count) in
+            dealt.ok_or_else(|| PyValueError::new_err("these are not the edges of the graph"))?
+        {
+            columns
+                .iter_mut()
+                .zip([row, r, s, count])
+                .for_each(|(column, value)| column.push(value));
+        }
+        Ok(to_arrays(py, columns))
+    }
+}
+
+impl Labelling {
+    /// A copy that suits this graph and model.
+    fn under(&self, graph: &Graph, objective: &Objective) -> PyResult<overlap::Labelling> {
+        let mut labelling = self.0.clone();
+        let is_of_graph =
+            labelling.levels[0].len() == graph.0.n_nodes && labelling.covers(&graph.0);
+        require(is_of_graph, "these are not the edges of the graph")?;
+        labelling.levels.truncate(if objective.0.nested { usize::MAX } else { 1 });
+        Ok(labelling)
+    }
+}
+
+#[pyfunction]
+pub fn score_overlap<'py>(
+    graph: &Graph,
+    objective: &Objective,
+    bin_of_layer: Codes<'py>,
+    labelling: &Labelling,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (py, labelling) = (bin_of_layer.py(), labelling.under(graph, objective)?);
+    let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
+    let control = Control::new(1, None)?.0;
+    let weigh = || overlap::score(&Setting::new(&graph.0, objective.0, &bin_of_layer), &labelling);
+    py.detach(|| control.run(weigh)).named().into_py_dict(py)
+}
+
+#[pyfunction]
+#[pyo3(signature = (graph, objective, bin_of_layer, control, *, start, n_groups, effort, seed))]
+#[expect(clippy::too_many_arguments, reason = "Python passes the options by keyword")]
+pub fn search_overlap(
+    graph: &Graph,
+    objective: &Objective,
+    bin_of_layer: Codes,
+    control: &Control,
+    start: &Labelling,
+    n_groups: (usize, usize),
+    effort: f64,
+    seed: u64,
+) -> PyResult<Labelling> {
+    let (py, start, control) = (bin_of_layer.py(), start.under(graph, objective)?, &control.0);
+    let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
+    let range = GroupRange { least: n_groups.0, most: n_groups.1 };
+    require((1..=range.most.min(graph.0.n_nodes)).contains(&range.least), "impossible n_groups")?;
+    let options = Options { range, effort, seed };
+    let search = || {
+        let setting = Setting::new(&graph.0, objective.0, &bin_of_layer);
+        overlap::search(&setting, start, &options, control)
+    };
+    Ok(Labelling(py.detach(|| control.run(search))))
+}

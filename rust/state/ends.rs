@@ -1,0 +1,290 @@
+//! What the groups hold of their nodes when each edge end has a group of its own.
+
+use super::bundles::Bundles;
+use super::mixture::{Mixture, Share, ShareChange, Signature, signature};
+use super::rows::Rows;
+use super::transfer::{ScopeChange, Transfer, add_up, by_mixture};
+use crate::math::ln_factorial;
+use crate::objective::{Cell, Objective, Terms, edges, mixtures, partition};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy)]
+struct Node {
+    mixture: Signature,
+    /// Its shares in `EndCounts::shares`, where there is room for as many as it can have.
+    start: u32,
+    n_shares: u32,
+}
+
+#[derive(Clone)]
+pub struct EndCounts<'a> {
+    pub objective: Objective,
+    pub bundles: &'a Bundles,
+    nodes: Vec<Node>,
+    shares: Vec<Share>,
+    /// By (group, 0, scope). The nodes present are counted only where the edges term needs them.
+    cells: Rows<Cell>,
+    /// n_r: the nodes whose mixture holds each group.
+    sizes: Vec<u32>,
+    n_memberships: u32,
+    /// These three stay empty under a toll.
+    mixtures: FxHashMap<Signature, Mixture>,
+    /// How many mixtures hold each group.
+    holders: Vec<u32>,
+    nodes_by_len: Vec<u64>,
+    /// Stands for every mixture that no node has.
+    unheard_of: Mixture,
+}
+
+impl<'a> EndCounts<'a> {
+    pub fn new(objective: Objective, bundles: &'a Bundles, labels: &[u32], n_slots: usize) -> Self {
+        let n_entries = bundles.degrees.n_entries();
+        let mut counts = Self {
+            objective,
+            bundles,
+            nodes: Vec::with_capacity(bundles.n_nodes()),
+            shares: Vec::with_capacity(n_entries),
+            cells: Rows::new([n_slots, 1, bundles.degrees.n_scopes], n_entries),
+            sizes: vec![0; n_slots],
+            n_memberships: 0,
+            mixtures: FxHashMap::default(),
+            holders: vec![0; n_slots],
+            nodes_by_len: vec![0; 2],
+            unheard_of: Mixture::of(Vec::new()),
+        };
+        let (mut groups, mut shares, mut changes) = (Vec::new(), Vec::new(), Vec::new());
+        for node in 0..bundles.n_nodes() as u32 {
+            groups.clear();
+            shares.clear();
+            for bundle in bundles.of(node) {
+                groups.push(labels[bundle as usize]);
+                shares.extend(bundles.shares(bundle, labels[bundle as usize]));
+            }
+            let (start, room) = (counts.shares.len(), shares.len());
+            add_up(&mut groups, |&group| group, |_, _| ());
+            add_up(
+                &mut shares,
+                |share| (share.place, share.group),
+                |sum, more| sum.ends += more.ends,
+            );
+            let mixture = groups.iter().fold(0, |name, &group| name ^ signature(group));
+            counts.nodes.push(Node { mixture, start: start as u32, n_shares: shares.len() as u32 });
+            counts.shares.extend_from_slice(&shares);
+            counts.shares.resize(start + room, Share::default());
+            counts.enter_groups(&groups, &shares);
+            if bundles.toll.is_none() {
+                changes.clear();
+                if objective.degree_corrected {
+                    changes.extend(shares.iter().map(|&share| ShareChange {
+                        mixture,
+                        share,
+                        by: 1,
+                    }));
+                }
+                counts.open(mixture, |_| groups.clone());
+                counts.resize(mixture, 1, &changes);
+            }
+        }
+        counts
+    }
+
+    fn enter_groups(&mut self, groups: &[u32], shares: &[Share]) {
+        self.n_memberships += groups.len() as u32;
+        groups.iter().for_each(|&group| self.sizes[group as usize] += 1);
+        for share in shares {
+            self.cells.row_mut(share.group).update(0, share.scope(), |mut cell| {
+                cell.ends[share.place as usize % 2] += share.ends;
+                cell
+            });
+        }
+        if self.objective.independent && !self.objective.degree_corrected {
+            for in_scope in shares.chunk_by(|a, b| a.place == b.place) {
+                for &group in groups {
+                    let present = |cell: Cell| Cell { present: [cell.present[0] + 1, 0], ..cell };
+                    self.cells.row_mut(group).update(0, in_scope[0].scope(), present);
+                }
+            }
+        }
+    }
+
+    /// A node's labelled degrees, sorted.
+    #[inline]
+    pub fn shares_of(&self, node: u32) -> &[Share] {
+        let Node { start, n_shares, .. } = self.nodes[node as usize];
+        &self.shares[start as usize..][..n_shares as usize]
+    }
+
+    #[inline]
+    pub fn mixture_of(&self, node: u32) -> Signature {
+        self.nodes[node as usize].mixture
+    }
+
+    /// The groups on the ends of the node that owns `bundle`, most of them several times.
+    #[inline]
+    pub fn groups_beside(&self, bundle: u32) -> impl Iterator<Item = u32> + '_ {
+        self.shares_of(self.bundles.owners[bundle as usize]).iter().map(|share| share.group)
+    }
+
+    pub fn add_terms(&self, labels: &[u32], n_groups: u32, terms: &mut Terms) {
+        let (objective, room) = (&self.objective, &mut Vec::new());
+        for tie in 0..self.bundles.n_ties() {
+            terms.edges += self.bundles.symmetries(tie, |bundle| labels[bundle as usize], room);
+        }
+        if objective.degree_corrected {
+            let shares = (0..self.nodes.len() as u32).flat_map(|node| self.shares_of(node));
+            terms.edges -= shares.map(|share| ln_factorial(share.ends.into())).sum::<f64>();
+        }
+        for (group, (&size, &holders)) in (0..).zip(self.sizes.iter().zip(&self.holders)) {
+            self.cells.for_each(group, |_, _, cell| {
+                terms.edges += edges::cell(objective, &cell, size);
+                terms.degrees += mixtures::dealing(objective, &cell, holders);
+            });
+        }
+        if let Some(toll) = self.bundles.toll {
+            terms.partition += tolls(toll, self.n_memberships, self.sizes.iter().copied());
+            return;
+        }
+        terms.partition += mixtures::frame(objective.paper_priors, &self.nodes_by_len, n_groups);
+        for mixture in self.mixtures.values() {
+            terms.partition += partition::group(mixture.size);
+            terms.degrees += mixture.degrees(objective.paper_priors, mixture.size);
+        }
+    }
+
+    /// The change under a planned transfer, which takes B from `n_groups[0]` to `n_groups[1]`.
+    pub fn change(&self, transfer: &mut Transfer, n_groups: [u32; 2]) -> f64 {
+        let Transfer { from, to, left, joined, .. } = *transfer;
+        let sizes = [from, to].map(|group| self.sizes[group as usize]);
+        let new_sizes = [sizes[0] - left, sizes[1] + joined];
+        transfer.holders.clear();
+        let mut nats = transfer.own_change;
+        nats += match self.bundles.toll {
+            Some(toll) => {
+                tolls(toll, self.n_memberships + joined - left, new_sizes.into_iter())
+                    - tolls(toll, self.n_memberships, sizes.into_iter())
+            }
+            None => self.mixtures_change(transfer, n_groups),
+        };
+
+        // In two parts: the holders change under the old cells, and then the cells change.
+        let objective = &self.objective;
+        let mut holders = [from, to].map(|group| self.holders[group as usize]);
+        for &(group, by) in transfer.holders.iter().filter(|change| change.1 != 0) {
+            let old = self.holders[group as usize];
+            let new = old.wrapping_add_signed(by);
+            self.cells.for_each(group, |_, _, cell| {
+                nats += mixtures::dealing(objective, &cell, new)
+                    - mixtures::dealing(objective, &cell, old);
+            });
+            if group == from || group == to {
+                holders[usize::from(group == to)] = new;
+            }
+        }
+        for (end, group) in [from, to].into_iter().enumerate() {
+            let cost = |cell, size| {
+                edges::cell(objective, &cell, size)
+                    + mixtures::dealing(objective, &cell, holders[end])
+            };
+            for change in &transfer.scopes {
+                let old = self.cells.get(group, 0, change.scope);
+                nats +=
+                    cost(changed(old, change, end == 1), new_sizes[end]) - cost(old, sizes[end]);
+            }
+        }
+        nats
+    }
+
+    /// Also lists in `transfer.holders` the groups of the mixtures that appear and vanish.
+    fn mixtures_change(&self, transfer: &mut Transfer, n_groups: [u32; 2]) -> f64 {
+        let Transfer { resizes, share_changes, sequences, nodes_by_len, holders, .. } = transfer;
+        let (paper_priors, ends) = (self.objective.paper_priors, [transfer.from, transfer.to]);
+        let mut nats = 0.0;
+        nodes_by_len.clone_from(&self.nodes_by_len);
+        nodes_by_len.push(0);
+        for (resize, changes) in by_mixture(resizes, share_changes) {
+            let mixture = self.mixtures.get(&resize.mixture).unwrap_or(&self.unheard_of);
+            nats += mixture.change(paper_priors, resize.by, changes, sequences);
+            let (mut len, before) = (mixture.groups.len(), holders.len());
+            if mixture.size == 0 {
+                let groups = resize.groups(&self.mixtures[&resize.like].groups, ends);
+                holders.extend(groups.map(|group| (group, 1)));
+                len = holders.len() - before;
+            } else if mixture.size.wrapping_add_signed(resize.by) == 0 {
+                holders.extend(mixture.groups.iter().map(|&group| (group, -1)));
+            }
+            nodes_by_len[len] = nodes_by_len[len].wrapping_add_signed(resize.by.into());
+        }
+        add_up(holders, |change| change.0, |sum, more| sum.1 += more.1);
+        if n_groups[0] != n_groups[1] || !nodes_by_len.starts_with(&self.nodes_by_len) {
+            nats += mixtures::frame(paper_priors, nodes_by_len, n_groups[1])
+                - mixtures::frame(paper_priors, &self.nodes_by_len, n_groups[0]);
+        }
+        nats
+    }
+
+    pub fn apply(&mut self, transfer: &Transfer) {
+        let Transfer { from, to, left, joined, .. } = *transfer;
+        self.sizes[from as usize] -= left;
+        self.sizes[to as usize] += joined;
+        self.n_memberships = self.n_memberships + joined - left;
+        for change in &transfer.scopes {
+            self.cells.row_mut(from).update(0, change.scope, |cell| changed(cell, change, false));
+            self.cells.row_mut(to).update(0, change.scope, |cell| changed(cell, change, true));
+        }
+        let mut rest = &transfer.shares[..];
+        for owner in &transfer.owners {
+            let (node, shares) = (&mut self.nodes[owner.node as usize], &rest[..owner.n_shares]);
+            (node.mixture, node.n_shares) = (owner.mixture, shares.len() as u32);
+            self.shares[node.start as usize..][..shares.len()].copy_from_slice(shares);
+            rest = &rest[shares.len()..];
+        }
+        // New mixtures first: they take their groups from ones that may be about to vanish.
+        for resize in &transfer.resizes {
+            self.open(resize.mixture, |counts| {
+                resize.groups(&counts.mixtures[&resize.like].groups, [from, to]).collect()
+            });
+        }
+        for (resize, changes) in by_mixture(&transfer.resizes, &transfer.share_changes) {
+            self.resize(resize.mixture, resize.by, changes);
+        }
+    }
+
+    /// Sees to it that the mixture of this name exists.
+    fn open(&mut self, name: Signature, groups: impl FnOnce(&Self) -> Vec<u32>) {
+        if !self.mixtures.contains_key(&name) {
+            let groups = groups(self);
+            groups.iter().for_each(|&group| self.holders[group as usize] += 1);
+            self.nodes_by_len.resize(self.nodes_by_len.len().max(groups.len() + 1), 0);
+            self.mixtures.insert(name, Mixture::of(groups));
+        }
+    }
+
+    fn resize(&mut self, name: Signature, by: i32, changes: &[ShareChange]) {
+        let mixture = self.mixtures.get_mut(&name).expect("it was opened");
+        mixture.apply(by, changes);
+        let nodes = &mut self.nodes_by_len[mixture.groups.len()];
+        *nodes = nodes.wrapping_add_signed(by.into());
+        if mixture.size == 0 {
+            mixture.groups.iter().for_each(|&group| self.holders[group as usize] -= 1);
+            self.mixtures.remove(&name);
+        }
+    }
+}
+
+/// The cell of the group that `gains` by a change, or of the one that loses.
+#[inline]
+fn changed(cell: Cell, change: &ScopeChange, gains: bool) -> Cell {
+    let ([out, inward], present) = (cell.ends, cell.present[0]);
+    let (ends, present) = match gains {
+        true => ([out + change.ends[0], inward + change.ends[1]], present + change.joined),
+        false => ([out - change.ends[0], inward - change.ends[1]], present - change.left),
+    };
+    Cell { ends, present: [present, 0], ..cell }
+}
+
+/// The stand-in for the priors: each (node, group) is dealt to its group, and pays the toll.
+fn tolls(toll: f64, n_memberships: u32, sizes: impl Iterator<Item = u32>) -> f64 {
+    toll * f64::from(n_memberships)
+        + ln_factorial(n_memberships.into())
+        + sizes.map(partition::group).sum::<f64>()
+}
