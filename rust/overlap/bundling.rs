@@ -11,8 +11,8 @@ use crate::state::{Items, Partitions};
 pub enum Grain {
     /// Nothing more.
     Whole,
-    /// Their bin.
-    Bin,
+    /// Their run of `width` bins, the first of which is `offset` bins short.
+    Bins { width: u32, offset: u32 },
     /// Whether they are sources or targets.
     Side,
     /// The group on the other end.
@@ -20,6 +20,10 @@ pub enum Grain {
     /// Their strand. Parallel edges are cut in two somewhere, not into single ones: there may be
     /// millions.
     Single,
+}
+
+impl Grain {
+    pub const BIN: Self = Self::Bins { width: 1, offset: 0 };
 }
 
 /// A graph under a model, with its layers gathered into bins.
@@ -76,7 +80,9 @@ impl<'a> Setting<'a> {
                 let (Strand { edge, groups }, side) = (strands[end as usize / 2], end as usize % 2);
                 let key = match grain {
                     Grain::Whole => 0,
-                    Grain::Bin => self.bin_of_layer[edge.layer as usize],
+                    Grain::Bins { width, offset } => {
+                        (self.bin_of_layer[edge.layer as usize] + offset) / width
+                    }
                     Grain::Side => side as u32,
                     Grain::Neighbour => groups[1 - side],
                     Grain::Single => end,

@@ -15,7 +15,7 @@ mod vectors;
 mod walker;
 
 pub use sweep::Offer;
-pub use walker::{GroupRange, Walker};
+pub use walker::{GroupRange, NEGLIGIBLE, Walker};
 
 use crate::control::{Control, Progress};
 use crate::math::random::stream;

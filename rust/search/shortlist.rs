@@ -53,7 +53,7 @@ impl Scout {
             ends.groups_beside(bundle).for_each(|group| self.also_list(group));
         }
         // The guide is nearly exact for a node, and only a likeness of profiles for the rest.
-        let is_node = self.parcel.items.len() == 1 && matches!(state.members(), Members::Nodes(_));
+        let is_node = self.parcel.items.len() == 1 && !matches!(state.members(), Members::Groups);
         if state.n_groups() <= if is_node { 2 } else { 5 } {
             return state.levels()[0].groups().for_each(|group| self.also_list(group));
         }

@@ -100,7 +100,7 @@ impl Walker<'_> {
     }
 
     /// A group that `items` could well join.
-    fn partner(&mut self, items: &[u32], temperature: f64, but: Option<u32>) -> Option<u32> {
+    pub fn partner(&mut self, items: &[u32], temperature: f64, but: Option<u32>) -> Option<u32> {
         self.scout.parcel.load(&self.state, items);
         self.scout.list(&self.state, self.guide.as_deref(), 1.0, &mut self.rng);
         self.scout.unlist(but);

@@ -119,6 +119,13 @@ impl<'a> EndCounts<'a> {
         self.nodes[node as usize].mixture
     }
 
+    /// Whether a node has several groups.
+    #[inline]
+    pub fn is_mixed(&self, node: u32) -> bool {
+        let first = self.shares_of(node).first();
+        first.is_some_and(|share| signature(share.group) != self.mixture_of(node))
+    }
+
     /// The groups on the ends of the node that owns `bundle`, most of them several times.
     #[inline]
     pub fn groups_beside(&self, bundle: u32) -> impl Iterator<Item = u32> + '_ {

@@ -66,7 +66,7 @@ proptest! {
     fn changes_of_ends_are_exact(graph in multigraphs(8, 30), seed: u64, sparse: bool) {
         FORCE_SPARSE.set(sparse);
         let rng = &mut Rng::with_seed(seed);
-        let grains = [Grain::Whole, Grain::Bin, Grain::Side, Grain::Neighbour, Grain::Single];
+        let grains = [Grain::Whole, Grain::BIN, Grain::Side, Grain::Neighbour, Grain::Single];
         for objective in every_objective() {
             let bin_of_layer = random_labels(rng, graph.n_layers);
             let setting = Setting::new(&graph, objective, &bin_of_layer);

@@ -1,0 +1,167 @@
+//! An attempt: a labelling is thrown out of its minimum, and polished until it rests in another.
+
+use super::apart::fit_apart;
+use super::bundling::{Bundled, Grain, Setting};
+use super::collective::{deal_out_groups, dissolve_mixtures, move_edges};
+use super::labelling::Labelling;
+use super::{knob, trace};
+use crate::control::Control;
+use crate::graph::n_labels;
+use crate::math::random::Rng;
+use crate::search::{GroupRange, Offer, Options, Walker};
+
+/// More spans than this would each hold too little to be fitted alone.
+const MOST_SPANS: usize = 12;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Opening {
+    /// Each bin is fitted by itself.
+    Apart,
+    /// Under a low toll, all nodes that would gain from a second group take it.
+    Loosen(Grain),
+    /// The same, after some of the groups have been merged.
+    Coarsen(Grain),
+    /// Groups are recast as mixtures of others.
+    DealOut(Grain),
+    /// Groups are split and merged.
+    Recast(Grain),
+}
+
+pub struct Attempt<'a> {
+    pub setting: &'a Setting<'a>,
+    pub control: &'a Control,
+    pub range: GroupRange,
+    pub rng: Rng,
+    pub labelling: Labelling,
+    /// Infinite if it is unknown, or the number of groups is not allowed.
+    pub length: f64,
+    pub work: u64,
+}
+
+impl Attempt<'_> {
+    /// Opens, and polishes for as long as there is hope of getting below the first length.
+    pub fn run(&mut self, opening: Opening) {
+        let goal = self.length;
+        let grain = self.open(opening);
+        let mut before = f64::INFINITY;
+        for round in 0..6 {
+            self.stage(Grain::Whole, Grain::Whole, None, |walker, _| {
+                walker.enter_range();
+                dissolve_mixtures(walker);
+                walker.descend();
+            });
+            trace(self, "  whole");
+            let is_plain = !self.labelling.is_mixed().contains(&true);
+            let gain = before - self.length;
+            if is_plain
+                || gain < 0.5
+                || self.length - knob("hope", 3.0) * gain > goal
+                || self.control.stopped()
+            {
+                break;
+            }
+            before = self.length;
+            let grain = if round % 2 == 0 { grain } else { self.any_grain() };
+            self.stage(grain, grain, None, |walker, _| walker.settle(4));
+            trace(self, "  grain");
+            self.stage(Grain::Single, Grain::Whole, None, settle_ends);
+            trace(self, "  single");
+        }
+    }
+
+    /// One of the grains that can tell the ends of this graph apart.
+    pub fn any_grain(&mut self) -> Grain {
+        let n_bins = n_labels(self.setting.bin_of_layer) as u32;
+        match self.rng.u8(..8) {
+            0 if self.setting.graph.directed => Grain::Side,
+            0..=4 if n_bins > 1 => {
+                let width = 1 << self.rng.u32(..=(n_bins - 1).ilog2());
+                Grain::Bins { width, offset: self.rng.u32(..width) }
+            }
+            _ => Grain::Neighbour,
+        }
+    }
+
+    /// Returns the grain at which the polish should begin.
+    fn open(&mut self, opening: Opening) -> Grain {
+        let toll = Some(knob("t0", 0.0) + knob("t1", 3.0) * self.rng.f64());
+        match opening {
+            Opening::Apart => {
+                let n_spans = n_labels(self.setting.bin_of_layer).min(MOST_SPANS);
+                let options =
+                    Options { range: GroupRange::ANY, effort: 0.05, seed: self.rng.u64(..) };
+                self.labelling = fit_apart(self.setting, n_spans, &options, self.control);
+                self.stage(Grain::BIN, Grain::BIN, toll, |walker, keys| {
+                    walker.tend_hierarchy();
+                    deal_out_groups(walker, keys);
+                    loosen(walker);
+                });
+                Grain::BIN
+            }
+            Opening::Loosen(grain) => {
+                self.stage(grain, grain, toll, |walker, _| loosen(walker));
+                grain
+            }
+            Opening::Coarsen(grain) => {
+                self.stage(Grain::Whole, Grain::Whole, toll, |walker, _| {
+                    let kept = walker.state.n_groups() as f64 * (0.25 + 0.7 * walker.rng.f64());
+                    walker.merge_down_to((kept as usize).max(2));
+                });
+                for _ in 0..knob("cl", 2.0) as usize {
+                    self.stage(grain, grain, toll, |walker, _| loosen(walker));
+                    self.stage(Grain::Single, Grain::Whole, toll, settle_ends);
+                }
+                grain
+            }
+            Opening::DealOut(grain) => {
+                self.stage(grain, grain, None, deal_out_groups);
+                grain
+            }
+            Opening::Recast(grain) => {
+                self.stage(grain, grain, None, |walker, _| {
+                    walker.try_recasts(2 + walker.state.n_groups(), 0.0)
+                });
+                if grain == Grain::Whole { self.any_grain() } else { grain }
+            }
+        }
+    }
+
+    /// Lets `improve` move bundles, of one grain for the nodes in several groups and of another
+    /// for the rest.
+    fn stage(
+        &mut self,
+        if_mixed: Grain,
+        if_plain: Grain,
+        toll: Option<f64>,
+        improve: impl FnOnce(&mut Walker, &[u32]),
+    ) {
+        if self.control.stopped() {
+            return;
+        }
+        let is_mixed = self.labelling.is_mixed();
+        let grain_of = |node: u32| if is_mixed[node as usize] { if_mixed } else { if_plain };
+        let Bundled { mut items, partitions, keys } =
+            self.setting.bundle(&self.labelling, grain_of, &mut self.rng);
+        items.set_toll(toll);
+        let mut walker =
+            Walker::new(&items, &partitions, self.control, Rng::with_seed(self.rng.u64(..)));
+        walker.range = self.range;
+        improve(&mut walker, &keys);
+        let state = &walker.state;
+        let counts = toll.is_none() && self.range.contains(state.n_groups());
+        self.length = if counts { state.length() } else { f64::INFINITY };
+        self.labelling = Labelling::of_bundles(state, state.partitions());
+        self.work += walker.work() + 30 * self.labelling.strands.len() as u64;
+    }
+}
+
+fn loosen(walker: &mut Walker) {
+    let bundles = walker.all_items();
+    walker.settle_among(&bundles, Offer::Existing, knob("ls", 4.0) as usize);
+}
+
+fn settle_ends(walker: &mut Walker, _: &[u32]) {
+    walker.settle(2);
+    move_edges(walker);
+    walker.settle(2);
+}
