@@ -6,10 +6,12 @@
 mod bindings;
 pub mod bins;
 pub mod control;
+pub mod edgewise;
 pub mod graph;
 pub mod math;
 pub mod objective;
 pub mod overlap;
+pub mod sample;
 pub mod search;
 pub mod state;
 #[cfg(test)]

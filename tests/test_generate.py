@@ -1,10 +1,11 @@
 """The planted benchmarks hold what they say they hold."""
 
+import layersbm as sbm
 import numpy as np
 import polars as pl
 import pytest
-
 from layersbm import InputError, generate
+from weighing import PLAIN_MODELS, model_id
 
 BENCHMARKS = [
     generate.planted,
@@ -89,3 +90,46 @@ def test_layers_overlap_as_in_the_paper(overlap, odds):
 def test_bad_options_are_named(benchmark, options, message):
     with pytest.raises(InputError, match=message):
         benchmark(**options)
+
+
+def degrees(fit, *scope):
+    sides = [fit.edges.select(*scope, node=end, side=pl.lit(end)) for end in ("source", "target")]
+    ends = pl.concat(sides).drop([] if fit.network.directed else "side")
+    return ends.group_by(pl.all()).len().sort(pl.all())
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("model", PLAIN_MODELS[::4], ids=model_id)
+def test_a_draw_from_a_fit_keeps_what_the_model_fixes(model, directed):
+    truth = generate.planted(
+        nodes=60, edges=300, layers=3, heavy_tails=True, directed=directed, seed=1
+    )
+    fit = sbm.score(truth.network, truth.groups, model, bins={0: 0, 1: 0, 2: 1})
+    drawn = generate.from_fit(fit, seed=1)
+    again = sbm.score(drawn, fit.groups, model, bins=fit.bins)
+    assert drawn.edges.equals(generate.from_fit(fit, seed=1).edges)
+    assert again.block_counts.equals(fit.block_counts)
+    assert again.bins.equals(fit.bins)
+    assert drawn.edges.join(truth.edges, ["source", "target"], how="semi").height < 150
+    assert degrees(again).equals(degrees(fit)) == model.degree_corrected
+    by_bin = model.degree_corrected and model.layers != "covariates"
+    assert degrees(again, "bin").equals(degrees(fit, "bin")) == by_bin
+    if model.layers == "independent":
+        assert again.memberships.join(fit.memberships, ["node", "bin"], how="anti").is_empty()
+
+
+def test_a_draw_keeps_the_labels_and_spells_out_the_counts():
+    table = pl.DataFrame({"from": ["a", "b", "c"], "to": ["b", "c", "a"], "n": [3, 0, 2]})
+    network = sbm.Network(table, source="from", target="to", count="n", nodes=list("abcz"))
+    drawn = generate.from_fit(sbm.score(network, dict.fromkeys("abcz", 0)), seed=1)
+    assert sorted([*drawn.edges["from"], *drawn.edges["to"]]) == list("aaaaabbbcc")
+    assert drawn.nodes.to_list() == list("abcz")
+
+
+@pytest.mark.parametrize("layers", ["independent", "covariates"])
+def test_fitting_a_draw_recovers_the_groups_and_the_cuts(layers):
+    truth, model = generate.regimes(nodes=60, edges=3000, seed=1), sbm.Model(layers)
+    fit = sbm.score(truth.network, truth.groups, model, bins=truth.change_points)
+    again = sbm.fit(generate.from_fit(fit, seed=1), model, seed=1)
+    assert sbm.compare(again, fit).nmi == 1
+    assert again.change_points == pytest.approx(fit.change_points, abs=0.5)

@@ -3,7 +3,8 @@
 import importlib as _importlib
 import typing as _typing
 
-from layersbm import generate
+from layersbm import generate, predict
+from layersbm.agreement import Agreement, compare
 from layersbm.batch import Batch, fit_many
 from layersbm.errors import InputError, Interrupted, LayerSBMError, LayerSBMWarning, OutputError
 from layersbm.fitting import fit, score
@@ -11,6 +12,8 @@ from layersbm.io import read
 from layersbm.layers.selection import select
 from layersbm.model import Model
 from layersbm.network import Network
+from layersbm.posterior.result import Posterior
+from layersbm.posterior.sampling import sample
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking
 from layersbm.storage.saving import load
@@ -18,6 +21,7 @@ from layersbm.storage.saving import load
 __version__ = "0.1.0"
 
 __all__ = [
+    "Agreement",
     "Batch",
     "Fit",
     "InputError",
@@ -27,12 +31,16 @@ __all__ = [
     "Model",
     "Network",
     "OutputError",
+    "Posterior",
     "Ranking",
+    "compare",
     "fit",
     "fit_many",
     "generate",
     "load",
+    "predict",
     "read",
+    "sample",
     "score",
     "select",
 ]

@@ -1,11 +1,13 @@
 """The Rust core. Private: every call releases the GIL and works on integer arrays."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from layersbm.coded import Codes
+from layersbm.posterior.request import Request
 
 class Graph:
     """A layered multigraph in canonical order, with parallel rows added up."""
@@ -123,3 +125,21 @@ def search_overlap(
     seed: int,
 ) -> Labelling:
     """Return `start`, or a shorter labelling within `n_groups`."""
+
+def sample(
+    graph: Graph, objective: Objective, control: Control, request: Request
+) -> dict[str, Any]:
+    """Run the chains. Return the arrays of `posterior.draws.Draws` by name, and the levels and
+    cuts of the `best` state met. The lengths lack the prior of the bins that are held.
+    """
+
+class Predictor:
+    """The odds of edges under given groups and bins."""
+
+    def __init__(
+        self, graph: Graph, objective: Objective, bin_of_layer: Codes, levels: Sequence[Codes]
+    ) -> None: ...
+    def log_odds(
+        self, source: Codes, target: Codes, bin: Codes, *, present: bool
+    ) -> NDArray[np.float64]:
+        """For edges that are new, or `present` in the graph, as if their layer held no other."""

@@ -88,3 +88,10 @@ def positions(known: pl.Series, given: pl.Series) -> NDArray[np.int64]:
     numbered = known.to_frame("label").with_row_index()
     found = given.to_frame("label").join(numbered, "label", how="left", maintain_order="left")
     return found["index"].cast(pl.Int64).fill_null(-1).to_numpy()
+
+
+def spans(first: Integers, stop: Integers) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Spell out ranges end to end: for each element, the number of its range and its value."""
+    lengths = (stop - first).astype(np.int64)
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    return owner, np.arange(len(owner)) + (stop - np.cumsum(lengths))[owner]

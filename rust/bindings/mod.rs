@@ -7,6 +7,8 @@ mod control;
 mod groups;
 mod inputs;
 mod overlap;
+mod predicting;
+mod sampling;
 
 use pyo3::prelude::*;
 
@@ -22,5 +24,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<overlap::Labelling>()?;
     module.add_function(wrap_pyfunction!(overlap::score_overlap, module)?)?;
     module.add_function(wrap_pyfunction!(overlap::search_overlap, module)?)?;
+    module.add_class::<predicting::Predictor>()?;
+    module.add_function(wrap_pyfunction!(sampling::sample, module)?)?;
     Ok(())
 }

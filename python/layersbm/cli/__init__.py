@@ -23,6 +23,8 @@ COMMANDS = (
     "fit",
     "info",
     "batch",
+    "sample",
+    "predict",
 )
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130

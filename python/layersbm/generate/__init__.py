@@ -1,4 +1,4 @@
-"""Synthetic networks: benchmarks with a planted truth."""
+"""Synthetic networks: benchmarks with a planted truth, and draws from a fit."""
 
 from layersbm.generate._benchmarks import (
     drifting,
@@ -7,6 +7,15 @@ from layersbm.generate._benchmarks import (
     planted,
     regimes,
 )
+from layersbm.generate._from_fit import from_fit
 from layersbm.generate._truth import Planted
 
-__all__ = ["Planted", "drifting", "hidden_groups", "overlapping_layers", "planted", "regimes"]
+__all__ = [
+    "Planted",
+    "drifting",
+    "from_fit",
+    "hidden_groups",
+    "overlapping_layers",
+    "planted",
+    "regimes",
+]

@@ -6,19 +6,22 @@ All are multigraphs, as the models are: a pair may be drawn twice, and a node ma
 from __future__ import annotations
 
 from collections.abc import Sequence
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 import polars as pl
 
+from layersbm.checks import checks_keywords, whole
 from layersbm.errors import InputError
 from layersbm.forks import needs_polars
 from layersbm.generate._draw import Integers, Kind, Urn, equal_groups, linked_pairs
 from layersbm.generate._truth import Planted
+from layersbm.search.options import check_seed
 
 _SPELLS = 50  # stretches of time, each with a rate of edges of its own
 
 
+@checks_keywords
 def planted(
     *,
     nodes: int = 200,
@@ -62,6 +65,7 @@ def planted(
     )
 
 
+@checks_keywords
 def hidden_groups(
     *,
     nodes: int = 200,
@@ -89,6 +93,7 @@ def hidden_groups(
     return Planted(ends, _groups(group), directed, bins={i: i for i in layer.unique().sort()})
 
 
+@checks_keywords
 def regimes(
     *,
     nodes: int = 100,
@@ -136,6 +141,7 @@ def regimes(
     return Planted(ends, _groups(group), directed, change_points=stops[:-1].tolist())
 
 
+@checks_keywords
 def drifting(
     *,
     nodes: int = 200,
@@ -180,6 +186,7 @@ def drifting(
     return Planted(ends, _mixtures(ends, group[0]), directed, bins={i: i for i in range(layers)})
 
 
+@checks_keywords
 def overlapping_layers(
     *,
     nodes: int = 1_000,
@@ -225,14 +232,11 @@ def _checked(seed: int | None, shares: dict[str, float], **counts: int) -> np.ra
     """Check the options that the benchmarks have in common, and start the random stream."""
     needs_polars()
     for name, count in counts.items():
-        if not isinstance(count, Integral) or count < 1:
-            raise InputError(f"{name} must be a whole number from 1, not {count!r}.")
+        whole(name, count)
     for name, share in shares.items():
         if not isinstance(share, Real) or not 0 <= share <= 1:
             raise InputError(f"{name} must be a number from 0 to 1, not {share!r}.")
-    if seed is not None and (not isinstance(seed, Integral) or seed < 0):
-        raise InputError(f"seed must be a whole number from 0, not {seed!r}.")
-    return np.random.default_rng(seed)
+    return np.random.default_rng(check_seed(seed))
 
 
 def _kinds(layers: int | Sequence[Kind]) -> list[Kind]:

@@ -30,7 +30,7 @@ class Urn:
         if self._mass is None:
             return self._members[rng.integers(first, stop)]
         at = np.searchsorted(self._mass, rng.uniform(self._mass[first], self._mass[stop]), "right")
-        return self._members[np.minimum(at, stop) - 1]
+        return np.asarray(self._members[np.minimum(at, stop) - 1])
 
 
 def equal_groups(nodes: int, groups: int, rng: np.random.Generator) -> Integers:

@@ -1,0 +1,85 @@
+"""Sample the posterior from a saved fit: how sure are its groups and change points?"""
+
+from __future__ import annotations
+
+import argparse
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from layersbm.cli import running
+from layersbm.cli.output import write_table
+from layersbm.cli.searching import _group_range as group_range
+from layersbm.posterior.result import Posterior
+from layersbm.posterior.sampling import sample
+from layersbm.result.fit import Fit
+from layersbm.storage.files import as_path, check_writable
+from layersbm.storage.saving import SUFFIX, load
+
+_TABLES = ("groups", "probabilities", "n_groups", "change_points", "traces", "diagnostics")
+_OPTIONS = ("draws", "chains", "thin", "burn_in", "n_groups", "hold_bins", "max_bins")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_fit_and_chains(parser)
+    parser.add_argument_group("the result").add_argument(
+        "--out",
+        metavar="DIR",
+        help=f"write the tables here (posterior_groups.csv, ...), and best{SUFFIX} if there is a "
+        "better fit",
+    )
+
+
+def add_fit_and_chains(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments that `predict` has too."""
+    parser.add_argument("fit", metavar="FIT", help=f"a saved fit or ranking, such as fit{SUFFIX}")
+    group = parser.add_argument_group("the chains")
+    for flag, about in (
+        ("--draws", "draws kept from each chain (default: 250)"),
+        ("--chains", "(default: 4)"),
+        ("--thin", "sweeps from one draw to the next (default: 10)"),
+        ("--burn-in", "draws dropped first (default: half of --draws)"),
+        ("--max-bins", "per axis (default: 200)"),
+    ):
+        group.add_argument(flag, type=int, metavar="N", help=about)
+    group.add_argument(
+        "--n-groups", type=group_range, metavar="N", help="a number, or LOW,HIGH (default: any)"
+    )
+    group.add_argument(
+        "--hold-bins", action="store_true", default=None, help="keep the fit's change points"
+    )
+    running.add_arguments(parser)
+
+
+def fit_from(args: argparse.Namespace) -> Fit:
+    saved = load(args.fit)
+    return saved if isinstance(saved, Fit) else saved.best
+
+
+def options_from(args: argparse.Namespace) -> dict[str, Any]:
+    """The options of the chains that were given."""
+    return {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
+
+
+def sampler(fit: Fit, args: argparse.Namespace) -> partial[Posterior]:
+    return partial(sample, fit, **options_from(args), **running.options_from(args))
+
+
+def run(args: argparse.Namespace) -> None:
+    fit = fit_from(args)
+    folder = None if args.out is None else as_path("--out", args.out)
+    if folder is not None:
+        check_writable(folder)
+    running.deliver(sampler(fit, args), partial(_hand_over, folder))
+
+
+def _hand_over(folder: Path | None, posterior: Posterior) -> None:
+    try:
+        if folder is not None:
+            if posterior.best is not posterior.fit:
+                posterior.best.save(folder / f"best{SUFFIX}")
+            # The prefix lets them share a folder with the tables of the fit.
+            for name in _TABLES:
+                write_table(getattr(posterior, name), folder / f"posterior_{name}.csv")
+    finally:
+        print(posterior)

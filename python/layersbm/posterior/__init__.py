@@ -1,0 +1,1 @@
+"""Sample groups and cuts from the posterior, and sum the draws up."""

@@ -1,0 +1,115 @@
+"""The log-odds of edges, under one solution and averaged over many."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from layersbm.arrays import Integers, count_of, spans, tally
+from layersbm.checks import whole
+from layersbm.coded import Solution
+from layersbm.errors import InputError
+from layersbm.forks import needs_polars
+from layersbm.layers.grid import bin_of_layer
+from layersbm.posterior.result import Posterior
+from layersbm.predict._slots import Numbers, Slots
+from layersbm.result.fit import Fit
+from layersbm.search.problem import Problem, build_graph
+
+Floats = NDArray[np.float64]
+
+_AT_ONCE = 1 << 20  # pairs of an edge and a bin in one call to the core, which Ctrl-C waits for
+
+
+class Evidence:
+    """The solutions that a prediction rests on: a fit's own, or draws from a posterior."""
+
+    def __init__(self, given: Fit | Posterior, draws: int) -> None:
+        needs_polars()
+        draws = whole("draws", draws)
+        if isinstance(given, Posterior):
+            self.fit, self.solutions = given.fit, given._spread_over(draws)
+        elif isinstance(given, Fit):
+            self.fit, self.solutions = given, [given._solution]
+        else:
+            raise InputError(
+                f"Predictions come from a Fit or a Posterior, not a {type(given).__name__}."
+            )
+        if self.fit.model.overlapping:
+            raise InputError(
+                "Predictions need groups that do not overlap. For the nearest such fit, call "
+                "fit(fit.network, Model(overlapping=False), start=fit)."
+            )
+        self.coded = self.fit.network._coded
+        self.problem = Problem(build_graph(self.coded), self.coded, self.fit.model)
+        self.slots = Slots(self.fit)
+        self.layer_sizes = np.bincount(self.coded.layer, self.coded.count).astype(np.int64)
+
+    def each(self, most: int | None = None) -> Iterator[Odds]:
+        step = 1 if most is None else -(-len(self.solutions) // most)
+        return (Odds(self, solution) for solution in self.solutions[::step])
+
+    def of_new_edges(self, source: Integers, target: Integers, slot: Numbers) -> Floats:
+        """ln P(network with the edge) / P(network): the posterior mean of the odds."""
+        total = sum(odds.of_new_edges(source, target, slot) for odds in self.each())
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(total / len(self.solutions)))
+
+    def of_own_edges(self, rows: Integers) -> Floats:
+        """ln P(network) / P(network without the edge): here it is the inverse that averages."""
+        total = sum(1 / odds.of_own_edges(rows) for odds in self.each())
+        return np.asarray(-np.log(total / len(self.solutions)))
+
+
+class Odds:
+    """The odds of edges under one solution.
+
+    The core gives them for an empty layer of a bin. In a layer of E_l edges they are E_l + 1 times
+    as great (the `layers` term), so a slot has that weight in each bin, summed over its layers.
+    """
+
+    def __init__(self, evidence: Evidence, solution: Solution) -> None:
+        from layersbm import _core
+
+        problem = evidence.problem
+        self.group = solution.levels[0]
+        self._evidence = evidence
+        self._bin = bin_of_layer(evidence.coded, solution.bins)
+        self._core = _core.Predictor(
+            problem.graph, problem.objective, self._bin, list(solution.levels)
+        )
+        weights = evidence.layer_sizes + 1
+        slots = evidence.slots.widened()
+        (self._slot, self._slot_bin), self._weight = tally(
+            [np.concatenate(slots), np.tile(self._bin, len(slots))], np.tile(weights, len(slots))
+        )
+
+    def of_new_edges(self, source: Integers, target: Integers, slot: Numbers) -> Floats:
+        first, stop = (np.searchsorted(self._slot, slot, side) for side in ("left", "right"))
+        odds = np.zeros(len(slot))
+        step = max(1, _AT_ONCE // int((stop - first).max(initial=1)))
+        for start in range(0, len(slot), step):
+            part = slice(start, start + step)
+            edge, at = spans(first[part], stop[part])
+            in_bin = self._slot_bin[at]
+            each = self._of_bins(source[part][edge], target[part][edge], in_bin, present=False)
+            odds[part] = np.bincount(edge, each * self._weight[at], minlength=len(odds[part]))
+        return odds
+
+    def of_own_edges(self, rows: Integers) -> Floats:
+        """The odds that one edge of each row would have as a new one, were it taken out."""
+        coded, n_bins = self._evidence.coded, count_of(self._bin)
+        layer = coded.layer[rows]
+        in_bin = self._bin[layer]
+        wanted = self._evidence.slots.labels_of_layer()[layer] * n_bins + in_bin
+        weight = self._weight[np.searchsorted(self._slot * n_bins + self._slot_bin, wanted)]
+        each = self._of_bins(coded.source[rows], coded.target[rows], in_bin, present=True)
+        return np.asarray(each * (weight - 1))
+
+    def _of_bins(
+        self, source: Integers, target: Integers, in_bin: Integers, *, present: bool
+    ) -> Floats:
+        codes = (np.ascontiguousarray(a, dtype=np.uint32) for a in (source, target, in_bin))
+        return np.asarray(np.exp(self._core.log_odds(*codes, present=present)))

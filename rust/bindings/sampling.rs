@@ -1,0 +1,111 @@
+//! Sampling the posterior, for Python.
+
+use super::control::Control;
+use super::inputs::{
+    Codes, Graph, NewCodes, Objective, labels, partitions, require, to_arrays, values,
+};
+use crate::graph::n_labels;
+use crate::sample::{Axis, Bins, Draw, Move, Settings, Target, align};
+use crate::state::Partitions;
+use numpy::PyArray1;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+/// The attributes of a `layersbm.posterior.request.Request`.
+#[derive(FromPyObject)]
+pub struct Request<'py> {
+    axes: Vec<(Codes<'py>, Option<Vec<f64>>)>,
+    starts: Vec<(Vec<Codes<'py>>, Vec<Codes<'py>>)>,
+    reference: Codes<'py>,
+    n_groups: (u32, u32),
+    draws: usize,
+    burn_in: usize,
+    thin: usize,
+    moves: Vec<String>,
+    seed: u64,
+}
+
+#[pyfunction]
+pub fn sample<'py>(
+    graph: &Graph,
+    objective: &Objective,
+    control: &Control,
+    request: Request<'py>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (py, graph, objective, control) =
+        (request.reference.py(), &graph.0, objective.0, &control.0);
+    let Request { draws, burn_in, thin, seed, n_groups, .. } = request;
+    require(draws > 0 && thin > 0 && !request.starts.is_empty(), "nothing to draw")?;
+    require(request.axes.len() <= 2, "at most two axes")?;
+    let moves = request.moves.iter().map(|name| named_move(name)).collect::<PyResult<_>>()?;
+    let settings = Settings { draws, burn_in, thin, moves, seed };
+    let reference = labels(&request.reference, graph.n_nodes)?;
+    let axes = (request.axes.iter())
+        .map(|(of_layer, prior)| Ok((labels(of_layer, graph.n_layers)?, prior.clone())))
+        .collect::<PyResult<Vec<_>>>()?;
+    let mut starts: Vec<(Partitions, Bins)> = Vec::new();
+    for (levels, bins) in &request.starts {
+        let bins: Bins = bins.iter().map(|bins| values(bins).into_owned()).collect();
+        let fits = |((of_layer, prior), bins): (&(Vec<u32>, Option<Vec<f64>>), &Vec<u32>)| {
+            let is_allowed = |prior: &Vec<f64>| bins.is_sorted() && n_labels(bins) <= prior.len();
+            bins.len() == n_labels(of_layer) && prior.as_ref().is_none_or(is_allowed)
+        };
+        require(bins.len() == axes.len() && axes.iter().zip(&bins).all(fits), "impossible bins")?;
+        starts.push((partitions(levels, graph.n_nodes, objective.nested)?, bins));
+    }
+    let (draws, best, aligned) = py.detach(|| {
+        control.run(|| {
+            let axes = axes.into_iter().map(|(of_layer, prior)| Axis::new(graph, of_layer, prior));
+            let n_groups = n_groups.0..=n_groups.1;
+            let target = Target { graph, objective, axes: axes.collect(), n_groups };
+            let (draws, best) = crate::sample::sample(&target, starts, &settings, control);
+            let groups: Vec<&[u32]> = draws.iter().map(|draw| &draw.partitions[0][..]).collect();
+            let aligned = align(&groups, &reference, || !control.stopped());
+            (draws, best, aligned)
+        })
+    });
+    to_dict(py, draws, best, aligned)
+}
+
+fn named_move(name: &str) -> PyResult<Move> {
+    Ok(match name {
+        "single" => Move::Single,
+        "merge_split" => Move::MergeSplit,
+        "resplit" => Move::Resplit,
+        "shift_cut" => Move::ShiftCut,
+        "toggle_cut" => Move::ToggleCut,
+        _ => return Err(PyValueError::new_err("no such move")),
+    })
+}
+
+fn to_dict(
+    py: Python<'_>,
+    draws: Vec<Draw>,
+    best: Draw,
+    labels: Vec<Vec<u32>>,
+) -> PyResult<Bound<'_, PyDict>> {
+    let found = PyDict::new(py);
+    let cuts = |axis: usize| ragged(py, draws.iter().map(|draw| draw.cuts[axis].clone()));
+    found.set_item("cuts", (0..best.cuts.len()).map(cuts).collect::<Vec<_>>())?;
+    found.set_item("best", (to_arrays(py, best.partitions), to_arrays(py, best.cuts)))?;
+    found.set_item("labels", ragged(py, labels.into_iter()))?;
+    found.set_item("lengths", PyArray1::from_iter(py, draws.iter().map(|draw| draw.length)))?;
+    let n_levels = draws.iter().map(|draw| draw.partitions.len() as u32);
+    found.set_item("n_levels", PyArray1::from_iter(py, n_levels))?;
+    found
+        .set_item("parents", ragged(py, draws.iter().map(|draw| draw.partitions[1..].concat())))?;
+    let groups = draws.into_iter().map(|mut draw| draw.partitions.swap_remove(0));
+    found.set_item("groups", ragged(py, groups).0)?;
+    Ok(found)
+}
+
+/// The rows end to end, and the length of each.
+fn ragged(py: Python<'_>, rows: impl Iterator<Item = Vec<u32>>) -> (NewCodes<'_>, NewCodes<'_>) {
+    let (mut values, mut lengths) = (Vec::new(), Vec::new());
+    for row in rows {
+        lengths.push(row.len() as u32);
+        values.extend(row);
+    }
+    (PyArray1::from_vec(py, values), PyArray1::from_vec(py, lengths))
+}

@@ -1,0 +1,155 @@
+//! Merges, splits and re-splits, after Jain and Neal (2004), "A split-merge Markov chain Monte
+//! Carlo procedure for the Dirichlet process mixture model".
+//!
+//! Two anchors are drawn. If they share a group it is split between them; if not, their groups are
+//! merged or split anew. A split is one Gibbs sweep between the two sides, from a launch that does
+//! not depend on how the items were divided before. So its chance, and that of its reverse, is known.
+
+use super::walk::Walk;
+use super::{Move, hastings};
+
+/// Gibbs sweeps that refine a launch.
+const REFINEMENTS: usize = 2;
+/// Anchors in different groups are merged this often, and else split anew.
+const MERGING: f64 = 0.8;
+
+/// The groups of two anchors, and their other items in a random order.
+struct Pair {
+    sides: [u32; 2],
+    items: Vec<u32>,
+}
+
+impl Walk<'_> {
+    pub fn merge_or_split(&mut self) {
+        let first = self.rng.u32(..self.state.items.len() as u32);
+        let anchors = [first, self.peer_of(first)];
+        if anchors[0] == anchors[1] {
+            return;
+        }
+        let changes_number = self.rng.f64() < MERGING;
+        let together = self.group_of(anchors[0]) == self.group_of(anchors[1]);
+        match (changes_number, together) {
+            (true, true) if self.settings.makes(Move::MergeSplit) => self.split(anchors),
+            (true, false) if self.settings.makes(Move::MergeSplit) => self.merge(anchors),
+            (false, false) if self.settings.makes(Move::Resplit) => self.resplit(anchors),
+            _ => {}
+        }
+    }
+
+    fn split(&mut self, anchors: [u32; 2]) {
+        let opened = self.open_beside(anchors[0]);
+        let home = self.group_of(anchors[0]);
+        let Some(ln_opening) = self.ln_opening(opened, home) else { return };
+        let before = self.state.length();
+        self.state.shift(&mut self.parcel, &anchors[1..], opened);
+        let pair = self.pair(anchors);
+        self.launch(&pair);
+        let ln_chance = self.allocate(&pair, None);
+        let gain = before - self.state.length();
+        if gain + hastings(ln_opening - ln_chance) <= self.threshold() {
+            let members = self.members_of([opened; 2]);
+            self.state.shift(&mut self.parcel, &members, home);
+        }
+    }
+
+    fn merge(&mut self, anchors: [u32; 2]) {
+        let [home, closing] = anchors.map(|anchor| self.group_of(anchor));
+        let Some(ln_opening) = self.ln_opening(closing, home) else { return };
+        let members = self.members_of([closing; 2]);
+        self.parcel.load(&self.state, &members);
+        let margin =
+            -self.state.change(&mut self.parcel, home) - hastings(ln_opening) - self.threshold();
+        // The chance of the reverse is at most 1, so most merges fail before it is worked out.
+        if margin <= 0.0 {
+            return;
+        }
+        let pair = self.pair(anchors);
+        let present = self.sides_of(&pair);
+        self.launch(&pair);
+        if margin + hastings(self.allocate(&pair, Some(&present))) > 0.0 {
+            self.state.shift(&mut self.parcel, &members, home);
+        }
+    }
+
+    fn resplit(&mut self, anchors: [u32; 2]) {
+        let pair = self.pair(anchors);
+        let (present, before) = (self.sides_of(&pair), self.state.length());
+        self.launch(&pair);
+        let launched = self.sides_of(&pair);
+        let ln_chance = self.allocate(&pair, None);
+        let margin = before - self.state.length() - hastings(ln_chance) - self.threshold();
+        if margin <= 0.0 {
+            return self.assign(&pair, &present);
+        }
+        let proposed = self.sides_of(&pair);
+        self.assign(&pair, &launched);
+        if margin + hastings(self.allocate(&pair, Some(&present))) > 0.0 {
+            self.assign(&pair, &proposed);
+        }
+    }
+
+    fn members_of(&self, groups: [u32; 2]) -> Vec<u32> {
+        let labels = (0..).zip(self.state.labels());
+        labels.filter_map(|(item, label)| groups.contains(label).then_some(item)).collect()
+    }
+
+    fn pair(&mut self, anchors: [u32; 2]) -> Pair {
+        let sides = anchors.map(|anchor| self.group_of(anchor));
+        let mut items = self.members_of(sides);
+        items.retain(|item| !anchors.contains(item));
+        for last in 1..items.len() {
+            items.swap(last, self.rng.u32(..=last as u32) as usize);
+        }
+        Pair { sides, items }
+    }
+
+    fn sides_of(&self, pair: &Pair) -> Vec<u32> {
+        pair.items.iter().map(|&item| self.group_of(item)).collect()
+    }
+
+    /// Deals the items at random, in a share that is itself random, and refines that.
+    fn launch(&mut self, pair: &Pair) {
+        let share = self.rng.f64();
+        let mut side = |_| pair.sides[usize::from(self.rng.f64() < share)];
+        let dealt: Vec<u32> = pair.items.iter().map(&mut side).collect();
+        self.assign(pair, &dealt);
+        for _ in 0..REFINEMENTS {
+            self.allocate(pair, None);
+        }
+    }
+
+    fn assign(&mut self, pair: &Pair, sides: &[u32]) {
+        for to in pair.sides {
+            let moving: Vec<u32> = (pair.items.iter().zip(sides))
+                .filter_map(|(&item, &side)| {
+                    (side == to && self.group_of(item) != to).then_some(item)
+                })
+                .collect();
+            if !moving.is_empty() {
+                self.state.shift(&mut self.parcel, &moving, to);
+            }
+        }
+    }
+
+    /// One Gibbs sweep between the two sides, or the one that ends in `forced`. Returns ln of its
+    /// chance.
+    fn allocate(&mut self, pair: &Pair, forced: Option<&[u32]>) -> f64 {
+        let mut ln_chance = 0.0;
+        for (position, &item) in pair.items.iter().enumerate() {
+            let other = pair.sides[usize::from(self.group_of(item) == pair.sides[0])];
+            self.parcel.load_item(&self.state, item);
+            let change = self.state.change(&mut self.parcel, other);
+            let odds_of_worse = libm::exp(-change.abs());
+            let moves = match forced {
+                Some(sides) => sides[position] == other,
+                None => (self.rng.f64() * (1.0 + odds_of_worse) < 1.0) == (change < 0.0),
+            };
+            let regret = if moves == (change < 0.0) { 0.0 } else { change.abs() };
+            ln_chance -= regret + libm::log1p(odds_of_worse);
+            if moves {
+                self.state.apply(&mut self.parcel, other, change);
+            }
+        }
+        ln_chance
+    }
+}

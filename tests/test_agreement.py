@@ -1,0 +1,41 @@
+"""`compare` against scikit-learn, and on the tables that users have."""
+
+import layersbm as sbm
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+
+@given(st.lists(st.tuples(st.integers(0, 3), st.sampled_from("abc")), min_size=1, max_size=30))
+def test_the_measures_equal_those_of_scikit_learn(pairs):
+    metrics = pytest.importorskip("sklearn.metrics")
+    a, b = zip(*pairs, strict=True)
+    found = sbm.compare(dict(enumerate(a)), dict(enumerate(b)))
+    assert found.nmi == pytest.approx(metrics.normalized_mutual_info_score(a, b), abs=1e-9)
+    assert found.adjusted_rand == pytest.approx(metrics.adjusted_rand_score(a, b), abs=1e-9)
+
+
+def test_nodes_are_matched_by_label_and_the_rest_are_counted():
+    facts = pl.DataFrame(
+        {"node": ["3", "2", "1", "4", "9"], "party": ["y", "x", "x", None, "z"], "age": [1] * 5}
+    )
+    found = sbm.compare({1: 0, 2: 0, 3: 1, 4: 1}, facts, by="party")
+    assert (found.nmi, found.n_nodes, found.n_left_out) == (1, 3, 2)
+    assert found.table.rows() == [(0, "x", 2), (1, "y", 1)]
+    assert "2 labelled on one side only" in repr(found)
+
+
+@pytest.mark.parametrize(
+    ("second", "by", "message"),
+    [
+        (pl.DataFrame({"node": [1], "party": ["x"]}), "prty", "Did you mean 'party'"),
+        (pl.DataFrame({"id": [1], "party": ["x"]}), None, "needs a column 'node'"),
+        (pl.DataFrame({"node": [1, 1], "party": ["x", "y"]}), None, "Node 1 has several"),
+        ({7: "x"}, None, "no labelled node in common"),
+        ([0, 1], None, "not list"),
+    ],
+)
+def test_bad_input_is_named(second, by, message):
+    with pytest.raises(sbm.InputError, match=message):
+        sbm.compare({1: 0, 2: 1}, second, by=by)
