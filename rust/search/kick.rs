@@ -1,5 +1,6 @@
 //! Kicks: a walker is thrown out of its minimum, and descends to another.
 
+use super::split::Guess;
 use super::sweep::Offer;
 use super::tune;
 use super::walker::{NEGLIGIBLE, Walker};
@@ -11,9 +12,9 @@ pub enum Kick {
     /// Sweeps that cool down.
     Heat,
     /// All groups are split at once.
-    Refine,
+    Refine(Guess),
     /// All groups are split at once, and the old groups become a new level above them.
-    Deepen,
+    Deepen(Guess),
     /// The likeliest merges are made at once.
     Coarsen,
     /// The hierarchy is built afresh.
@@ -24,9 +25,9 @@ pub enum Kick {
 
 impl Kick {
     pub const ALL: [Self; 7] = [
-        Self::Deepen,
-        Self::Refine,
         Self::Heat,
+        Self::Refine(Guess::Any),
+        Self::Deepen(Guess::Any),
         Self::Above,
         Self::Recast,
         Self::Rebuild,
@@ -38,8 +39,8 @@ impl Kick {
         match self {
             Self::Recast => tune("Recast", 1.0),
             Self::Heat => tune("Heat", 1.0),
-            Self::Refine => tune("Refine", 1.0),
-            Self::Deepen => tune("Deepen", 1.0),
+            Self::Refine(_) => tune("Refine", 1.0),
+            Self::Deepen(_) => tune("Deepen", 1.0),
             Self::Coarsen => tune("Coarsen", 0.5),
             Self::Rebuild => tune("Rebuild", 0.5),
             Self::Above => tune("Above", 0.5),
@@ -47,19 +48,21 @@ impl Kick {
     }
 
     pub fn needs_nesting(self) -> bool {
-        matches!(self, Self::Deepen | Self::Rebuild | Self::Above)
+        matches!(self, Self::Deepen(_) | Self::Rebuild | Self::Above)
     }
 }
 
 impl Walker<'_> {
     /// Goes down to a local minimum of moves, merges and the hierarchy.
     pub fn descend(&mut self) {
-        for _ in 0..3 {
+        for round in 0..3 {
             let has_merged = self.merge_while_it_pays();
             self.make_room(1);
             self.settle(tune("dsw", 6.0) as usize);
-            self.tend_hierarchy();
-            if !has_merged {
+            if round == 0 || has_merged {
+                self.tend_hierarchy();
+            }
+            if !has_merged || tune("once", 0.0) > 0.0 {
                 break;
             }
         }
@@ -81,14 +84,15 @@ impl Walker<'_> {
         match kick {
             Kick::Recast => self.try_recasts(2 + n_groups, tune("rt", 0.0)),
             Kick::Heat => self.heat(),
-            Kick::Refine | Kick::Deepen => {
+            Kick::Refine(guess) | Kick::Deepen(guess) => {
+                let deepens = kick.needs_nesting();
                 let mut partitions = self.state.partitions();
-                if kick == Kick::Deepen {
+                if deepens {
                     partitions.insert(1, (0..n_groups as u32).collect());
                 }
                 self.reset(&partitions, n_groups);
-                self.split(&self.groups(), tune("ksw", 3.0) as usize);
-                if kick == Kick::Deepen || self.rng.bool() {
+                self.split(&self.groups(), guess, tune("ksw", 3.0) as usize);
+                if deepens || self.rng.bool() {
                     self.settle(2);
                     self.tend_hierarchy();
                 }

@@ -2,8 +2,11 @@
 
 use super::kick::Kick;
 use super::shortlist::logistic;
+use super::split::Guess;
 use super::tune;
 use super::walker::Walker;
+
+const GROWTH: [Guess; 2] = [Guess::Degree, Guess::Any];
 
 pub struct Lane<'a> {
     pub walker: Walker<'a>,
@@ -13,6 +16,8 @@ pub struct Lane<'a> {
     record: f64,
     record_work: u64,
     began_work: u64,
+    /// How to split all groups at once, for as long as each way multiplies them. The last is next.
+    growth: Vec<Guess>,
 }
 
 impl<'a> Lane<'a> {
@@ -26,6 +31,7 @@ impl<'a> Lane<'a> {
             record: walker.state.length(),
             record_work: walker.work(),
             began_work: 0,
+            growth: GROWTH.to_vec(),
             charges,
             walker,
         }
@@ -33,6 +39,9 @@ impl<'a> Lane<'a> {
 
     /// Makes the kick whose turn it is. One that pays gets its next turn sooner.
     pub fn kick(&mut self) {
+        if self.is_growing() {
+            return self.grow();
+        }
         let (kick, charge) =
             self.charges.iter_mut().min_by(|a, b| a.1.total_cmp(&b.1)).expect("kicks");
         let walker = &mut self.walker;
@@ -50,6 +59,22 @@ impl<'a> Lane<'a> {
         }
     }
 
+    pub fn is_growing(&self) -> bool {
+        !self.growth.is_empty()
+    }
+
+    fn grow(&mut self) {
+        let (guess, walker) = (self.growth[self.growth.len() - 1], &mut self.walker);
+        let before = walker.state.n_groups();
+        let nested = walker.state.items.objective.nested;
+        walker.try_kick(if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) }, 0.0);
+        super::trace(walker, &format!("grow {guess:?}"));
+        if walker.state.n_groups() * 10 <= before * 14 {
+            self.growth.pop();
+        }
+        (self.record, self.record_work) = (walker.state.length(), walker.work());
+    }
+
     /// Whether the lane has long been without a gain.
     pub fn is_stale(&self) -> bool {
         let climb = self.record_work - self.began_work;
@@ -61,6 +86,7 @@ impl<'a> Lane<'a> {
         self.began_work = self.walker.work();
         self.walker.add_work(walker.work());
         self.follow(walker.state);
+        self.growth = GROWTH.to_vec();
     }
 
     pub fn follow(&mut self, state: crate::state::State<'a>) {

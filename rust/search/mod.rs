@@ -54,14 +54,14 @@ pub fn search(
         })
     };
     let mut lanes: Vec<Lane> = (0..plan.n_lanes).into_par_iter().map(begin).collect();
-    let mut n_starts = lanes.len();
-    let mut history = Vec::new();
+    let (mut n_starts, mut has_grown) = (lanes.len(), false);
     loop {
         lanes.iter().for_each(|lane| best.offer(&lane.walker.state));
         let work = lanes.iter().map(|lane| lane.walker.work()).sum::<u64>() as f64;
-        history.push((work, best.state.length()));
+        // A first look may end while the groups still multiply, but no other search.
+        let is_growing = !has_grown && options.effort >= 1.0;
         best.publish(work / budget);
-        if control.stopped() || work >= budget && !is_falling_fast(&history, options.effort) {
+        if control.stopped() || work >= budget && !is_growing {
             dump(work as u64);
             return best.state.partitions();
         }
@@ -100,6 +100,7 @@ pub fn search(
             })
             .collect();
         n_starts += lanes.len() + 1;
+        has_grown |= lanes.iter().any(|lane| !lane.is_growing());
         found.iter().for_each(|state| best.offer(state));
     }
 }
@@ -114,20 +115,17 @@ struct Plan {
 impl Plan {
     fn new(items: &Items) -> Self {
         let size = (items.adjacency.n_links() + items.len()) as f64;
-        let budget = (6000.0 * size).min(2.5e5 * size.sqrt()).max(200.0 * size) * tune("bud", 1.0);
+        // Layers and levels make the landscape rougher, and so reward a longer search.
+        let layers = if items.adjacency.channels.n_bins > 1 { 1.0 } else { 0.3 };
+        let levels = if items.objective.nested { 1.0 } else { 0.5 };
+        let floor = (6000.0 * size).min(tune("floor", 14e6));
+        let by_size = (1000.0 * size).min(5e5 * size.sqrt());
+        let budget = (floor + by_size * layers) * levels * tune("bud", 1.0);
         Self {
             budget,
             n_lanes: if size > tune("one", 100_000.0) { 1 } else { tune("lanes", 2.0) as usize },
         }
     }
-}
-
-/// Whether the last third of the work gained so much that it would be a pity to stop.
-fn is_falling_fast(history: &[(f64, f64)], effort: f64) -> bool {
-    let (work, length) = history[history.len() - 1];
-    let earlier = history.iter().rfind(|&&(then, _)| then <= work * 2.0 / 3.0);
-    earlier
-        .is_some_and(|&(_, then)| (then - length) * effort.min(1.0) > tune("fast", 0.003) * length)
 }
 
 /// The best state so far.

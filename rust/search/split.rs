@@ -8,14 +8,31 @@ use crate::state::{State, is_large};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+/// Ways to guess which members of a group belong together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Guess {
+    /// Any of the others, drawn anew for each group.
+    Any,
+    /// Those on one side of a random plane through the profiles of their edges.
+    Profile,
+    /// Those with the most edges.
+    Degree,
+    /// Those that share one kind of edge with some member.
+    Trait,
+    /// Those within a few edges of some member.
+    Near,
+    /// Those that share neighbours with some member.
+    Sharing,
+}
+
 impl Walker<'_> {
     /// Splits each of `groups` that has two items or more, whatever it costs, into siblings.
     /// There must be a free slot for each.
-    pub fn split(&mut self, groups: &[u32], n_sweeps: usize) {
+    pub fn split(&mut self, groups: &[u32], guess: Guess, n_sweeps: usize) {
         let (by_group, key) = (self.state.by_group(), self.rng.u64(..));
         let groups: Vec<u32> = groups.iter().copied().filter(|&g| self.state.size(g) > 1).collect();
         let guess = |&group: &u32| {
-            guess_part(&self.state, by_group.get(group), &mut stream(key, group.into()))
+            guess_part(&self.state, by_group.get(group), guess, &mut stream(key, group.into()))
         };
         let parts: Vec<Vec<u32>> = match is_large(&self.state.items.adjacency) {
             true => groups.par_iter().map(guess).collect(),
@@ -44,36 +61,42 @@ impl Walker<'_> {
             self.make_room(wanted);
             let mut groups = self.groups();
             groups.sort_by_key(|&group| std::cmp::Reverse(self.state.size(group)));
-            self.split(&groups[..wanted], 0);
+            self.split(&groups[..wanted], Guess::Any, 0);
         }
     }
 }
 
 /// Some of the `members` of one group, neither none nor all, that may belong together.
-pub fn guess_part(state: &State, members: &[u32], rng: &mut Rng) -> Vec<u32> {
+pub fn guess_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -> Vec<u32> {
     let key = rng.u64(..);
     let n_members = members.len();
     let half = n_members / 2;
     // Small parts matter as much as even ones.
     let some = 1 + (half as f32 * rng.f32() * rng.f32()) as usize % half;
     let group_of = |link: &Link| state.labels()[link.other as usize];
-    match rng.u8(..8) {
-        0..=2 => {
+    match guess {
+        Guess::Any => {
+            use Guess::{Degree, Near, Profile, Sharing, Trait};
+            let guess = pick(rng, &[Profile, Profile, Degree, Trait, Near, Near, Sharing]);
+            guess_part(state, members, guess, rng)
+        }
+        Guess::Profile => {
             let direction =
                 |link: &Link| signed_unit(key, Link { other: group_of(link), ..*link }.key());
             foremost(state, members, half, |row| mean(row, direction))
         }
-        3 => foremost(state, members, some, |row| row.iter().map(|link| link.weight as f32).sum()),
-        4 => {
-            // Those that share one kind of edge with some member.
+        Guess::Degree => foremost(state, members, some.max(half / 2), |row| {
+            row.iter().map(|link| link.weight as f32).sum()
+        }),
+        Guess::Trait => {
             let row = state.items.adjacency.row(pick(rng, members));
             let model = if row.is_empty() { Link::default() } else { pick(rng, row) };
             let is_alike =
                 |link: &Link| link.channel == model.channel && group_of(link) == group_of(&model);
             foremost(state, members, some, |row| mean(row, |link| f32::from(is_alike(link))))
         }
-        5 => ball(state, members, half, false, rng),
-        dice => ball(state, members, some, dice == 6, rng),
+        Guess::Near => ball(state, members, if rng.bool() { half } else { some }, false, rng),
+        Guess::Sharing => ball(state, members, some, true, rng),
     }
 }
 

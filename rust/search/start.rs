@@ -67,7 +67,11 @@ impl<'a> Walker<'a> {
         };
         walker.range = range;
         super::trace(&walker, "settled");
-        walker.agglomerate();
+        if walker.state.n_groups() == items.len() {
+            walker.agglomerate();
+        } else if !items.objective.nested || walker.rng.bool() {
+            walker.merge_while_it_pays();
+        }
         super::trace(&walker, "agglomerated");
         walker.enter_range();
         walker.rebuild_hierarchy();
@@ -151,5 +155,8 @@ impl<'a> Walker<'a> {
 /// As many groups as the edges can tell apart: every block should expect a few.
 fn first_n_groups(items: &Items) -> usize {
     let links_per_channel = items.adjacency.n_links() / items.adjacency.channels.count();
-    (links_per_channel.isqrt() / 2).min(items.len() / 8).clamp(4, super::tune("b0", 64.0) as usize)
+    (links_per_channel.isqrt() / 2).min(items.len() / 8).clamp(
+        4,
+        4.max(libm::cbrt(items.adjacency.n_links() as f64 * super::tune("b0", 1.0)) as usize),
+    )
 }

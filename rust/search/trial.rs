@@ -3,7 +3,7 @@
 //! They leave the minima that neither single moves nor plain merges can.
 
 use super::shortlist::logistic;
-use super::split::guess_part;
+use super::split::{Guess, guess_part};
 use super::sweep::Offer;
 use super::walker::{NEGLIGIBLE, Walker};
 use crate::math::random::pick;
@@ -92,7 +92,7 @@ impl Walker<'_> {
 
     /// Splits `items`, which are all of the first group, between it and a free slot.
     fn split_between(&mut self, items: &[u32], [group, free_slot]: [u32; 2]) {
-        let part = guess_part(&self.state, items, &mut self.rng);
+        let part = guess_part(&self.state, items, Guess::Any, &mut self.rng);
         self.shift(&part, free_slot);
         let mut twins = vec![group; self.state.n_slots()];
         twins[group as usize] = free_slot;
