@@ -15,6 +15,7 @@ from layersbm.errors import InputError, warn
 from layersbm.labelling import read_labelling
 from layersbm.layers.grid import one_bin
 from layersbm.layers.plan import Bins, plan_bins, plan_for
+from layersbm.layers.trap import warn_of_pair_values
 from layersbm.model import DEFAULT_MODEL, Model, as_model
 from layersbm.network import Network, as_network
 from layersbm.result.fit import Fit
@@ -85,6 +86,7 @@ def fit(
     options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)
     task = Task(model, plan_for(model, coded, plan_bins(coded, bins)), options)
     task = task.starting_from(carry_over(start, network))
+    warn_of_pair_values(coded, [task.plan])
     again = [task.reseeded("restart", n) for n in range(1, whole("restarts", restarts, 1, 100_000))]
     result = Job(coded, _Restarts(network, [task, *again]), means, saved).run()
     warn_of_limits([result], options.max_bins)

@@ -11,12 +11,12 @@ use crate::math::random::Rng;
 use rayon::prelude::*;
 
 /// The marks of all bins together, unless that leaves a bin fewer than `LEAST_PIECES`.
-const MARKS: usize = 2048;
-const LEAST_PIECES: usize = 8;
+const MARKS: usize = 1024;
+const LEAST_PIECES: usize = 6;
 /// A finer grid than so many edges from mark to mark finds nothing that sliding does not.
 const FINEST: u64 = 6;
 /// How many marks of its own rank a candidate may pass. Every fourth mark is of a higher rank.
-const REACH: usize = 5;
+const REACH: usize = 4;
 /// Up to this much work, every range of values is a candidate.
 const COMPLETE_WORK: usize = 1 << 18;
 
@@ -82,7 +82,7 @@ impl Grid {
         bins_before.push(bounds.len());
         bounds.push(values.len());
         values.push(bins.len());
-        Self { values, bounds, bins_before, phase: rng.usize(..1 << 16), is_complete }
+        Self { values, bounds, bins_before, phase: rng.u16(..).into(), is_complete }
     }
 
     fn is_bound(&self, mark: usize) -> bool {
@@ -91,7 +91,8 @@ impl Grid {
 
     /// How far from a mark the other end of a candidate may lie.
     fn reach(&self, mark: usize) -> usize {
-        REACH << ((mark + self.phase) | 1 << 16).trailing_zeros() / 2 * 2
+        let rank = (mark + self.phase).trailing_zeros().min(16) / 2;
+        REACH << (2 * rank)
     }
 
     /// The marks at which the candidates that begin at `from` end.
@@ -100,11 +101,11 @@ impl Grid {
         if self.is_complete {
             return (from + 1..=last).collect();
         }
-        let third_bound = self.bounds.get(self.bins_before[from] + 3).copied().unwrap_or(last);
+        let second_bound = self.bounds.get(self.bins_before[from] + 2).copied().unwrap_or(last);
         if self.is_bound(from) {
-            return (from + 1..=third_bound).collect();
+            return (from + 1..=second_bound).collect();
         }
-        let near = from + 1..=third_bound.min(from + self.reach(from));
+        let near = from + 1..=second_bound.min(from + self.reach(from));
         near.filter(|&to| to - from <= self.reach(to) && !self.is_bound(to)).collect()
     }
 
@@ -181,7 +182,7 @@ fn slide(scale: &Scale, present: &Binning, bounds: &mut [usize]) {
         let cuts: Vec<usize> = (parity..bounds.len() - 1).step_by(2).collect();
         let best_place = |&cut: &usize| {
             let [low, now, high] = [cut - 1, cut, cut + 1].map(|bound| bounds[bound]);
-            let radius = ((high - low) / 16).max(256);
+            let radius = ((high - low) / 32).max(128);
             let places = now.saturating_sub(radius).max(low + 1)..(now + radius).min(high);
             let (before, after) = rayon::join(
                 || scan(scale, present, low, places.clone()),

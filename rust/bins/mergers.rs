@@ -7,24 +7,26 @@ use crate::graph::{Buckets, n_labels};
 use rayon::prelude::*;
 
 /// Merging compares all pairs, so it begins with no more bins than this much work allows.
-const MERGING_WORK: usize = 1 << 24;
+const MERGING_WORK: usize = 1 << 22;
 const FEWEST_TO_MERGE: usize = 32;
 const MOST_TO_MERGE: usize = 512;
 
 pub fn search(scale: &Scale, best: &mut Binning, options: &Options) {
-    let mut afresh = merge_down(scale, best, &finest(scale, best));
-    let mut merged = merge_down(scale, best, &best.bins);
-    merged.improve(best.clone());
-    for found in [&mut merged, &mut afresh] {
+    let mut starts = vec![best.bins.clone()];
+    if options.rounds > 1 || best.length.is_infinite() {
+        starts.push(finest(scale, best));
+        starts.dedup();
+    }
+    for start in starts {
+        let mut found = merge_down(scale, best, &start);
         for _ in 0..2 * options.rounds {
             let before = found.length;
-            if !move_values(scale, found) || found.length >= before - options.least_gain {
+            if !move_values(scale, &mut found) || found.length >= before - options.least_gain {
                 break;
             }
         }
+        best.improve(found);
     }
-    best.improve(merged);
-    best.improve(afresh);
 }
 
 /// Weighs a set of values as a bin, with its share of the prior.
@@ -85,7 +87,9 @@ fn finest(scale: &Scale, like: &Binning) -> Vec<u32> {
     bins
 }
 
-/// Merges the best pair, whatever it costs, down to one bin. Returns the best binning on the way.
+/// Merges the best pair again and again, and returns the best binning on the way.
+///
+/// The prior is highest halfway, so merging goes on while its fall could yet make up for the loss.
 fn merge_down(scale: &Scale, like: &Binning, start: &[u32]) -> Binning {
     let (mut best, mut labels, n_bins) = (scale.weigh(start), start.to_vec(), n_labels(start));
     if n_bins > MOST_TO_MERGE {
@@ -120,7 +124,11 @@ fn merge_down(scale: &Scale, like: &Binning, start: &[u32]) -> Binning {
                 }
             })
         };
-        best.improve(rayon::join(update, || scale.weigh(&labels)).1);
+        let merged = rayon::join(update, || scale.weigh(&labels)).1;
+        if merged.length - merged.prior > best.length {
+            break;
+        }
+        best.improve(merged);
     }
     best
 }

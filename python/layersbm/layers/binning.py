@@ -1,25 +1,37 @@
-"""The search for bins, in turns with the search for groups."""
+"""The search for bins, in turns with the search for groups.
+
+Each step ends on the bins, so that those of the result are the best found for its groups.
+"""
 
 from __future__ import annotations
 
 import logging
+import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from layersbm.arrays import count_of
 from layersbm.coded import Solution
-from layersbm.layers.openings import Binning, opening, same, within_limit
-from layersbm.layers.rebinning import least_gain, rebin
+from layersbm.layers.openings import Binning, every_binning, opening, same, within_limit
+from layersbm.layers.rebinning import least_gain, rebin, searched_axes
 
 if TYPE_CHECKING:
     from layersbm.search.search import Search
 
 log = logging.getLogger("layersbm")
 
-_QUICK = 0.1
-"""The effort of a search for groups whose bins may yet change."""
-_OPENINGS = (1, 4, 16, 64)
-_MOST_TURNS = 4
+# The effort of a search for groups: while their bins may yet change much, and afterwards.
+_QUICK, _THOROUGH = 0.1, 0.5
+# Into how many pieces each axis is first cut. Extra rounds go on where the first one left off.
+_OPENINGS = (4, 1, 16, 64, 8, 2, 32, 128, 256)
+_FIRST_OPENINGS = 4
+# Up to so many rows for each unit of effort, steps that seldom pay are cheap enough to take.
+_AMPLE_ROWS = 100_000
+_MOST_TURNS = 3
+# The core changes the number of bins by a few dozen in one round.
+_MOST_FORCED = 32
+# Two axes are searched together if one has so few values, and the network so few rows.
+_JOINT_VALUES, _JOINT_ROWS = 5, 5_000
 
 
 def search_bins(search: Search, start: Solution | None) -> Solution:
@@ -32,15 +44,23 @@ class _Found:
     solution: Solution
     length: float
 
+    def n_bins(self, axis: int) -> int:
+        return count_of(self.solution.bins[axis])
+
 
 class _Alternation:
     def __init__(self, search: Search) -> None:
+        # Effort beyond 1 adds rounds to the very same search, which can then only do better.
+        effort = min(search.options.effort, 1)
+        self._n_rounds = math.ceil(search.options.effort)
         self._watched = search
-        # Effort beyond 1 adds rounds to the same search, so that it can only do better.
-        options = replace(search.options, effort=min(search.options.effort, 1))
-        self._search = replace(search, options=options)
-        self._stream = 0
-        self._best: _Found
+        self._search = replace(search, options=replace(search.options, effort=effort))
+        self._axes = searched_axes(search)
+        self._n_rows = len(search.problem.coded.source)
+        self._is_ample = self._n_rows <= _AMPLE_ROWS * effort
+        self._least_gain = least_gain(search)
+        self._steps = 0
+        self._shortest = math.inf
 
     @property
     def _stopped(self) -> bool:
@@ -48,51 +68,113 @@ class _Alternation:
 
     def run(self, start: Solution | None) -> Solution:
         if start is None:
-            self._open()
+            best = self._open()
         else:
-            bins = within_limit(self._search, start.bins)
-            self._keep(self._alternate(self._groups(bins, start, _QUICK), 1))
-        self._keep(
-            self._alternate(
-                self._groups(self._best.solution.bins, self._best.solution, 1), _MOST_TURNS
-            )
-        )
-        return self._best.solution
+            best = self._rebin(self._groups(within_limit(self._search, start.bins), start, _QUICK))
+        best = self._refine(best)
+        for round_ in range(1, self._n_rounds):
+            if self._stopped:
+                break
+            self._is_ample = self._n_rows <= _AMPLE_ROWS * (round_ + 1)
+            pieces = _OPENINGS[(_FIRST_OPENINGS - 1 + round_ // 2) % len(_OPENINGS)]
+            bins = best.solution.bins if round_ % 2 else opening(self._search, pieces)
+            rival = self._turn(self._rebin(self._groups(bins, None, _THOROUGH)), _THOROUGH)
+            best = self._refine(_shorter(best, rival))
+        return best.solution
 
-    def _open(self) -> None:
-        tried: list[Binning] = []
-        for pieces in _OPENINGS:
+    def _open(self) -> _Found:
+        """Seek groups under several binnings, until that stops helping a search that found bins."""
+        tried = [opening(self._search, _OPENINGS[0])]
+        best = self._rebin(self._groups(tried[0], None, _QUICK))
+        helped = self._is_ample
+        for pieces in _OPENINGS[1:_FIRST_OPENINGS]:
+            has_bins = any(best.n_bins(axis) > 1 for axis in self._axes)
+            if self._stopped or (has_bins and not helped):
+                break
             bins = opening(self._search, pieces)
-            if tried and (self._stopped or same(bins, tried[-1])):
-                break
-            tried.append(bins)
-            self._keep(self._alternate(self._groups(bins, None, _QUICK), 1))
+            if not any(same(bins, earlier) for earlier in tried):
+                tried.append(bins)
+                found = self._rebin(self._groups(bins, None, _QUICK))
+                helped = found.length < best.length or (pieces == 1 and helped)
+                best = _shorter(best, found)
+        return best
 
-    def _alternate(self, found: _Found, turns: int) -> _Found:
-        found = self._rebin(found)
-        for _ in range(turns):
-            before = found.length
-            found = self._rebin(self._groups(found.solution.bins, found.solution, _QUICK))
-            if found.length >= before - least_gain(self._search):
+    def _refine(self, best: _Found) -> _Found:
+        best = self._turn(best, _QUICK)
+        for axis in self._axes:
+            best = self._recount(best, axis, 1.5)
+            if self._is_ample:
+                best = self._recount(best, axis, 0.7)
+        for turn in range(_MOST_TURNS if self._is_ample else 1):
+            before, best = best, self._turn(best, _QUICK if turn else _THOROUGH)
+            if best.length > before.length - self._least_gain:
                 break
-        return found
+        return self._rebin_jointly(best)
+
+    def _recount(self, best: _Found, axis: int, factor: float) -> _Found:
+        """Force more bins or fewer, and let the groups adapt: held, they favour their own bins."""
+        most = min(self._search.options.max_bins, len(best.solution.bins[axis]))
+        for _ in range(_MOST_TURNS if self._is_ample else 1):
+            now = best.n_bins(axis)
+            step = min(math.ceil(now * abs(factor - 1)), _MOST_FORCED)
+            counts = (
+                range(min(now + step, most), most + 1) if factor > 1 else range(1, now - step + 1)
+            )
+            if not counts or now in counts:
+                break
+            best = _shorter(best, self._turn(self._rebin(best, {axis: counts}), _QUICK))
+            if abs(best.n_bins(axis) - now) < step / 2:
+                break
+        return best
+
+    def _rebin_jointly(self, best: _Found) -> _Found:
+        """Try every binning of a short axis with the best of the other: neither may pay alone."""
+        short = min(self._axes, key=lambda axis: len(best.solution.bins[axis]))
+        is_cheap = len(best.solution.bins[short]) <= _JOINT_VALUES and self._n_rows <= _JOINT_ROWS
+        if len(self._axes) < 2 or not is_cheap:
+            return best
+        for along in every_binning(self._search, short):
+            if self._stopped:
+                break
+            bins = (along, best.solution.bins[1]) if short == 0 else (best.solution.bins[0], along)
+            held = replace(self._search, plan=(along, None) if short == 0 else (None, along))
+            found = rebin(held, replace(best.solution, bins=bins), self._steps)
+            best = _shorter(best, self._weigh(found, "bins"))
+        return best
+
+    def _turn(self, found: _Found, effort: float) -> _Found:
+        if self._stopped:
+            return found
+        return self._rebin(self._groups(found.solution.bins, found.solution, effort))
 
     def _groups(self, bins: Binning, start: Solution | None, effort: float) -> _Found:
-        self._stream += 1
-        found = self._search.search_groups(bins, start, effort=effort, stream=self._stream)
+        self._step()
+        found = self._search.search_groups(bins, start, effort=effort, stream=self._steps)
         return self._weigh(found, "groups")
 
-    def _rebin(self, found: _Found) -> _Found:
-        self._stream += 1
-        return self._weigh(rebin(self._search, found.solution, self._stream), "bins")
+    def _rebin(self, found: _Found, counts: dict[int, range] | None = None) -> _Found:
+        self._step()
+        rounds = 2 if self._is_ample and counts is None else 1
+        solution = rebin(self._search, found.solution, self._steps, rounds=rounds, counts=counts)
+        return found if same(solution.bins, found.solution.bins) else self._weigh(solution, "bins")
+
+    def _step(self) -> None:
+        # How many steps it will take is not known, so the bar nears its end ever more slowly.
+        typical = (24 if self._is_ample else 10) * self._n_rounds
+        self._watched.share_done = max(
+            self._watched.share_done or 0, 1 - math.exp(-2 * self._steps / typical)
+        )
+        self._steps += 1
 
     def _weigh(self, solution: Solution, step: str) -> _Found:
         length = self._search.problem.length(solution)
         sizes = count_of(solution.levels[0]), [count_of(bins) for bins in solution.bins]
-        log.debug("%s: %.1f nats, %d groups, %s bins", step, length, *sizes)
+        log.debug("after a search for %s: %.1f nats, %d groups, %s bins", step, length, *sizes)
+        if length < self._shortest:
+            self._shortest = length
+            self._search.offer(solution)
         return _Found(solution, length)
 
-    def _keep(self, found: _Found) -> None:
-        if not hasattr(self, "_best") or found.length < self._best.length:
-            self._best = found
-            self._search.offer(found.solution)
+
+def _shorter(first: _Found, second: _Found) -> _Found:
+    return second if second.length < first.length else first

@@ -6,9 +6,10 @@ groups are first sought under several binnings, from one bin to many.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from layersbm.arrays import count_of, without_gaps
 from layersbm.coded import Axis, Coded, Codes
@@ -47,11 +48,24 @@ def within_limit(search: Search, bins: Binning) -> Binning:
     )
 
 
+def every_binning(search: Search, number: int) -> list[Codes]:
+    """All that `max_bins` allows on one axis, which must have very few values."""
+    axis, binnings = search.problem.coded.axes[number], [[0]]
+    for _ in range(1, len(axis.values)):
+        binnings = [
+            [*bins, following]
+            for bins in binnings
+            for following in range(bins[-1] * axis.ordered, max(bins) + 2)
+            if following < search.options.max_bins
+        ]
+    return [np.array(bins, dtype=np.uint32) for bins in binnings]
+
+
 def same(a: Binning, b: Binning) -> bool:
     return all(map(np.array_equal, a, b))
 
 
-def _edges_by_value(coded: Coded, axis: Axis) -> np.ndarray:
+def _edges_by_value(coded: Coded, axis: Axis) -> NDArray[Any]:
     return np.bincount(axis.of_layer[coded.layer], coded.count, minlength=len(axis.values))
 
 

@@ -49,7 +49,7 @@ def rebin(
     """
     held = _Held(search.problem, solution, search.control)
     axes, bins = searched_axes(search), list(solution.bins)
-    turns = len(axes) if rounds == 1 else _MOST_TURNS
+    turns = min(len(axes) * rounds, _MOST_TURNS)
     settled = 0
     for turn in range(turns):
         if settled == len(axes) or search.control.stopped:
@@ -75,7 +75,7 @@ def cut_worths(problem: Problem, solution: Solution, number: int) -> NDArray[np.
     axis, bins, model = problem.coded.axes[number], solution.bins[number], problem.model
     n_bins, n_values = count_of(bins), len(bins)
     has_membership = model.layers == "independent" and not model.degree_corrected
-    if n_bins == 1 or (has_membership and n_bins - 1 > _MOST_CUTS_WITH_MEMBERSHIP):
+    if has_membership and n_bins - 1 > _MOST_CUTS_WITH_MEMBERSHIP:
         return np.full(n_bins - 1, np.nan)
     held = _Held(problem, solution, _core.Control(1))
     costs = held.along(number, bins[axis.of_layer], list(solution.bins)).merging_costs()

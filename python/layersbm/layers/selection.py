@@ -18,6 +18,7 @@ from layersbm.errors import InputError
 from layersbm.fitting import best_fit, carry_over, open_checkpoint, warn_of_limits
 from layersbm.layers.grid import all_apart
 from layersbm.layers.plan import Bins, Plan, plan_bins, plan_for
+from layersbm.layers.trap import warn_of_pair_values
 from layersbm.model import Model, as_model
 from layersbm.network import Network, as_network
 from layersbm.result.fit import Fit
@@ -87,6 +88,7 @@ def select(
         Task(model, plan, options, candidate=number).starting_from(earlier)
         for number, (model, plan) in enumerate(variants)
     ]
+    warn_of_pair_values(coded, [plan for _, plan in variants])
     ranking = Job(coded, _Race(network, candidates), means, saved).run()
     warn_of_limits(ranking.fits, options.max_bins)
     return ranking

@@ -35,7 +35,7 @@ class Fit:
     ) -> None:
         self._network, self._model, self._outcome = network, model, outcome
         self._seed, self._at_max_bins = seed, at_max_bins
-        self._built = Tables(network, outcome.solution)
+        self._built = Tables(network, model, outcome.solution)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Fit, (self._network, self._model, self._outcome, self._seed, self._at_max_bins)
@@ -117,7 +117,9 @@ class Fit:
         """`bin`, `edges`, and what the bin holds of each axis. It can be passed as `bins=`.
 
         An ordered axis gives `<column>_low` and `<column>_high`, the least and greatest value of
-        the bin along that axis. Labels have a row each, and `edges` then counts that label's.
+        the bin along that axis, and `<column>_cut_nats`: the nats that would be lost without the
+        cut at the bin's lower end, all else held. Labels have a row each, and `edges` then counts
+        that label's.
         """
         return self._tables.bins.clone()
 

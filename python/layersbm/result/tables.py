@@ -10,15 +10,19 @@ import polars as pl
 from layersbm.arrays import Integers, count_of, heaviest, tally
 from layersbm.coded import Axis, Codes, Solution
 from layersbm.layers.grid import bin_of_layer, column_name, place_of_bin
+from layersbm.layers.rebinning import cut_worths
+from layersbm.model import Model
 from layersbm.network import Network
+from layersbm.search.problem import Problem, build_graph
 from layersbm.solution import mixtures
 
 
 class Tables:
     """Builds each table when it is first asked for."""
 
-    def __init__(self, network: Network, solution: Solution) -> None:
+    def __init__(self, network: Network, model: Model, solution: Solution) -> None:
         self._network, self._coded, self._solution = network, network._coded, solution
+        self._model = model
 
     @cached_property
     def bin_of_layer(self) -> Codes:
@@ -90,10 +94,11 @@ class Tables:
         sizes = np.bincount(coded.layer, coded.count, minlength=coded.n_layers).astype(np.int64)
         layers = pl.DataFrame([_numbers("bin", of_layer), pl.Series("edges", sizes)])
         places = place_of_bin(coded, bins, of_layer)
-        for axis, of_value, place in zip(coded.axes, bins, places, strict=True):
-            along = pl.Series("place", place).gather(table["bin"])
+        for number, (axis, of_value) in enumerate(zip(coded.axes, bins, strict=True)):
+            along = pl.Series("place", places[number]).gather(table["bin"])
             if axis.ordered:
-                table = table.hstack(_ranges(axis, of_value)[along])
+                ranges = _ranges(axis, of_value).with_columns(self._cut_nats(number))
+                table = table.hstack(ranges[along])
                 continue
             name = column_name(axis)
             members = pl.DataFrame({f"{name}_place": of_value}).with_row_index(name)
@@ -109,6 +114,14 @@ class Tables:
         ]
         edges = pl.col("edges").fill_null(0)
         return table.with_columns(labels).select("bin", edges, pl.exclude("bin", "edges"))
+
+    def _cut_nats(self, number: int) -> pl.Series:
+        """For each bin of an ordered axis, the worth of the cut at its lower end."""
+        worths = np.full(count_of(self._solution.bins[number]), np.nan)
+        if len(worths) > 1:
+            problem = Problem(build_graph(self._coded), self._coded, self._model)
+            worths[1:] = cut_worths(problem, self._solution, number)
+        return pl.Series(f"{self._coded.axes[number].column}_cut_nats", worths, nan_to_null=True)
 
     @cached_property
     def coded_memberships(self) -> tuple[Integers, Integers, Integers, Integers]:
