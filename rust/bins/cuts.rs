@@ -5,8 +5,9 @@
 //! values. The work is that of a few dozen passes over the edges, however many values there are.
 
 use super::Options;
-use super::paths::{Paths, Span};
+use super::paths::{BAND, Paths, Span};
 use super::scale::{Binning, NOISE, Scale};
+use crate::graph::n_labels;
 use crate::math::random::Rng;
 use rayon::prelude::*;
 
@@ -21,8 +22,9 @@ const REACH: usize = 4;
 const COMPLETE_WORK: usize = 1 << 18;
 
 pub fn search(scale: &Scale, best: &mut Binning, options: &Options, rng: &mut Rng) {
-    for _ in 0..options.rounds {
-        let before = best.length;
+    let mut rounds_left = options.rounds;
+    while rounds_left > 0 {
+        let (before, bins_before) = (best.length, n_labels(&best.bins));
         for bounds in chains(scale, best, rng) {
             best.improve(scale.weigh(&bins_within(&bounds)));
         }
@@ -32,6 +34,8 @@ pub fn search(scale: &Scale, best: &mut Binning, options: &Options, rng: &mut Rn
         if best.length >= before - options.least_gain {
             break;
         }
+        // A round that the band may have held back does not count.
+        rounds_left -= usize::from(n_labels(&best.bins) < bins_before + BAND - BAND / 8);
     }
 }
 

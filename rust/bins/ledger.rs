@@ -21,8 +21,8 @@ pub enum Counter {
     Edges,
     /// k_i, on one side.
     Degree { sequence: u32, total: u32 },
-    /// e_r on one side, with degree correction; `mixtures` of them hold the group.
-    Total { mixtures: u32 },
+    /// e_r on one side, with degree correction; `n_mixtures` hold the group.
+    Total { n_mixtures: u32 },
     /// e_r, without degree correction.
     Ends { sequence: u32 },
     /// The ends of a node, which is present while it has any. `entry` is in `Ledger::visitors`.
@@ -226,7 +226,7 @@ impl<'a> Writer<'a> {
                 let total = self.number(lane, Name::Total { group, side });
                 Counter::Degree { sequence: first + place * n_sides + side, total }
             }
-            Name::Total { group, .. } => Counter::Total { mixtures: held.mixtures_with(group) },
+            Name::Total { group, .. } => Counter::Total { n_mixtures: held.mixtures_with(group) },
             Name::Ends { group } => Counter::Ends { sequence: self.pool(lane, group, 1, 0) },
             Name::Presence { node } => {
                 let first = self.ledger.visited.len();

@@ -3,7 +3,7 @@
 use crate::control::Control;
 
 /// By how much the number of bins before any mark may differ from the present one.
-const BAND: usize = 48;
+pub const BAND: usize = 128;
 const WIDTH: usize = 2 * BAND + 1;
 
 /// A candidate bin, between two marks.

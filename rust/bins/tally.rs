@@ -1,8 +1,8 @@
 //! The counts of one bin, and its share of the description length, as values come and go.
 
 use super::ledger::{Counter, Ledger};
-use crate::math::{ln_choose, ln_factorial, ln_multiset};
-use crate::objective::{Cell, degrees, edges, hierarchy, layers};
+use crate::math::{ln_choose, ln_factorial};
+use crate::objective::{Cell, degrees, edges, hierarchy, layers, mixtures};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -125,11 +125,11 @@ impl<'a> Tally<'a> {
                 self.shift_sequence(sequence, change, arrival).ln_repeats += ln_repeats;
                 ln_factorial(old.into()) - ln_factorial(new.into())
             }
-            Counter::Total { mixtures } => {
+            Counter::Total { n_mixtures } => {
                 let nats = |ends: u32| {
                     let cell = Cell { ends: [ends, 0], ..Cell::default() };
                     edges::cell(&ledger.objective, &cell, 0)
-                        + ln_multiset(mixtures.into(), ends.into())
+                        + mixtures::dealing(&ledger.objective, &cell, n_mixtures)
                 };
                 nats(new) - nats(old)
             }

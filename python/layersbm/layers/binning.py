@@ -28,8 +28,8 @@ _FIRST_OPENINGS = 4
 # Up to so many rows for each unit of effort, steps that seldom pay are cheap enough to take.
 _AMPLE_ROWS = 100_000
 _MOST_TURNS = 3
-# The core changes the number of bins by a few dozen in one round.
-_MOST_FORCED = 32
+# The core changes the number of bins by little more than this in one round.
+_MOST_FORCED = 100
 # Two axes are searched together if one has so few values, and the network so few rows.
 _JOINT_VALUES, _JOINT_ROWS = 5, 5_000
 
@@ -114,7 +114,7 @@ class _Alternation:
     def _recount(self, best: _Found, axis: int, factor: float) -> _Found:
         """Force more bins or fewer, and let the groups adapt: held, they favour their own bins."""
         most = min(self._search.options.max_bins, len(best.solution.bins[axis]))
-        for _ in range(_MOST_TURNS if self._is_ample else 1):
+        for _ in range(_MOST_TURNS):
             now = best.n_bins(axis)
             step = min(math.ceil(now * abs(factor - 1)), _MOST_FORCED)
             counts = (
