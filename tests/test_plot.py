@@ -185,10 +185,13 @@ def test_any_ordered_values_are_drawn_in_full(values):
 
 
 def test_two_axes_give_a_map_of_every_edge():
-    edges = sbm.generate.regimes(edges=500, seed=1).edges.with_columns(kind=pl.col("source") % 3)
+    edges = sbm.generate.regimes(edges=500, seed=1).edges.with_columns(kind=pl.col("source") % 20)
     network = sbm.Network(edges, layer="kind", time="time")
     fit = sbm.score(network, dict.fromkeys(network.nodes, 0), bins={"time": [50]})
     assert plot.bins(fit).axes[0].collections[0].get_array().sum() == 500
+    few = sbm.Network(edges.with_columns(pl.col("kind") % 3), layer="kind", time="time")
+    fit = sbm.score(few, dict.fromkeys(few.nodes, 0), bins={"time": [50]})
+    assert len(plot.bins(fit).axes[0].patches) == fit.n_bins == 6
 
 
 def test_facts_colour_the_flows_and_name_the_groups(fit):

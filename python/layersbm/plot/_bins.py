@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from layersbm.arrays import Integers
 from layersbm.checks import checks_keywords, flag
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import SHADES, count_scale
@@ -20,13 +22,15 @@ from layersbm.result.fit import Fit
 # Greys, since colour stands for groups.
 _FILLS = ("#5f6f80", "#a9b4c0")
 _MOST_CUTS = 40
+_MOST_ROWS = 10
 
 
 @checks_keywords
 def bins(fit: Fit, *, log: bool | None = None, ax: Axes | None = None) -> Figure:
     """Draw how the edges spread over a value or a time, and where the bins part.
 
-    Labels get a bar each, sorted by bin. Two axes give a map of the edges under their grid of bins.
+    Labels get a bar each, sorted by bin. Two axes give a histogram for each of a few labels, or
+    else a map of the edges under the grid of bins.
 
     Args:
         fit: What to draw.
@@ -36,22 +40,30 @@ def bins(fit: Fit, *, log: bool | None = None, ax: Axes | None = None) -> Figure
     fit = canvas.check_fit(fit)
     log = None if log is None else flag("log", log)
     coded = fit.network._coded
-    edges = np.bincount(coded.layer, coded.count, minlength=coded.n_layers).astype(np.float64)
+    edges = _sums(coded.layer, coded.count, coded.n_layers)
     bars = int(np.clip(1.5 * edges.sum() ** 0.5, 10, 160))
     scales = [
-        scale_of(axis, of_value, np.bincount(axis.of_layer, edges) * 1.0, bars, log)
+        scale_of(axis, of_value, _sums(axis.of_layer, edges), bars, log)
         for axis, of_value in zip(coded.axes, fit._solution.bins, strict=True)
     ]
     if len(scales) == 2:
-        return _draw_grid(ax, sorted(scales, key=lambda scale: not scale.axis.ordered), edges)
+        x, y = sorted(scales, key=lambda scale: not scale.axis.ordered)
+        counts = np.zeros((len(y.borders) - 1, len(x.borders) - 1))
+        np.add.at(counts, (y.bar[y.axis.of_layer], x.bar[x.axis.of_layer]), edges)
+        few_labels = not y.axis.ordered and len(counts) <= _MOST_ROWS
+        return (_draw_rows if few_labels else _draw_grid)(ax, x, y, counts)
     if not scales:
         ax = canvas.one_panel(ax, 5, 1.1)
         ax.barh(["one layer"], edges, color=_FILLS[0])
         _count_axis(ax.xaxis, "edges")
         return canvas.finish([ax])
     (scale,) = scales
-    heights = np.bincount(scale.bar[scale.axis.of_layer], edges, len(scale.borders) - 1) * 1.0
+    heights = _sums(scale.bar[scale.axis.of_layer], edges, len(scale.borders) - 1)
     return (_draw_values if scale.axis.ordered else _draw_labels)(ax, scale, heights)
+
+
+def _sums(keys: Integers, weights: Any, length: int = 0) -> canvas.Floats:
+    return np.bincount(keys, weights, length).astype(np.float64)
 
 
 def _points(ax: Axes) -> tuple[float, float]:
@@ -72,23 +84,48 @@ def _cut_style(scale: Scale) -> dict[str, Any]:
     return {"color": canvas.INK, "lw": 0.7 if len(scale.cuts) <= _MOST_CUTS else 0.25}
 
 
-def _draw_values(ax: Axes | None, scale: Scale, heights: canvas.Floats) -> Figure:
+def _draw_values(ax: Axes | None, scale: Scale, counts: canvas.Floats) -> Figure:
     ax = canvas.one_panel(ax, canvas.WIDTH, 2.6)
-    scale.apply(ax.xaxis, _points(ax)[0])
-    title = "edges"
+    heights, unit = _heights(scale, counts)
+    _fill_bins(ax, scale, heights)
+    _mark_bins(ax, scale, "bin")
+    ax.set_ylim(0, 1.05 * heights.max())
+    _count_axis(ax.yaxis, unit)
+    return canvas.finish([ax])
+
+
+def _draw_rows(ax: Axes | None, x: Scale, y: Scale, counts: canvas.Floats) -> Figure:
+    """A histogram for each label."""
+    ax = canvas.one_panel(ax, canvas.WIDTH, 1.5 + 0.45 * len(counts))
+    heights, unit = _heights(x, counts)
+    for row, of_label in enumerate(heights, 1):
+        _fill_bins(ax, x, row - 0.9 * of_label / heights.max(), baseline=row)
+    _mark_bins(ax, x, "")
+    ax.hlines(y.cuts, *ax.get_xlim(), **_cut_style(y))
+    y.apply(ax.yaxis, _points(ax)[1])
+    return canvas.finish([ax], [f"The tallest bar is {heights.max():,.0f} {unit}."])
+
+
+def _heights(scale: Scale, counts: canvas.Floats) -> tuple[canvas.Floats, str]:
     if scale.log:
-        heights, title = heights / np.diff(np.log10(scale.borders)), "edges per decade"
-    limits = np.concatenate([scale.borders[:1], scale.cuts, scale.borders[-1:]])
-    for i, (low, high) in enumerate(pairwise(limits)):
+        return counts / np.diff(np.log10(scale.borders)), "edges per decade"
+    return counts, "edges"
+
+
+def _fill_bins(ax: Axes, scale: Scale, tops: canvas.Floats, baseline: float = 0) -> None:
+    for i, (low, high) in enumerate(pairwise(scale.limits)):
         inside = scale.borders[(scale.borders > low) & (scale.borders < high)]
         steps = np.concatenate([[low], inside, [high]])
         bar = np.searchsorted(scale.borders[:-1], steps[:-1], side="right") - 1
-        ax.stairs(heights[bar], steps, fill=True, color=_FILLS[i % 2], lw=0)
+        ax.stairs(tops[bar], steps, baseline=baseline, fill=True, color=_FILLS[i % 2], lw=0)
+
+
+def _mark_bins(ax: Axes, scale: Scale, heading: str) -> None:
+    """Draw the axis and its cuts and, under a heading, the bins' numbers."""
     ax.vlines(scale.cuts, 0, 1, transform=ax.get_xaxis_transform(), **_cut_style(scale))
-    ax.set_ylim(0, 1.05 * heights.max())
-    _count_axis(ax.yaxis, title)
-    if len(scale.cuts):
-        places = np.append(limits, ax.get_xlim())
+    scale.apply(ax.xaxis, _points(ax)[0])
+    if heading and len(scale.cuts):
+        places = np.append(scale.limits, ax.get_xlim())
         places = np.log(places) if scale.log else places
         shares = (places[:-2] - places[-2]) / (places[-1] - places[-2])
         middles = (shares[:-1] + shares[1:]) / 2
@@ -96,8 +133,7 @@ def _draw_values(ax: Axes | None, scale: Scale, heights: canvas.Floats) -> Figur
         style: dict[str, Any] = {"transform": ax.transAxes, "fontsize": "x-small", "va": "bottom"}
         for i in canvas.uncrowded(middles, room):
             ax.text(middles[i], 1.015, str(i), ha="center", **style)
-        ax.text(-0.012, 1.015, "bin", ha="right", **style)
-    return canvas.finish([ax])
+        ax.text(-0.012, 1.015, heading, ha="right", **style)
 
 
 def _draw_labels(ax: Axes | None, scale: Scale, heights: canvas.Floats) -> Figure:
@@ -113,8 +149,7 @@ def _draw_labels(ax: Axes | None, scale: Scale, heights: canvas.Floats) -> Figur
     ax.set_xlim(left=0)
     _count_axis(ax.xaxis, "edges")
     if len(scale.cuts):
-        limits = np.concatenate([[0], scale.cuts, [len(at)]])
-        middles = (limits[:-1] + limits[1:]) / 2
+        middles = (scale.limits[:-1] + scale.limits[1:]) / 2
         style: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "fontsize": "x-small"}
         for i in canvas.uncrowded(middles * _points(ax)[1] / len(at), 8):
             ax.text(1.01, middles[i], f"bin {i}", va="center", **style)
@@ -128,19 +163,18 @@ def _unnamed(ax: Axes, scale: Scale) -> str:
     )
 
 
-def _draw_grid(ax: Axes | None, scales: list[Scale], edges: canvas.Floats) -> Figure:
-    x, y = scales
+def _draw_grid(ax: Axes | None, x: Scale, y: Scale, counts: canvas.Floats) -> Figure:
     tall = 4.8 if y.axis.ordered else _height_for(len(y.bar) + 8)
     ax = canvas.one_panel(ax, 6 if y.axis.ordered else canvas.WIDTH, tall)
-    counts = np.zeros((len(y.borders) - 1, len(x.borders) - 1))
-    np.add.at(counts, (y.bar[y.axis.of_layer], x.bar[x.axis.of_layer]), edges)
     shading: dict[str, Any] = {"cmap": SHADES, "norm": count_scale(counts.max())}
     mesh = ax.pcolormesh(
         x.borders, y.borders, np.ma.masked_equal(counts, 0), rasterized=True, **shading
     )
-    ax.vlines(x.cuts, *y.borders[[0, -1]], **_cut_style(x))
-    ax.hlines(y.cuts, *x.borders[[0, -1]], **_cut_style(y))
-    for scale, drawn, points in zip(scales, (ax.xaxis, ax.yaxis), _points(ax), strict=True):
+    for lines, along, across in ((ax.vlines, x, y), (ax.hlines, y, x)):
+        style = _cut_style(along)
+        halo = [withStroke(linewidth=2.4 * style["lw"], foreground="white")]
+        lines(along.cuts, *across.borders[[0, -1]], path_effects=halo, **style)
+    for scale, drawn, points in zip((x, y), (ax.xaxis, ax.yaxis), _points(ax), strict=True):
         scale.apply(drawn, points)
     canvas.count_bar(mesh, [ax])
     return canvas.finish([ax], [_unnamed(ax, y)])

@@ -82,8 +82,10 @@ def square_panels(
             f"ax= holds one panel, and this figure has {how_many}. Leave ax out, choose one bin "
             "with bins=[0], or draw them together with per_bin=False."
         )
-    most_across = 3 if how_many <= 6 else 4 if how_many in (7, 8, 11, 12, 16) else 5
-    rows = math.ceil(how_many / (most_across + (how_many > 25)))
+    most_across = (
+        3 if how_many <= 6 or how_many == 9 else 4 if how_many in (7, 8, 11, 12, 16) else 5
+    )
+    rows = math.ceil(how_many / (most_across + (how_many > 25) + (how_many > 36)))
     columns = math.ceil(how_many / rows)
     figure = _new_figure(WIDTH, rows * ((WIDTH - margin) / columns + 0.25) + 0.25)
     return [figure.add_subplot(rows, columns, i + 1) for i in range(how_many)]

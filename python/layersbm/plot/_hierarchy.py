@@ -23,7 +23,6 @@ from layersbm.plot._tree import Tree
 from layersbm.result.fit import Fit
 
 _MOST_LINES = 20_000
-_MOST_DOTS = 600
 _MOST_RINGS = 4
 
 
@@ -40,8 +39,8 @@ def hierarchy(
     """Draw the nodes on a circle, the hierarchy inside it, and the edges bundled along that.
 
     Each half of an edge has the colour of the group at its end. A node's dot grows with its
-    degree; a node in several groups sits with its main one, and has a dot for each. Beyond 600
-    nodes an arc stands for each group.
+    degree; a node in several groups sits with its main one, and has a dot for each. Where the dots
+    would not fit, an arc stands for each group.
 
     Args:
         fit: What to draw.
@@ -64,7 +63,7 @@ def hierarchy(
         lines = edges.lines(of_panel, int(_MOST_LINES / len(shown) ** 0.7))
         _draw_edges(panel, circle, lines, colors, side)
         _draw_tree(panel, circle, side)
-        if fit.network.n_nodes <= _MOST_DOTS:
+        if fit.network.n_nodes <= 2 * side:
             rim = _draw_dots(panel, circle, fit, of_panel, colors, side)
         else:
             rim = _draw_arcs(panel, circle, colors)
@@ -128,7 +127,7 @@ def _draw_tree(ax: Axes, circle: Circle, side: float) -> None:
         ax.add_collection(
             LineCollection(spokes, lw=0.8 * scale**0.7, alpha=min(0.7, 14 / fan), **style)
         )
-    forks = np.unique(circle.forks if scale > 0.3 else circle.forks[1:])
+    forks = np.unique(circle.forks if len(circle.start) < side / 2.5 else circle.forks[1:])
     ax.scatter(forks.real, forks.imag, (3.6 * scale**0.8) ** 2, marker="s", lw=0, **style)
 
 

@@ -50,7 +50,11 @@ def bin_names(fit: Fit, bins: Sequence[int], letters: int) -> list[str]:
     for axis, of_value, place in zip(coded.axes, of_axes, places, strict=True):
         if not axis.ordered:
             members = (axis.values.filter(of_value == at).to_list() for at in place[list(bins)])
-            lines.append([_labels(labels, letters) for labels in members])
+            # A bare number would be taken for that of the bin.
+            lead = f"{shortened(axis.column, 8)} " * (
+                axis.values.dtype.is_numeric() and letters > 12
+            )
+            lines.append([lead + _labels(labels, letters - len(lead)) for labels in members])
             continue
         first = first_values(of_value)
         last = np.append(first[1:], len(of_value)) - 1
@@ -60,15 +64,18 @@ def bin_names(fit: Fit, bins: Sequence[int], letters: int) -> list[str]:
             (written[at],) if first[at] == last[at] else (written[at], written[at + 1])
             for at in place[list(bins)]
         ]
-        lines.append([_range(shortened(axis.column, 10), ends, letters) for ends in ranges])
+        column, wrap = shortened(axis.column, 10), len(coded.axes) == 1
+        lines.append([_range(column, ends, letters, wrap) for ends in ranges])
     return ["\n".join(parts) for parts in zip(*lines, strict=True)] if lines else [""] * len(bins)
 
 
-def _range(column: str, ends: Sequence[str], letters: int) -> str:
+def _range(column: str, ends: Sequence[str], letters: int, wrap: bool) -> str:
     text = " – ".join(ends)
-    if len(text) > letters:
-        return " –\n".join(ends)
-    return f"{column} {text}" if len(column) + len(text) < letters else text
+    if len(column) + len(text) < letters:
+        return f"{column} {text}"
+    if not wrap:
+        return f"{column} {'≥ ' * (len(ends) - 1)}{ends[0]}"
+    return text if len(text) <= letters else " –\n".join(ends)
 
 
 def _labels(labels: Sequence[object], letters: int) -> str:

@@ -32,6 +32,11 @@ class Scale:
     cuts: Floats
     log: bool = False
 
+    @property
+    def limits(self) -> Floats:
+        """Where each bin begins, and the last ends."""
+        return np.concatenate([self.borders[:1], self.cuts, self.borders[-1:]])
+
     def apply(self, drawn: Drawn, points: float) -> None:
         """Set the range, ticks and title of a Matplotlib axis that is so many points long."""
         ax: Any = drawn.axes
