@@ -14,7 +14,7 @@ import polars as pl
 import pytest
 from layersbm import plot
 from matplotlib import dates
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.colors import to_hex
 from matplotlib.text import Text
 
@@ -194,6 +194,21 @@ def test_two_axes_give_a_map_of_every_edge():
     assert len(plot.bins(fit).axes[0].patches) == fit.n_bins == 6
 
 
+def test_the_ribbons_are_the_flows_of_the_fit():
+    planted = sbm.generate.drifting(nodes=60, edges=600, layers=2, moving=0.3, seed=1)
+    fit = scored(planted, model=sbm.Model(overlapping=True), ends=planted.ends)
+    *_, staying, moving = of_kind(plot.flows(fit).axes[0], PolyCollection)
+    for drawn, stays in ((staying, True), (moving, False)):
+        outlines = [path.vertices for path in drawn.get_paths()]
+        widths = [round(np.ptp(line[line[:, 0] == line[0, 0], 1])) for line in outlines]
+        rows = fit.flows.filter((pl.col("from_group") == pl.col("to_group")) == stays)
+        colors = [plot.group_colors(fit)[group] for group in rows["from_group"]]
+        assert sorted(zip(map(to_hex, drawn.get_facecolors()), widths, strict=True)) == sorted(
+            zip(colors, rows["nodes"], strict=True)
+        )
+    assert texts(plot.hierarchy(fit, per_bin=True))
+
+
 def test_facts_colour_the_flows_and_name_the_groups(fit):
     facts = fit.groups.select("node", side=pl.format("_side {}", "level_1"), age=pl.col("node") * 2)
     key = plot.flows(fit, facts=facts[1:], color_by="side").axes[0].get_legend()
@@ -204,7 +219,7 @@ def test_facts_colour_the_flows_and_name_the_groups(fit):
     ]
     assert "0 – 14" in texts(plot.flows(fit, facts=facts, color_by="age"))
     named = texts(plot.hierarchy(fit, facts=dict(facts["node", "side"].rows())))
-    assert {f"{g} _side {up}" for g, up in fit.groups["group", "level_1"].rows()} <= set(named)
+    assert {f"{g}: _side {up}" for g, up in fit.groups["group", "level_1"].rows()} <= set(named)
 
 
 @pytest.mark.parametrize("relative", [False, True])

@@ -131,7 +131,8 @@ def _mark_bins(ax: Axes, scale: Scale, heading: str) -> None:
         middles = (shares[:-1] + shares[1:]) / 2
         room = (4.5 * len(str(len(middles) - 1)) + 2) / _points(ax)[0]
         style: dict[str, Any] = {"transform": ax.transAxes, "fontsize": "x-small", "va": "bottom"}
-        for i in canvas.uncrowded(middles, room):
+        widest = np.argsort(-np.diff(shares))
+        for i in widest[canvas.uncrowded(middles[widest], room)]:
             ax.text(middles[i], 1.015, str(i), ha="center", **style)
         ax.text(-0.012, 1.015, heading, ha="right", **style)
 

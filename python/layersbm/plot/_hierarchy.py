@@ -69,7 +69,10 @@ def hierarchy(
             rim = _draw_arcs(panel, circle, colors)
         reach = rim + (_draw_labels(panel, circle, labels, rim, side) if side > 115 else 0)
         canvas.bare(panel)
-        panel.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+        # The limits give way, not the box: else a layout engine can push the title off the page.
+        panel.update_datalim([(-reach, -reach), (reach, reach)])
+        panel.margins(0)
+        panel.set_aspect("equal", adjustable="datalim")
         as_text(panel.set_title(title, fontsize="small" if side > 120 else "x-small", pad=3))
     return canvas.finish(panels, [left_out, edges.note])
 
@@ -84,7 +87,7 @@ def _group_labels(fit: Fit, fact: pl.Series | None) -> list[str]:
         common = shares.filter(2 * pl.col("len") > pl.col("len").max().over("group"))
         for group, values in common.group_by("group").agg(pl.col("fact").head(2)).rows():
             both = ", ".join(map(str, values))
-            labels[group] += " " + shortened(both if len(both) <= 14 else values[0], 14)
+            labels[group] += ": " + shortened(both if len(both) <= 14 else values[0], 14)
     return labels
 
 

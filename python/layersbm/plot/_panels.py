@@ -11,7 +11,7 @@ from layersbm.arrays import Integers, tally
 from layersbm.checks import whole
 from layersbm.errors import InputError
 from layersbm.layers.grid import place_of_bin
-from layersbm.plot._text import shortened, told_apart
+from layersbm.plot._text import may_be_years, shortened, told_apart
 from layersbm.result.fit import Fit
 from layersbm.result.tables import first_values
 
@@ -51,9 +51,8 @@ def bin_names(fit: Fit, bins: Sequence[int], letters: int) -> list[str]:
         if not axis.ordered:
             members = (axis.values.filter(of_value == at).to_list() for at in place[list(bins)])
             # A bare number would be taken for that of the bin.
-            lead = f"{shortened(axis.column, 8)} " * (
-                axis.values.dtype.is_numeric() and letters > 12
-            )
+            bare = axis.values.dtype.is_numeric() and not may_be_years(*axis.values.gather([0, -1]))
+            lead = f"{shortened(axis.column, 8)} " * (bare and letters > 12)
             lines.append([lead + _labels(labels, letters - len(lead)) for labels in members])
             continue
         first = first_values(of_value)
