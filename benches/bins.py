@@ -16,10 +16,9 @@ import time
 import warnings
 from pathlib import Path
 
+import layersbm as sbm
 import numpy as np
 import polars as pl
-
-import layersbm as sbm
 
 PEER = {
     "highschool-day1": ({"time": "t"}, "44,291.7 nats in about 5 s, with 20 bins"),
@@ -47,15 +46,20 @@ def real(args):
         print(f"  graph-tool: {peer}\n  cuts, seed 1: {fits[0].change_points}")
         if name == "highschool-day1":
             classes = pl.read_csv(args.data / "highschool.nodes.csv")
-            print(f"  the classes under each top group: {[top_classes(f, classes) for f in fits]}")
+            for fit in fits:
+                print(f"  groups from the top (pupils in their class): {top_levels(fit, classes)}")
     bikes = sbm.read(args.data / "bikes.csv", time=("start", "end"), directed=True)
     timed_fit(args, "bikes", bikes)
 
 
-def top_classes(fit, classes):
-    nodes = fit.groups.join(classes, "node")
-    by_top = nodes.group_by(fit.groups.columns[-1]).agg(pl.col("class").value_counts(sort=True))
-    return [{c["class"]: c["count"] for c in counts} for counts in by_top["class"].to_list()]
+def top_levels(fit, classes):
+    """For each of the three top levels, its groups and the share of pupils in their main class."""
+    pupils = fit.groups.join(classes, "node").filter(pl.col("class") != "teacher")
+    main = pl.col("class") == pl.col("class").mode().sort().first()
+    return ", ".join(
+        f"{pupils[level].n_unique()} ({pupils.select(main.over(level).mean()).item():.0%})"
+        for level in fit.groups.columns[:-4:-1]
+    )
 
 
 def large(args):

@@ -60,6 +60,7 @@ class _Alternation:
         self._is_ample = self._n_rows <= _AMPLE_ROWS * effort
         self._least_gain = least_gain(search)
         self._steps = 0
+        self._given: Binning | None = None
         self._shortest = math.inf
 
     @property
@@ -71,7 +72,7 @@ class _Alternation:
             best = self._open()
         else:
             best = self._rebin(self._groups(within_limit(self._search, start.bins), start, _QUICK))
-        best = self._refine(best)
+        best = self._refine(best, afresh=start is None and self._is_ample)
         for round_ in range(1, self._n_rounds):
             if self._stopped:
                 break
@@ -79,13 +80,15 @@ class _Alternation:
             pieces = _OPENINGS[(_FIRST_OPENINGS - 1 + round_ // 2) % len(_OPENINGS)]
             bins = best.solution.bins if round_ % 2 else opening(self._search, pieces)
             rival = self._turn(self._rebin(self._groups(bins, None, _THOROUGH)), _THOROUGH)
-            best = self._refine(_shorter(best, rival))
+            best = self._refine(_shorter(best, rival), afresh=False)
         return best.solution
 
     def _open(self) -> _Found:
         """Seek groups under several binnings, until that stops helping a search that found bins."""
         tried = [opening(self._search, _OPENINGS[0])]
-        best = self._rebin(self._groups(tried[0], None, _QUICK))
+        is_unbinned = all(count_of(tried[0][axis]) == len(tried[0][axis]) for axis in self._axes)
+        first = self._as_if_given(tried[0]) if is_unbinned else self._groups(tried[0], None, _QUICK)
+        best = self._rebin(first)
         helped = self._is_ample
         for pieces in _OPENINGS[1:_FIRST_OPENINGS]:
             has_bins = any(best.n_bins(axis) > 1 for axis in self._axes)
@@ -99,12 +102,15 @@ class _Alternation:
                 best = _shorter(best, found)
         return best
 
-    def _refine(self, best: _Found) -> _Found:
+    def _refine(self, best: _Found, afresh: bool) -> _Found:
         best = self._turn(best, _QUICK)
         for axis in self._axes:
             best = self._recount(best, axis, 1.5)
             if self._is_ample:
                 best = self._recount(best, axis, 0.7)
+        is_new = self._given is None or not same(best.solution.bins, self._given)
+        if afresh and is_new and not self._stopped:
+            best = _shorter(best, self._rebin(self._as_if_given(best.solution.bins)))
         for turn in range(_MOST_TURNS if self._is_ample else 1):
             before, best = best, self._turn(best, _QUICK if turn else _THOROUGH)
             if best.length > before.length - self._least_gain:
@@ -151,6 +157,12 @@ class _Alternation:
         self._step()
         found = self._search.search_groups(bins, start, effort=effort, stream=self._steps)
         return self._weigh(found, "groups")
+
+    def _as_if_given(self, bins: Binning) -> _Found:
+        """The very search that `fit` would run if given these bins, so that it cannot do better."""
+        self._step()
+        self._given = bins
+        return self._weigh(self._search.search_groups(bins), "groups")
 
     def _rebin(self, found: _Found, counts: dict[int, range] | None = None) -> _Found:
         self._step()
