@@ -76,34 +76,35 @@ def test_the_command_on_a_dask_cluster(client, tmp_path):
     ids=["fit_many", "select"],
 )
 def test_a_dask_worker_killed_midway_changes_nothing(client, call, tmp_path):
-    def hang_in_the_second_search(mark):
+    def hang_in_one_search(folder):
+        import contextlib
         import os
         import time
 
         from layersbm import _core
 
-        search, calls = _core.search, []
+        search = _core.search
 
         def hanging(*arguments, **options):
-            calls.append(1)
-            if len(calls) == 2:
-                mark.with_name(str(os.getpid())).touch()
+            with contextlib.suppress(FileExistsError):
+                (folder / "taken").mkdir()
+                (folder / f"{os.getpid()}.pid").touch()
                 time.sleep(120)
             return search(*arguments, **options)
 
         _core.search = hanging
 
     def kill_when_hung():
-        wait_until(lambda: any(tmp_path.iterdir()))
-        psutil.Process(int(next(tmp_path.iterdir()).name)).kill()
+        wait_until(lambda: any(tmp_path.glob("*.pid")))
+        psutil.Process(int(next(tmp_path.glob("*.pid")).stem)).kill()
 
-    victim = min(client.nthreads())
-    client.run(hang_in_the_second_search, tmp_path / "pid", workers=[victim])
+    before = set(client.nthreads())
+    client.run(hang_in_one_search, tmp_path, workers=list(before))
     killer = threading.Thread(target=kill_when_hung)
     killer.start()
     table = call(executor=client).table
     killer.join()
-    assert victim not in client.nthreads()
+    assert before - set(client.nthreads())
     assert table.equals(call().table)
 
 

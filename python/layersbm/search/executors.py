@@ -86,10 +86,10 @@ class _Shared(NamedTuple):
 class _Call:
     """Hides arguments from Dask, which would look into them and take them apart."""
 
-    __name__ = "layersbm"
-
     def __init__(self, function: Callable[..., Any], last: tuple[Any, ...]) -> None:
         self._function, self._last = function, last
+        # Dask learns by name how long a task takes, and from that whether to move it.
+        self.__name__ = f"layersbm_{function.__name__.strip('_')}"
 
     def __call__(self, *first: Any) -> Any:
         return self._function(*first, *self._last)
