@@ -42,10 +42,11 @@ def test_on_processes(method):
 
 @pytest.fixture(scope="module")
 def client():
+    """Three workers, for two are killed and may not come back."""
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.LocalCluster(n_workers=3, threads_per_worker=1, **options) as cluster,
         distributed.Client(cluster) as client,
     ):
         yield client
