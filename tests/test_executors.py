@@ -24,6 +24,9 @@ def assert_same_as_local(executor):
     )
     ranking = sbm.select(NETWORKS[0], executor=executor, **QUICK)
     assert ranking.table.equals(sbm.select(NETWORKS[0], **QUICK).table)
+    timed = sbm.generate.regimes(nodes=30, edges=200, seed=1).network
+    hardest = {"model": sbm.Model(overlapping=True), **QUICK}
+    assert_same_fit(sbm.fit(timed, executor=executor, **hardest), sbm.fit(timed, **hardest))
     batch = sbm.fit_many(NETWORKS, executor=executor, **QUICK)
     assert batch.table.equals(sbm.fit_many(NETWORKS, **QUICK).table)
 

@@ -23,7 +23,7 @@ def partitions(n):
 @pytest.mark.parametrize("case", range(12))
 def test_the_flat_search_finds_the_optimum_of_enumeration(case):
     model = [model for model in PLAIN_MODELS if not model.nested][case]
-    nodes, directed = (8 if case % 6 == 0 else 6), case % 3 == 1
+    nodes, directed = (8 if case == 2 else 7 if case % 6 == 0 else 6), case % 3 == 1
     # Strong groups among few nodes, or the optimum would always be a single group.
     edges = sbm.generate.planted(
         nodes=nodes, edges=9 * nodes, groups=2 + case % 2, signal=0.95, directed=directed, seed=case

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import layersbm as sbm
+import numpy as np
 import polars as pl
 import pytest
 from layersbm.storage.archive import pack, parquet
@@ -26,16 +27,29 @@ def saved_and_loaded(result, folder):
     return sbm.load(folder / "result.layersbm")
 
 
+@pytest.mark.parametrize("overlapping", [False, True])
 @pytest.mark.parametrize("model", PLAIN_MODELS, ids=model_id)
-def test_every_model_survives(model, tmp_path):
+def test_every_model_survives(model, overlapping, tmp_path):
+    model = replace(model, overlapping=overlapping)
     network = sbm.Network(
         EDGES, layer="layer", time="t", count="n", directed=model.nested, nodes=range(24)
     )
     bins = {"layer": {0: 1, 1: 0, 2: 1}, "t": [3]}
-    start = sbm.score(network, GROUPS, model, bins=bins)
-    fit = sbm.fit(network, model, bins=bins, start=start, n_groups=4, effort=0.01, seed=2**64 - 1)
-    for each in (start, fit):
-        assert_same_fit(saved_and_loaded(each, tmp_path), each)
+    ends = None
+    if overlapping:
+        single = network.edges.with_row_index("row")[np.repeat(range(120), EDGES["n"])]
+        ends = single.with_columns(
+            n=1, source_group=pl.int_range(120) % 4, target_group=pl.col("target") % 4
+        )
+    fit = sbm.score(network, GROUPS, model, ends=ends, bins=bins)
+    assert_same_fit(saved_and_loaded(fit, tmp_path), fit)
+
+
+def test_what_a_search_adds_survives(tmp_path):
+    network = sbm.generate.regimes(nodes=20, edges=600, signal=1, seed=1).network
+    with pytest.warns(sbm.LayerSBMWarning, match="max_bins"):
+        fit = sbm.fit(network, max_bins=2, effort=0.1, seed=2**64 - 1)
+    assert_same_fit(saved_and_loaded(fit, tmp_path), fit)
 
 
 @pytest.mark.parametrize(

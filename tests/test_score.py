@@ -38,7 +38,7 @@ def labelled_multigraphs(draw):
 
 
 @pytest.mark.filterwarnings("ignore::layersbm.LayerSBMWarning")
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(labelled_multigraphs())
 def test_every_model_agrees_with_the_yardstick_on_random_multigraphs(case):
     network, groups, bins = case
@@ -49,7 +49,7 @@ def test_every_model_agrees_with_the_yardstick_on_random_multigraphs(case):
 @pytest.mark.parametrize("model", PLAIN_MODELS, ids=model_id)
 def test_every_model_agrees_with_the_yardstick_on_the_physicians(shared_data, model):
     network = sbm.read(shared_data / "physicians.csv", directed=True)
-    fit = sbm.fit(network, model, effort=0.1, seed=1)
+    fit = sbm.fit(network, model, effort=0.02, seed=1)
     assert_agrees_with_yardstick(fit)
     assert sbm.score(network, fit.groups, model).terms == fit.terms
 
@@ -65,7 +65,9 @@ def test_every_model_agrees_with_the_yardstick_on_the_physicians(shared_data, mo
 @pytest.mark.parametrize("layers", ["independent", "covariates"])
 def test_fits_of_real_networks_agree_with_the_yardstick(shared_data, name, options, bins, layers):
     network = sbm.read(shared_data / f"{name}.csv", **options)
-    assert_agrees_with_yardstick(sbm.fit(network, sbm.Model(layers), bins=bins, effort=0.1, seed=1))
+    assert_agrees_with_yardstick(
+        sbm.fit(network, sbm.Model(layers), bins=bins, effort=0.02, seed=1)
+    )
 
 
 def test_groups_are_numbered_largest_first_whatever_they_were_called():

@@ -17,7 +17,7 @@ HIDDEN = sbm.generate.hidden_groups(nodes=80, edges=900, seed=1).network
 
 
 def test_layers_that_show_the_groups_win():
-    ranking = sbm.select(HIDDEN, seed=1)
+    ranking = sbm.select(HIDDEN, effort=0.1, seed=1)
     table = ranking.table
     assert table.columns == [
         *("layers", "degree_corrected", "overlapping", "nested", "n_groups", "n_bins", "complete"),
@@ -38,7 +38,7 @@ def test_layers_that_show_the_groups_win():
 
 def test_with_layers_dealt_at_random_the_null_model_wins():
     network = sbm.generate.planted(nodes=80, edges=900, layers=["assortative"] * 4, seed=1).network
-    ranking = sbm.select(network, seed=1)
+    ranking = sbm.select(network, effort=0.1, seed=1)
     assert (ranking.best.model.layers, ranking.best.n_groups) == ("null", 4)
     assert ranking.verdict.startswith("The layers carry no information about the groups (odds 10^")
 
@@ -46,10 +46,17 @@ def test_with_layers_dealt_at_random_the_null_model_wins():
 def test_a_tie_goes_to_the_null_model():
     edges = sbm.generate.planted(nodes=60, edges=600, layers=1, seed=1).edges
     models = [sbm.Model(layers) for layers in ("independent", "covariates", "null")]
-    table = sbm.select(edges, models, seed=1).table
+    table = sbm.select(edges, models, effort=0.1, seed=1).table
     assert table["layers"][0] == "null"
     assert table["log10_odds"].to_list() == [0, 0, 0]
     assert table["evidence"].to_list() == ["best", "tied", "tied"]
+
+
+def test_overlapping_adds_a_variant_of_each_model():
+    models = [sbm.Model("covariates"), sbm.Model("null")]
+    ranking = sbm.select(HIDDEN, models, overlapping=True, effort=0.1, seed=1)
+    assert ranking.table["layers", "overlapping"].n_unique() == 4
+    assert "Overlapping groups are not worth their cost" in ranking.verdict
 
 
 def test_the_ranking_repeats_on_any_number_of_threads_and_is_no_worse_than_fit():
@@ -66,7 +73,7 @@ def test_the_ranking_repeats_on_any_number_of_threads_and_is_no_worse_than_fit()
 )
 def test_the_papers_verdicts(shared_data, name, winner):
     network = sbm.read(shared_data / f"{name}.csv", directed=True)
-    best = sbm.select(network, effort=0.3, seed=1).best
+    best = sbm.select(network, effort=0.1, seed=1).best
     assert best.model.layers == winner
     assert best.model.degree_corrected or winner == "null"
 

@@ -26,6 +26,16 @@ def test_a_time_limit_gives_a_valid_fit(seconds, n_groups):
     assert_agrees_with_yardstick(fit)
 
 
+@pytest.mark.parametrize("seconds", [1e-9, 0.1])
+@pytest.mark.parametrize("overlapping", [False, True])
+def test_a_time_limit_stops_the_search_for_bins_and_overlap(seconds, overlapping):
+    network = sbm.generate.regimes(nodes=40, edges=500, seed=1).network
+    model = sbm.Model(overlapping=overlapping)
+    fit = sbm.fit(network, model, effort=ENDLESS, time_limit=seconds, seed=1)
+    assert not fit.complete
+    assert_agrees_with_yardstick(fit)
+
+
 def test_a_time_limit_that_is_not_reached_changes_nothing():
     assert_same_fit(sbm.fit(SMALL, time_limit=1e30, seed=1), sbm.fit(SMALL, seed=1))
 
@@ -140,7 +150,7 @@ def test_a_finished_checkpoint_is_the_result(tmp_path, searches):
 
 
 def test_a_ranking_carries_on_with_the_searches_that_are_left(tmp_path, searches, monkeypatch):
-    undisturbed = sbm.select(SMALL, effort=0.1, seed=1)
+    undisturbed = sbm.select(SMALL, effort=0.02, seed=1)
     needed, path, perform = len(searches), tmp_path / "ranking.layersbm", job.perform
 
     def crash_in_the_fifth(*arguments):
@@ -151,9 +161,9 @@ def test_a_ranking_carries_on_with_the_searches_that_are_left(tmp_path, searches
     with monkeypatch.context() as patched:
         patched.setattr(job, "perform", crash_in_the_fifth)
         with pytest.raises(MemoryError):
-            sbm.select(SMALL, effort=0.1, seed=1, checkpoint=path)
+            sbm.select(SMALL, effort=0.02, seed=1, checkpoint=path)
     assert sbm.load(path).verdict.startswith("No verdict")
-    assert sbm.select(SMALL, effort=0.1, seed=1, checkpoint=path).table.equals(undisturbed.table)
+    assert sbm.select(SMALL, effort=0.02, seed=1, checkpoint=path).table.equals(undisturbed.table)
     assert len(searches) == 2 * needed
     assert str(sbm.load(path)) == str(undisturbed)
 

@@ -116,6 +116,12 @@ def test_the_summary_lists_the_bins_in_the_users_units():
         assert "2024-01-21" in text
 
 
+def test_the_summary_names_the_columns_not_used():
+    edges = {"source": [0, 1], "target": [1, 2], "when": [5, 6]}
+    assert "not used    'when'" in str(sbm.score(edges, {0: 0, 1: 0, 2: 0}))
+    assert "not used: 'when'" in str(sbm.select(edges, seed=1))
+
+
 def test_labels_stay_text_in_summaries():
     edges = {"source": [0, 1], "target": [1, 2], "layer": ["<script>", "\x1b[2J"]}
     fit = sbm.score(edges, {0: 0, 1: 0, 2: 0})

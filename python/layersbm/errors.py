@@ -32,6 +32,9 @@ class Interrupted(KeyboardInterrupt):
         super().__init__("the best result so far is in this exception: sys.last_value.result")
         self._wait = wait
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return KeyboardInterrupt, ()
+
     @property
     def result(self) -> Any:
         """What the call would have returned, as far as it got."""

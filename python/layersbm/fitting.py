@@ -23,6 +23,7 @@ from layersbm.search.job import Job, check_means
 from layersbm.search.options import GroupRange, check_options
 from layersbm.search.problem import Problem, build_graph
 from layersbm.search.task import History, Outcome, Task, weigh
+from layersbm.search.watch import watch
 from layersbm.solution import standardised, without_overlap
 from layersbm.storage.files import PathLike, as_path
 
@@ -190,4 +191,9 @@ def score(
             )
         given.append(planned)
     solution = read_labelling(network, model, groups, ends, tuple(given))
-    return Fit(network, model, weigh(Problem(build_graph(coded), coded, model), solution))
+
+    def work() -> Fit:
+        return Fit(network, model, weigh(Problem(build_graph(coded), coded, model), solution))
+
+    # Scoring cannot be stopped, but on a large network Ctrl-C should not wait for it.
+    return watch(work, stop=lambda: None, status=lambda: (0, ""), progress=False)

@@ -16,6 +16,7 @@ from layersbm.errors import InputError, warn
 from layersbm.forks import needs_polars
 from layersbm.io import read
 from layersbm.layers.plan import Bins, is_word, plan_bins, plan_for
+from layersbm.layers.trap import warn_of_pair_values
 from layersbm.model import DEFAULT_MODEL, Model, as_model
 from layersbm.network import Network
 from layersbm.result.fit import Fit
@@ -105,6 +106,7 @@ def fit_many(
         own_seed = derive_seed(batch_seed, spelt(key))
         options = check_options(network.n_nodes, n_groups, max_bins, effort, own_seed)
         plan = plan_for(model, network._coded, plan_bins(network._coded, bins))
+        warn_of_pair_values(network._coded, [plan])
         return network, Task(model, plan, options)
 
     side_by_side = 1 if executor is not None else min(means.threads, total or means.threads)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -55,6 +56,7 @@ def deliver(compute: Callable[[], T], hand_over: Callable[[T], None]) -> T:
     try:
         result = compute()
     except Interrupted as interrupted:
+        print("layersbm: stopping; Ctrl-C again gives up the result so far", file=sys.stderr)
         hand_over(interrupted.result)
         raise
     hand_over(result)

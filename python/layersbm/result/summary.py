@@ -100,6 +100,12 @@ def _sizes(network: Network) -> str:
     return f"{counted(network.n_nodes, 'node')}, {edges}, {counted(network.n_layers, 'layer')}"
 
 
+def _not_used(network: Network) -> str:
+    """So that a forgotten `time=` or `count=` shows."""
+    taken = network._columns.roles.values()
+    return listing(repr(name) for name in network.edges.columns if name not in taken)
+
+
 def of_ranking(ranking: Ranking) -> Summary:
     table = ranking.table
     columns = {"layers": table["layers"], "degree-corrected": table["degree_corrected"]}
@@ -113,10 +119,12 @@ def of_ranking(ranking: Ranking) -> Summary:
         "log10 odds": table["log10_odds"],
         "evidence against": table["evidence"].replace("best", "(best)"),
     }
+    network = ranking.best.network
+    left_out = f"; not used: {names}" if (names := _not_used(network)) else ""
     return Summary(
         verdict(ranking),
         columns={heading: column.to_list() for heading, column in columns.items()},
-        footnote=f"({_sizes(ranking.best.network)}; seed {ranking.best.seed})",
+        footnote=f"({_sizes(network)}{left_out}; seed {ranking.best.seed})",
     )
 
 
@@ -145,6 +153,7 @@ def of_fit(fit: Fit) -> Summary:
     sizes = np.bincount(groups["group"].to_numpy())
     facts = [
         ("network", _sizes(fit.network)),
+        *([("columns not used", names)] if (names := _not_used(fit.network)) else []),
         ("description length", f"{fit.description_length:,.1f} nats"),
         ("group sizes", listing(map(str, sizes.tolist()), _MOST_SIZES)),
     ]
