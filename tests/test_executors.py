@@ -43,6 +43,59 @@ def test_on_processes(method):
         assert_same_as_local(pool)
 
 
+def test_results_pickle():
+    ranking = sbm.select(NETWORKS[0], **QUICK)
+    network, model, fit, again = pickle.loads(
+        pickle.dumps((NETWORKS[0], ranking.best.model, ranking.best, ranking))
+    )
+    assert_same_fit(fit, ranking.best)
+    assert again.table.equals(ranking.table)
+    assert_same_fit(sbm.fit(network, model, **QUICK), sbm.fit(NETWORKS[0], model, **QUICK))
+
+
+def test_fits_run_from_several_threads_at_once():
+    def fit(seed):
+        return sbm.fit(NETWORKS[0], n_groups=6, effort=0.1, seed=seed)
+
+    with ThreadPoolExecutor(6) as pool:
+        for together, seed in zip(pool.map(fit, range(6)), range(6), strict=True):
+            assert_same_fit(together, fit(seed))
+
+
+@posix_only
+def test_a_forked_child_works_or_says_why_not(tmp_path):
+    code = """
+        import multiprocessing
+        from layersbm import forks
+
+        def planted():
+            return sbm.generate.planted(nodes=20, edges=99, seed=1).network
+
+        def in_a_child(function, *arguments):
+            with multiprocessing.get_context("fork").Pool(1) as pool:
+                try:
+                    print(type(pool.apply_async(function, arguments).get(60)).__name__)
+                except sbm.LayerSBMError as error:
+                    print(error)
+
+        in_a_child(planted)
+        fit = sbm.fit(planted(), effort=0.01)
+        fit.save(sys.argv[1])
+        sbm.load(sys.argv[1])
+        forks._PATIENCE = 0.1
+        in_a_child(sbm.fit, fit.network)
+        in_a_child(planted)
+        in_a_child(sbm.Network, fit.network.edges)
+        in_a_child(sbm.load, sys.argv[1])
+        in_a_child(sbm.score, fit.network, fit.groups)
+        in_a_child(getattr, fit, "bins")
+        """
+    lines = output_of(start_python(code, tmp_path / "fit.layersbm")).splitlines()
+    assert lines[:2] == ["Network", "Fit"]
+    for line, worked in zip(lines[2:], ["Network"] * 2 + ["Fit"] * 2 + ["DataFrame"], strict=True):
+        assert line == worked or "get_context('spawn')" in line
+
+
 @pytest.fixture(scope="module")
 def client():
     """Three workers, for two are killed and may not come back."""
@@ -110,56 +163,3 @@ def test_a_dask_worker_killed_midway_changes_nothing(client, call, tmp_path):
     killer.join()
     assert before - set(client.nthreads())
     assert table.equals(call().table)
-
-
-def test_results_pickle():
-    ranking = sbm.select(NETWORKS[0], **QUICK)
-    network, model, fit, again = pickle.loads(
-        pickle.dumps((NETWORKS[0], ranking.best.model, ranking.best, ranking))
-    )
-    assert_same_fit(fit, ranking.best)
-    assert again.table.equals(ranking.table)
-    assert_same_fit(sbm.fit(network, model, **QUICK), sbm.fit(NETWORKS[0], model, **QUICK))
-
-
-def test_fits_run_from_several_threads_at_once():
-    def fit(seed):
-        return sbm.fit(NETWORKS[0], n_groups=6, effort=0.1, seed=seed)
-
-    with ThreadPoolExecutor(6) as pool:
-        for together, seed in zip(pool.map(fit, range(6)), range(6), strict=True):
-            assert_same_fit(together, fit(seed))
-
-
-@posix_only
-def test_a_forked_child_works_or_says_why_not(tmp_path):
-    code = """
-        import multiprocessing
-        from layersbm import forks
-
-        def planted():
-            return sbm.generate.planted(nodes=20, edges=99, seed=1).network
-
-        def in_a_child(function, *arguments):
-            with multiprocessing.get_context("fork").Pool(1) as pool:
-                try:
-                    print(type(pool.apply_async(function, arguments).get(60)).__name__)
-                except sbm.LayerSBMError as error:
-                    print(error)
-
-        in_a_child(planted)
-        fit = sbm.fit(planted(), effort=0.01)
-        fit.save(sys.argv[1])
-        sbm.load(sys.argv[1])
-        forks._PATIENCE = 0.1
-        in_a_child(sbm.fit, fit.network)
-        in_a_child(planted)
-        in_a_child(sbm.Network, fit.network.edges)
-        in_a_child(sbm.load, sys.argv[1])
-        in_a_child(sbm.score, fit.network, fit.groups)
-        in_a_child(getattr, fit, "bins")
-        """
-    lines = output_of(start_python(code, tmp_path / "fit.layersbm")).splitlines()
-    assert lines[:2] == ["Network", "Fit"]
-    for line, worked in zip(lines[2:], ["Network"] * 2 + ["Fit"] * 2 + ["DataFrame"], strict=True):
-        assert line == worked or "get_context('spawn')" in line
