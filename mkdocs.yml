@@ -8,6 +8,7 @@ theme:
 
 nav:
   - Overview: index.md
+  - Installing: install.md
   - Tutorial: tutorial.md
   - Guide:
       - Input: input.md

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from types import SimpleNamespace
 
 import layersbm as sbm
 import polars as pl
@@ -76,6 +77,12 @@ def test_bad_input_exits_with_2_and_one_message(capsys, line, message):
     assert not out
     assert message in err
     assert err.count("\n") == 1
+
+
+def test_a_disk_too_full_for_the_tables_is_reported_before_the_fit(capsys, monkeypatch):
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=4999))
+    assert run("fit net.csv --effort 1e9 --out out") == 2
+    assert "at least 5,000 bytes are needed" in capsys.readouterr().err
 
 
 def test_the_input_is_never_written_over(capsys):

@@ -21,11 +21,11 @@ from layersbm.search.executors import GRACE, Submissions
 from layersbm.search.task import Task
 from layersbm.search.watch import Status
 from layersbm.search.worker import Allowance, Running, perform
-from layersbm.storage.files import check_writable
 
 log = logging.getLogger("layersbm")
 
 _UNKNOWN_SLOTS = 16
+_MOST_UNSAVED = 3
 _OF_NETWORK = {"n_nodes": pl.Int64, "n_edges": pl.Int64, "n_layers": pl.Int64}
 _OF_FIT = {
     "n_groups": pl.Int64,
@@ -58,6 +58,7 @@ class Run:
     _rows: dict[str, _Row] = field(default_factory=dict)
     _under_way: dict[_Row, tuple[Network, Task]] = field(default_factory=dict)
     _done: int = 0
+    _unsaved_in_a_row: int = 0
 
     def through(self, executor: Any) -> None:
         submitted: Submissions[_Row] = Submissions(executor)
@@ -110,21 +111,17 @@ class Run:
                 self._record(row, fit, fit)
                 return
             self.folder.save(row.key, task, fit)
+            self._unsaved_in_a_row = 0
             self._record(row, fit, self.folder.file(row.key))
         except OutputError as error:
             self._record(row, fit, fit)
             row.error = str(error)
-            self._stop_if_unwritable(error)
+            # One file may be too large; if none can be written, fitting on would be a waste.
+            self._unsaved_in_a_row += 1
+            if self._unsaved_in_a_row == _MOST_UNSAVED:
+                raise OutputError(f"{error} Make room, and the same call carries on.") from error
         except BaseException as error:
             self._fail(row, error)
-
-    def _stop_if_unwritable(self, error: OutputError) -> None:
-        """One file may be too large; if none can be written, fitting on would be a waste."""
-        assert self.folder is not None
-        try:
-            check_writable(self.folder.path)
-        except InputError:
-            raise OutputError(f"{error} Make room, and the same call carries on.") from error
 
     def _record(self, row: _Row, fit: Fit, held: Fit | Path) -> None:
         row.figures |= {name: getattr(fit, name) for name in _OF_FIT}

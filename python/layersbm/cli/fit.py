@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     network = reading.network_from(args)
     options = searching.options_from(args) | searching.resuming_from(args)
-    output.check(args)
+    output.check(args, network)
     running.deliver(
         partial(fit, network, searching.model_from(args), **options, **running.options_from(args)),
         partial(output.hand_over, args),

@@ -10,12 +10,14 @@ import polars as pl
 from layersbm.errors import InputError
 from layersbm.extras import require
 from layersbm.io.export.tables import as_csv, as_parquet
+from layersbm.network import Network
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking
 from layersbm.storage.files import as_path, check_writable, write_whole
 from layersbm.storage.saving import SUFFIX
 
 _TABLES = ("groups", "edges", "bins", "memberships", "flows", "block_counts")
+_LEAST_BYTES_PER_ROW = 10  # edges.csv has five columns or more
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,12 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
 
 
-def check(args: argparse.Namespace) -> None:
+def check(args: argparse.Namespace, network: Network) -> None:
     """Refuse before the fit what would fail after it."""
     outputs: dict[Path, str] = {}
     if args.out is not None:
         folder = as_path("--out", args.out)
-        check_writable(folder)
+        check_writable(folder, _LEAST_BYTES_PER_ROW * network.edges.height)
         names = [f"{name}.{kind}" for name in (*_TABLES, "ranking") for kind in ("csv", "parquet")]
         outputs |= {folder / name: "--out" for name in names}
     for flag, file in (("--graphml", args.graphml), ("--report", args.report)):

@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> None:
     models = [replace(model, nested=not args.flat, priors=args.priors) for model in DEFAULT_MODELS]
     options = searching.options_from(args) | searching.resuming_from(args)
     options |= running.options_from(args) | {"overlapping": args.overlapping}
-    output.check(args)
+    output.check(args, network)
     with running.executor_from(args) as executor:
         running.deliver(
             partial(select, network, models, executor=executor, **options),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import glob
 import os
+import shutil
 from pathlib import Path
 from typing import TypeAlias
 
@@ -46,10 +47,12 @@ def write_whole(path: Path, data: bytes) -> None:
             os.close(folder)
 
 
-def check_writable(folder: Path) -> None:
+def check_writable(folder: Path, least_bytes: int = 0) -> None:
     """Find out before a long fit, by trying, whether its result could be written here."""
     try:
         _draft(folder / "trial", bytes(4096)).unlink()
+        if least_bytes and (free := shutil.disk_usage(folder).free) < least_bytes:
+            raise OSError(0, f"at least {least_bytes:,} bytes are needed, and {free:,} are free")
     except OSError as error:
         raise InputError(_cannot_write(folder, error)) from error
 
