@@ -222,6 +222,23 @@ def test_facts_colour_the_flows_and_name_the_groups(fit):
     assert {f"{g}: _side {up}" for g, up in fit.groups["group", "level_1"].rows()} <= set(named)
 
 
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda frame: frame,
+        lambda frame: frame.rename(columns={"node": "id"}).sort_values("id", ascending=False),
+        lambda frame: frame.set_index("node"),
+        lambda frame: frame.set_index("node")["side"],
+        lambda frame: frame.to_dict("list"),
+        lambda frame: pl.from_pandas(frame).lazy(),
+    ],
+)
+def test_facts_are_taken_in_the_forms_that_people_have(fit, form):
+    first = fit.groups.filter(group=0).select("node", side=pl.lit("left")).to_pandas()
+    named = {text.get_text() for text in plot.hierarchy(fit, facts=form(first)).axes[0].texts}
+    assert named == {"0: left", "1", "2", "3"}
+
+
 @pytest.mark.parametrize("relative", [False, True])
 def test_the_bars_of_a_ranking_add_up_to_its_lengths(fit, relative):
     ranking = sbm.select(fit.network, effort=0.1, seed=1)

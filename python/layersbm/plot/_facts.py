@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
 
 from layersbm.arrays import positions
 from layersbm.errors import InputError, suggest
-from layersbm.network.tables import from_table
+from layersbm.node_tables import node_table
 from layersbm.result.fit import Fit
 from layersbm.wording import listing, quoted
 
 
 def by_node(fit: Fit, given: Any, name: str) -> pl.DataFrame:
     """The columns beside `node`, with a row for each node of the fit; null where none is given."""
-    table = _as_table(given, name)
+    table = node_table(given, name, "value")
     if table.width < 2:
         raise InputError(f"{name} needs a column of nodes and at least one more.")
     labels = table["node"] if "node" in table.columns else table.to_series(0)
@@ -33,20 +31,6 @@ def by_node(fit: Fit, given: Any, name: str) -> pl.DataFrame:
             f"{quoted(fit.network.nodes[0])}. Call the column that holds the nodes 'node'."
         )
     return table.drop(labels.name).select(pl.all().gather(row.set(row < 0, None)))
-
-
-def _as_table(given: Any, name: str) -> pl.DataFrame:
-    if isinstance(given, str | os.PathLike):
-        raise InputError(f"{name} must be a table or a dict by node: polars.read_csv({given!r}).")
-    if isinstance(given, Mapping) and "node" not in given:
-        nodes, values = pl.Series("node", list(given), strict=False), list(given.values())
-        if values and all(hasattr(v, "__len__") and not isinstance(v, str) for v in values):
-            if any(len(v) != 2 for v in values):
-                raise InputError(f"{name} must map each node to one value, or to a pair (x, y).")
-            x, y = (pl.Series([float(v[i]) for v in values]) for i in (0, 1))
-            return pl.DataFrame({"node": nodes, "x": x, "y": y})
-        return pl.DataFrame([nodes, pl.Series("value", values, strict=False)])
-    return given if isinstance(given, pl.DataFrame) else from_table(given).table
 
 
 def column_of(table: pl.DataFrame, column: str | None, option: str) -> pl.Series:

@@ -58,15 +58,16 @@ def hierarchy(
     colors = palette(fit.n_groups)
     panels = canvas.square_panels(len(shown), ax)
     side = canvas.side_of(panels[0])
-    titles = titles_of(fit, shown, int(side / 4.8))
-    for panel, of_panel, title in zip(panels, shown, titles, strict=True):
+    rim = 1.0
+    for panel, of_panel in zip(panels, shown, strict=True):
         lines = edges.lines(of_panel, int(_MOST_LINES / len(shown) ** 0.7))
         _draw_edges(panel, circle, lines, colors, side)
         _draw_tree(panel, circle, side)
         if fit.network.n_nodes <= 2 * side:
-            rim = _draw_dots(panel, circle, fit, of_panel, colors, side)
+            rim = max(rim, _draw_dots(panel, circle, fit, of_panel, colors, side))
         else:
             rim = _draw_arcs(panel, circle, colors)
+    for panel, title in zip(panels, titles_of(fit, shown, int(side / 4.8)), strict=True):
         reach = rim + (_draw_labels(panel, circle, labels, rim, side) if side > 115 else 0)
         canvas.bare(panel)
         # The limits give way, not the box: else a layout engine can push the title off the page.
@@ -137,7 +138,7 @@ def _draw_tree(ax: Axes, circle: Circle, side: float) -> None:
 def _draw_dots(
     ax: Axes, circle: Circle, fit: Fit, bins: Sequence[int], colors: canvas.Floats, side: float
 ) -> float:
-    """Return how far from the centre the dots can reach."""
+    """Return how far from the centre the dots reach."""
     node, in_bin, group, degree = fit._tables.coded_memberships
     here = np.isin(in_bin, bins)
     (node, group), degree = tally([node[here], group[here]], degree[here])
@@ -153,8 +154,7 @@ def _draw_dots(
     at = circle.nodes[node] * (1 + ring * step)
     sizes = (across * radius) ** 2
     ax.scatter(at.real, at.imag, sizes, colors[group], lw=side / 1500, ec="white", zorder=5)
-    rings = np.unique(fit.groups["node"].rle_id(), return_counts=True)[1].max()
-    return float(1 + usual + step * (min(rings, _MOST_RINGS) - 1))
+    return float(1 + usual + step * ring.max())
 
 
 def _draw_arcs(ax: Axes, circle: Circle, colors: canvas.Floats) -> float:

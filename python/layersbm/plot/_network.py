@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ def network(
         ax: Where to draw. By default, a new figure.
     """
     fit = canvas.check_fit(fit)
-    shown, table = check_bins(fit, bins), by_node(fit, positions, "positions")
+    shown, table = check_bins(fit, bins), by_node(fit, _unpaired(positions), "positions")
     flag("edges", edges)
     columns = _coordinate(table, x, "x", _LONGITUDE), _coordinate(table, y, "y", _LATITUDE)
     at = np.column_stack([column.to_numpy() for column in columns])
@@ -86,6 +86,17 @@ def network(
         as_text(ax.set_xlabel(shortened(columns[0].name, 50), fontsize="small"))
         as_text(ax.set_ylabel(shortened(columns[1].name, 40), fontsize="small"))
     return canvas.finish([ax], notes)
+
+
+def _unpaired(positions: Any) -> Any:
+    """A dict of node to (x, y) as a dict of columns."""
+    if not isinstance(positions, Mapping) or {"node", "x", "y"} <= positions.keys():
+        return positions
+    try:
+        x, y = np.array(list(positions.values()), dtype=np.float64).reshape(len(positions), 2).T
+    except (TypeError, ValueError):
+        raise InputError("positions must map each node to a pair of numbers (x, y).") from None
+    return {"node": list(positions), "x": x, "y": y}
 
 
 def has_positions(table: pl.DataFrame) -> bool:

@@ -78,6 +78,9 @@ def _section(heading: str, draw: Callable[[], Figure], caption: str) -> str:
     with without_pyplot(), style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         figure = draw()
+        # Laid out by the SVG backend, the bundles of edges would be rendered twice.
+        figure.draw_without_rendering()
+        figure.set_layout_engine(None)
         figure.savefig(svg, format="svg", dpi=190, metadata={"Date": None})
     source = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
     return (
