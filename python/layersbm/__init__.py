@@ -3,20 +3,12 @@
 import importlib as _importlib
 import typing as _typing
 
-from layersbm import generate, predict
-from layersbm.agreement import Agreement, compare
-from layersbm.batch import Batch, fit_many
 from layersbm.errors import InputError, Interrupted, LayerSBMError, LayerSBMWarning, OutputError
 from layersbm.fitting import fit, score
 from layersbm.io import read
-from layersbm.layers.selection import select
 from layersbm.model import Model
 from layersbm.network import Network
-from layersbm.posterior.result import Posterior
-from layersbm.posterior.sampling import sample
 from layersbm.result.fit import Fit
-from layersbm.result.ranking import Ranking
-from layersbm.storage.saving import load
 
 __version__ = "0.1.0"
 
@@ -45,12 +37,39 @@ __all__ = [
     "select",
 ]
 
+# Imported when first used, which keeps `import layersbm` quick and Matplotlib optional.
+_HOME_OF = {
+    "Agreement": "agreement",
+    "Batch": "batch",
+    "Posterior": "posterior.result",
+    "Ranking": "result.ranking",
+    "compare": "agreement",
+    "fit_many": "batch",
+    "generate": "generate",
+    "load": "storage.saving",
+    "plot": "plot",
+    "predict": "predict",
+    "sample": "posterior.sampling",
+    "select": "layers.selection",
+}
+
 if _typing.TYPE_CHECKING:
+    from layersbm import generate, predict
     from layersbm import plot as plot
+    from layersbm.agreement import Agreement, compare
+    from layersbm.batch import Batch, fit_many
+    from layersbm.layers.selection import select
+    from layersbm.posterior.result import Posterior
+    from layersbm.posterior.sampling import sample
+    from layersbm.result.ranking import Ranking
+    from layersbm.storage.saving import load
 else:
 
     def __getattr__(name):
-        """Import `plot`, and with it Matplotlib, only when it is used."""
-        if name == "plot":
-            return _importlib.import_module("layersbm.plot")
-        raise AttributeError(f"module 'layersbm' has no attribute {name!r}")
+        if name not in _HOME_OF:
+            raise AttributeError(f"module 'layersbm' has no attribute {name!r}")
+        home = _importlib.import_module(f"layersbm.{_HOME_OF[name]}")
+        return home if _HOME_OF[name] == name else getattr(home, name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
