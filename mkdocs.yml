@@ -10,6 +10,7 @@ nav:
   - Overview: index.md
   - Installing: install.md
   - Tutorial: tutorial.md
+  - Installing: install.md
   - Guide:
       - Input: input.md
       - Choosing a model: models.md
