@@ -3,7 +3,7 @@
 use super::control::Control;
 use super::inputs::{Codes, Graph, NewCodes, Objective, labels, partitions, require, to_arrays};
 use crate::search::{GroupRange, Options};
-use crate::state::{Items, State};
+use crate::state::State;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
@@ -15,11 +15,11 @@ pub fn score<'py>(
     bin_of_layer: Codes,
     levels: Vec<Codes>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (graph, objective) = (&graph.0, objective.0);
-    let bin_of_layer = labels(&bin_of_layer, graph.n_layers)?;
-    let levels = partitions(&levels, graph.n_nodes, objective.nested)?;
+    let objective = objective.0;
+    let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
+    let levels = partitions(&levels, graph.0.n_nodes, objective.nested)?;
     let control = Control::new(1, None)?.0;
-    let weigh = || State::new(&Items::nodes(graph, objective, &bin_of_layer), &levels, 0).terms();
+    let weigh = || State::new(&graph.items(objective, bin_of_layer), &levels, 0).terms();
     py.detach(|| control.run(weigh)).named().into_py_dict(py)
 }
 
@@ -36,17 +36,17 @@ pub fn search<'py>(
     effort: f64,
     seed: u64,
 ) -> PyResult<(Vec<NewCodes<'py>>, bool)> {
-    let (py, graph, objective, control) = (bin_of_layer.py(), &graph.0, objective.0, &control.0);
-    let bin_of_layer = labels(&bin_of_layer, graph.n_layers)?;
+    let (py, objective, control) = (bin_of_layer.py(), objective.0, &control.0);
+    let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
     let start =
-        start.map(|start| partitions(&start, graph.n_nodes, objective.nested)).transpose()?;
+        start.map(|start| partitions(&start, graph.0.n_nodes, objective.nested)).transpose()?;
     let range = GroupRange { least: n_groups.0, most: n_groups.1 };
-    require((1..=range.most.min(graph.n_nodes)).contains(&range.least), "impossible n_groups")?;
+    require((1..=range.most.min(graph.0.n_nodes)).contains(&range.least), "impossible n_groups")?;
     let options = Options { range, effort, seed };
     let found = py.detach(|| {
         control.run(|| {
             *control.progress() = None;
-            let items = Items::nodes(graph, objective, &bin_of_layer);
+            let items = graph.items(objective, bin_of_layer);
             crate::search::search(&items, start.as_ref(), &options, control)
         })
     });

@@ -1,11 +1,13 @@
 //! Arrays and options from Python, checked so that the core can trust them.
 
 use crate::graph::{Edge, Multigraph, n_labels};
-use crate::state::Partitions;
+use crate::objective;
+use crate::state::{Items, Partitions};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::borrow::Cow;
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub type Codes<'py> = PyReadonlyArray1<'py, u32>;
 pub type NewCodes<'py> = Bound<'py, PyArray1<u32>>;
@@ -46,7 +48,23 @@ pub fn to_arrays(py: Python<'_>, partitions: Partitions) -> Vec<NewCodes<'_>> {
 }
 
 #[pyclass(frozen, module = "layersbm._core")]
-pub struct Graph(pub Multigraph);
+pub struct Graph(pub Multigraph, Mutex<Option<Binned>>);
+
+/// The items that were last asked for, and the bins that they were made with.
+type Binned = (Arc<Items>, Vec<u32>);
+
+impl Graph {
+    /// `Items::nodes`, kept for the next call: a search is mostly followed by a score.
+    pub fn items(&self, objective: objective::Objective, bin_of_layer: Vec<u32>) -> Arc<Items> {
+        let last = || self.1.lock().unwrap_or_else(PoisonError::into_inner);
+        let fits = |(items, bins): &Binned| items.objective == objective && *bins == bin_of_layer;
+        let kept = last().take().filter(fits);
+        let make = || Arc::new(Items::nodes(&self.0, objective, &bin_of_layer));
+        let items = kept.map_or_else(make, |(items, _)| items);
+        *last() = Some((items.clone(), bin_of_layer));
+        items
+    }
+}
 
 #[pymethods]
 impl Graph {
@@ -86,19 +104,19 @@ impl Graph {
                 n_layers as u64,
             ];
             require(sizes.iter().all(|size| (1..LIMIT).contains(size)), "too large or empty")?;
-            Ok(Self(Multigraph::new(n_nodes, n_layers, directed, rows)))
+            Ok(Self(Multigraph::new(n_nodes, n_layers, directed, rows), Mutex::default()))
         })
     }
 }
 
 #[pyclass(frozen, module = "layersbm._core")]
-pub struct Objective(pub crate::objective::Objective);
+pub struct Objective(pub objective::Objective);
 
 #[pymethods]
 impl Objective {
     #[new]
     #[pyo3(signature = (*, independent, degree_corrected, nested, paper_priors))]
     fn new(independent: bool, degree_corrected: bool, nested: bool, paper_priors: bool) -> Self {
-        Self(crate::objective::Objective { independent, degree_corrected, nested, paper_priors })
+        Self(objective::Objective { independent, degree_corrected, nested, paper_priors })
     }
 }

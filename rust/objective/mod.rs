@@ -12,7 +12,7 @@ pub mod mixtures;
 pub mod partition;
 
 /// The switches of the description length.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Objective {
     /// Whether each bin is a scope of its own. The null model is one bin, without this.
     pub independent: bool,

@@ -45,7 +45,7 @@ fn embed(adjacency: &Adjacency, n_rounds: usize, key: u64, control: &Control) ->
         .map(|item| Point { now: random(item), ..Point::default() })
         .collect();
     let mean_degree = adjacency.n_links() as f32 / adjacency.n_items() as f32;
-    for _ in 0..n_rounds {
+    for _ in (0..n_rounds).take_while(|_| !control.stopped()) {
         for item in 0..adjacency.n_items() as u32 {
             if item % 4096 == 0 && control.stopped() {
                 break;
@@ -138,6 +138,9 @@ fn k_means(blocks: &[Vec<Vector>], n_centres: usize, control: &Control, rng: &mu
     let nearest = |items: &[u32], centres: &[f32]| -> Vec<u32> {
         let room = || (Vec::new(), vec![0.0; width]);
         let nearest = |(terms, likeness): &mut (Vec<Term>, Vec<f32>), &item: &u32| {
+            if control.stopped() {
+                return 0;
+            }
             terms.clear();
             terms.extend(
                 (0..)

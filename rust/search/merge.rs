@@ -24,7 +24,7 @@ impl Walker<'_> {
     /// Finds each group's best merge, and makes them in order. Returns how many were made.
     fn merge_round(&mut self, target: usize, forced: bool) -> usize {
         let before = self.state.n_groups();
-        if before <= target {
+        if before <= target || self.control.stopped() {
             return 0;
         }
         let by_group = self.state.by_group();

@@ -45,6 +45,9 @@ pub fn search(
     let budget = options.effort * plan.budget;
     let mut best = Best::new(items, start, options.range, control);
     best.publish(0.0);
+    if control.stopped() {
+        return best.state.partitions();
+    }
 
     let begin = |lane: usize| {
         let rng = stream(options.seed, lane as u64);

@@ -75,7 +75,7 @@ impl<'a> Walker<'a> {
     pub fn make_room(&mut self, wanted: usize) {
         let free = self.state.n_slots() - self.state.n_groups();
         let slack = 3 + self.state.n_groups() / 8;
-        if free < wanted || free > wanted + 2 * slack {
+        if (free < wanted || free > wanted + 2 * slack) && !self.control.stopped() {
             self.reset(&self.state.partitions(), wanted + slack / 2);
         }
     }
@@ -90,7 +90,7 @@ impl<'a> Walker<'a> {
 
     /// Builds the guide anew, unless that has taken its share of the time already.
     pub fn refresh_guide(&mut self) {
-        if self.work() >= self.guide_due {
+        if self.work() >= self.guide_due && !self.control.stopped() {
             self.guide = None;
             self.guide = Guide::new(&self.state).map(Arc::new);
             let work = self.guide.as_ref().map_or(0, |guide| guide.work);
