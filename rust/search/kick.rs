@@ -1,7 +1,6 @@
 //! Kicks: a walker is thrown out of its minimum, and descends to another.
 
 use super::split::Guess;
-use super::sweep::Offer;
 use super::tune;
 use super::walker::{NEGLIGIBLE, Walker};
 
@@ -9,6 +8,8 @@ use super::walker::{NEGLIGIBLE, Walker};
 pub enum Kick {
     /// Merge-split trials, one after the other.
     Recast,
+    /// Regional trials, one after the other.
+    Shake,
     /// Sweeps that cool down.
     Heat,
     /// All groups are split at once.
@@ -24,12 +25,13 @@ pub enum Kick {
 }
 
 impl Kick {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Heat,
         Self::Refine(Guess::Any),
         Self::Deepen(Guess::Any),
         Self::Above,
         Self::Recast,
+        Self::Shake,
         Self::Rebuild,
         Self::Coarsen,
     ];
@@ -38,12 +40,13 @@ impl Kick {
     pub fn share(self) -> f64 {
         match self {
             Self::Recast => tune("Recast", 1.0),
+            Self::Shake => tune("Shake", 2.0),
             Self::Heat => tune("Heat", 1.0),
             Self::Refine(_) => tune("Refine", 1.0),
             Self::Deepen(_) => tune("Deepen", 1.0),
-            Self::Coarsen => tune("Coarsen", 0.5),
+            Self::Coarsen => tune("Coarsen", 0.2),
             Self::Rebuild => tune("Rebuild", 0.5),
-            Self::Above => tune("Above", 0.5),
+            Self::Above => tune("Above", 0.3),
         }
     }
 
@@ -83,6 +86,7 @@ impl Walker<'_> {
         let n_groups = self.state.n_groups();
         match kick {
             Kick::Recast => self.try_recasts(2 + n_groups, tune("rt", 0.0)),
+            Kick::Shake => self.try_regions(1 + n_groups / 6),
             Kick::Heat => self.heat(),
             Kick::Refine(guess) | Kick::Deepen(guess) => {
                 let deepens = kick.needs_nesting();
@@ -124,11 +128,26 @@ impl Walker<'_> {
     fn heat(&mut self) {
         let items = self.all_items();
         let n_sweeps = tune("hsw", 10.0) as usize;
-        let top = tune("hlo", 0.7) + tune("hspan", 1.0) * self.rng.f64();
+        let top = tune("hlo", 0.7) + tune("hspan", 0.8) * self.rng.f64();
         self.make_room(1);
-        for sweep in 0..n_sweeps {
-            self.sweep(&items, Offer::Any, top * (1.0 - 0.8 * sweep as f64 / n_sweeps as f64));
+        let n_stages = tune("stages", 1.0) as usize;
+        for stage in 0..n_stages - 1 {
+            let temperature = top * (1.0 - 0.4 * stage as f64 / n_stages as f64);
+            for _ in 0..n_sweeps {
+                self.sweep(&items, super::Offer::Any, temperature);
+            }
+            self.try_recasts(
+                (self.state.n_groups() as f64 * tune("srec", 0.3)) as usize,
+                tune("st", 1.0) * temperature,
+            );
+            if tune("stend", 1.0) > 0.0 {
+                self.with_hierarchy(|above| {
+                    above.make_room(1);
+                    above.cool(&above.all_items(), temperature, 2);
+                });
+            }
         }
+        self.cool(&items, if n_stages > 1 { 0.7 * top } else { top }, n_sweeps);
         self.settle(2);
     }
 }

@@ -46,7 +46,7 @@ impl<'a> Lane<'a> {
             self.charges.iter_mut().min_by(|a, b| a.1.total_cmp(&b.1)).expect("kicks");
         let walker = &mut self.walker;
         let (length, work) = (walker.state.length(), walker.work());
-        let allowance = tune("kt", 1.0) * logistic(&mut walker.rng).abs();
+        let allowance = tune("kt", 0.5) * logistic(&mut walker.rng).abs();
         walker.try_kick(*kick, allowance);
         let gain = (self.record - walker.state.length()).max(0.0);
         let spent = (walker.work() - work + 100) as f64;

@@ -10,19 +10,21 @@ impl Walker<'_> {
     /// Merges while that shortens the description, and returns whether it did.
     pub fn merge_while_it_pays(&mut self) -> bool {
         let before = self.state.n_groups();
-        while self.merge_round(self.range.least, false) * 16 > self.state.n_groups() {}
+        while self.merge_round(&self.groups(), self.range.least, false) * 16 > self.state.n_groups()
+        {
+        }
         self.state.n_groups() < before
     }
 
     /// Makes the cheapest merges, whatever they cost, until `target` groups are left.
     pub fn merge_down_to(&mut self, target: usize) {
         while self.state.n_groups() > target && !self.control.stopped() {
-            self.merge_round(target, true);
+            self.merge_round(&self.groups(), target, true);
         }
     }
 
-    /// Finds each group's best merge, and makes them in order. Returns how many were made.
-    fn merge_round(&mut self, target: usize, forced: bool) -> usize {
+    /// Finds the best merge of each of `groups`, and makes them in order. Returns how many were made.
+    pub(super) fn merge_round(&mut self, groups: &[u32], target: usize, forced: bool) -> usize {
         let before = self.state.n_groups();
         if before <= target || self.control.stopped() {
             return 0;
@@ -30,7 +32,7 @@ impl Walker<'_> {
         let by_group = self.state.by_group();
         let mut members: Vec<Vec<u32>> =
             (0..self.state.n_slots() as u32).map(|slot| by_group.get(slot).to_vec()).collect();
-        let merges = self.best_merges(&members);
+        let merges = self.best_merges(groups, &members);
         // Two groups often name each other, so the list must be longer than the merges wanted.
         let last = merges.get(((before - target) * 3 / 2).min(merges.len().saturating_sub(1)));
         let limit = match last {
@@ -66,9 +68,9 @@ impl Walker<'_> {
     }
 
     /// Each group with its best merge, the cheapest first.
-    fn best_merges(&mut self, members: &[Vec<u32>]) -> Vec<(u32, Choice)> {
+    fn best_merges(&mut self, groups: &[u32], members: &[Vec<u32>]) -> Vec<(u32, Choice)> {
         self.refresh_guide();
-        let (groups, key) = (self.groups(), self.rng.u64(..));
+        let key = self.rng.u64(..);
         let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
         let weigh = |scout: &mut Scout, &group: &u32| {
             if control.stopped() {

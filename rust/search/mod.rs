@@ -6,6 +6,7 @@ mod hierarchy;
 mod kick;
 mod lane;
 mod merge;
+mod region;
 mod shortlist;
 mod split;
 mod start;
@@ -87,7 +88,7 @@ pub fn search(
                     let (start, rng) =
                         (Start::nth(items, n_starts + index), lane.walker.fork_rng());
                     lane.begin_again(Walker::start(items, start, options.range, control, rng));
-                } else if lane.walker.state.length() > best.state.length() + tune("lag", 1e9)
+                } else if lane.walker.state.length() > best.state.length() + tune("lag", 8.0)
                     || index == leader && lane.is_stale()
                 {
                     lane.follow(best.state.clone());
@@ -121,9 +122,9 @@ impl Plan {
         // Layers and levels make the landscape rougher, and so reward a longer search.
         let layers = if items.adjacency.channels.n_bins > 1 { 1.0 } else { 0.3 };
         let levels = if items.objective.nested { 1.0 } else { 0.5 };
-        let floor = (6000.0 * size).min(tune("floor", 14e6));
+        let floor = (size * size * 2.5 + 3000.0 * size).min(tune("floor", 14e6));
         let by_size = (1000.0 * size).min(5e5 * size.sqrt());
-        let budget = (floor + by_size * layers) * levels * tune("bud", 1.0);
+        let budget = (floor + by_size * layers).max(2.0 * floor) * levels * tune("bud", 1.0);
         Self {
             budget,
             n_lanes: if size > tune("one", 100_000.0) { 1 } else { tune("lanes", 2.0) as usize },

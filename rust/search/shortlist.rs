@@ -6,7 +6,7 @@ use crate::math::random::{Rng, pick};
 use crate::state::{Members, Parcel, State};
 
 static FIRM: std::sync::LazyLock<(f32, f32)> = std::sync::LazyLock::new(|| {
-    (super::tune("firm", 1.0) as f32, super::tune("firmt", 3.0) as f32)
+    (super::tune("firm", 1.0) as f32, super::tune("firmt", 4.0) as f32)
 });
 
 /// The room that one thread needs to weigh moves.

@@ -39,7 +39,7 @@ impl Walker<'_> {
             false => groups.iter().map(guess).collect(),
         };
         let mut twins = vec![0; self.state.n_slots()];
-        let mut is_split = vec![false; self.state.n_slots()];
+        let mut halves = groups.clone();
         for (&group, part) in groups.iter().zip(&parts) {
             if self.control.stopped() {
                 return;
@@ -47,10 +47,9 @@ impl Walker<'_> {
             let twin = self.free_slot_beside(group).expect("room was made");
             self.shift(part, twin);
             (twins[group as usize], twins[twin as usize]) = (twin, group);
-            (is_split[group as usize], is_split[twin as usize]) = (true, true);
+            halves.push(twin);
         }
-        let mut items = self.all_items();
-        items.retain(|&item| is_split[self.state.labels()[item as usize] as usize]);
+        let items = self.items_in(&halves);
         self.settle_among(&items, Offer::Twin(&twins), n_sweeps);
     }
 

@@ -61,6 +61,17 @@ impl Walker<'_> {
         }
     }
 
+    /// Sweeps over `items` at falling temperatures.
+    pub fn cool(&mut self, items: &[u32], top: f64, n_sweeps: usize) {
+        for sweep in 0..n_sweeps {
+            self.sweep(
+                items,
+                Offer::Any,
+                top * (1.0 - super::tune("drop", 0.8) * sweep as f64 / n_sweeps as f64),
+            );
+        }
+    }
+
     /// Whether so many moves are cheaper to count afresh than to apply one by one.
     fn is_crowd(&self, n_moves: usize) -> bool {
         let n_items = self.state.items.len();

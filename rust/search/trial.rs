@@ -48,7 +48,7 @@ impl Walker<'_> {
 
     fn try_recast(&mut self, group: u32, recast: Recast, temperature: f64) {
         let before = self.state.length();
-        let mut items = self.members_of(group);
+        let mut items = self.items_in(&[group]);
         let mut homes = vec![group; items.len()];
         match recast {
             Recast::Split | Recast::Transfer => {
@@ -57,7 +57,7 @@ impl Walker<'_> {
                 };
                 self.split_between(&items, [group, twin]);
                 if matches!(recast, Recast::Transfer) && self.state.size(twin) > 0 {
-                    let part = self.members_of(twin);
+                    let part = self.items_in(&[twin]);
                     if let Some(to) = self.partner(&part, 0.0, Some(group)) {
                         self.shift(&part, to);
                     }
@@ -65,7 +65,7 @@ impl Walker<'_> {
             }
             Recast::Resplit | Recast::Merge => {
                 let Some(partner) = self.partner(&items, 30.0, None) else { return };
-                let others = self.members_of(partner);
+                let others = self.items_in(&[partner]);
                 self.shift(&items, partner);
                 homes.extend(others.iter().map(|_| partner));
                 items.extend(others);
@@ -105,12 +105,6 @@ impl Walker<'_> {
         self.scout.list(&self.state, self.guide.as_deref(), 1.0, &mut self.rng);
         self.scout.unlist(but);
         self.scout.choose(&self.state, temperature, &mut self.rng).map(|choice| choice.to)
-    }
-
-    fn members_of(&mut self, group: u32) -> Vec<u32> {
-        self.add_work(self.state.items.len() as u64 / 16);
-        let labels = (0..).zip(self.state.labels());
-        labels.filter_map(|(item, &label)| (label == group).then_some(item)).collect()
     }
 
     fn put_back(&mut self, items: &[u32], homes: &[u32]) {

@@ -107,6 +107,15 @@ impl<'a> Walker<'a> {
         (0..self.state.items.len() as u32).collect()
     }
 
+    /// The items of some groups, ascending.
+    pub fn items_in(&mut self, groups: &[u32]) -> Vec<u32> {
+        self.add_work(self.state.items.len() as u64 / 12);
+        let mut is_chosen = vec![false; self.state.n_slots()];
+        groups.iter().for_each(|&group| is_chosen[group as usize] = true);
+        let labels = (0..).zip(self.state.labels());
+        labels.filter_map(|(item, &label)| is_chosen[label as usize].then_some(item)).collect()
+    }
+
     pub fn shift(&mut self, items: &[u32], to: u32) -> f64 {
         self.state.shift(&mut self.scout.parcel, items, to)
     }

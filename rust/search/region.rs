@@ -1,0 +1,101 @@
+//! Regional trials: a few related groups are shaken and cooled, and put back unless that was a gain.
+//!
+//! A kick to the whole state mostly gains in some places and loses in more. Here each place is
+//! judged by itself.
+
+use super::sweep::Offer;
+use super::tune;
+use super::walker::{NEGLIGIBLE, Walker};
+use crate::math::random::pick;
+use crate::state::State;
+
+impl Walker<'_> {
+    pub fn try_regions(&mut self, n: usize) {
+        for _ in 0..n {
+            if self.control.stopped() {
+                return;
+            }
+            let n_groups = self.rng.usize(2..=tune("rg", 6.0) as usize).min(self.state.n_groups());
+            let (before, guide) = (self.state.clone(), self.guide.clone());
+            self.add_work(self.state.items.adjacency.n_links() as u64 / 4);
+            let groups = self.related_groups(n_groups);
+            let (l, w) = (self.state.length(), self.work());
+            let dice = self.remake(&groups);
+            let is_better = self.state.length() < before.length() - NEGLIGIBLE;
+            if !is_better || !self.range.contains(self.state.n_groups()) {
+                (self.state, self.guide) = (before, guide);
+            }
+            super::note(self, &format!("  shake {dice}"), l, w);
+        }
+    }
+
+    /// A random item's group, and its next of kin in the hierarchy. Edges break the ties.
+    fn related_groups(&mut self, n: usize) -> Vec<u32> {
+        let seed = pick(&mut self.rng, self.state.labels());
+        let levels = self.state.levels();
+        let mut edges = vec![0.0; self.state.n_slots()];
+        levels[0].counts.for_each(seed, |_, other, count| edges[other as usize] += count as f32);
+        let remoteness = |group: u32| {
+            let mut pair = [seed, group];
+            let are_apart = |level: &&crate::state::Level| {
+                let are_apart = pair[0] != pair[1];
+                pair = pair.map(|slot| level.parents[slot as usize]);
+                are_apart
+            };
+            let height = levels.iter().take_while(are_apart).count();
+            (height as f32 + 2.0 * self.rng.f32() / (1.0 + edges[group as usize]).sqrt(), group)
+        };
+        let mut ranked: Vec<(f32, u32)> = levels[0].groups().map(remoteness).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ranked[..n].iter().map(|&(_, group)| group).collect()
+    }
+
+    /// Shatters `groups`, and merges the pieces down again under the prior of the hierarchy.
+    fn remake(&mut self, groups: &[u32]) -> u8 {
+        let items = self.items_in(groups);
+        let dice = self.rng.u8(..3);
+        let most_pieces = [2, 3, 6][dice as usize];
+        let mut partitions = self.state.partitions();
+        let (by_group, mut n_groups) = (self.state.by_group(), self.state.n_groups() as u32);
+        for &group in groups {
+            let mut members = by_group.get(group).to_vec();
+            self.rng.shuffle(&mut members);
+            let number = partitions[0][members[0] as usize] as usize;
+            for piece in members.chunks(members.len().div_ceil(most_pieces)).skip(1) {
+                piece.iter().for_each(|&item| partitions[0][item as usize] = n_groups);
+                n_groups += 1;
+                if let Some(parents) = partitions.get_mut(1) {
+                    parents.push(parents[number]);
+                }
+            }
+        }
+        self.reset(&partitions, 0);
+        let mut best: Option<State> = None;
+        loop {
+            self.cool(&items, tune("rlo", 0.7), tune("rsw", 2.0) as usize);
+            let mut pieces: Vec<u32> =
+                items.iter().map(|&item| self.state.labels()[item as usize]).collect();
+            pieces.sort_unstable();
+            pieces.dedup();
+            if pieces.len() <= 2 * groups.len() + 2
+                && best.as_ref().is_none_or(|best| self.state.length() < best.length())
+            {
+                best = Some(self.state.clone());
+            }
+            let target = self.state.n_groups() - (1 + pieces.len() / 5);
+            if pieces.len() < groups.len().max(2) || self.merge_round(&pieces, target, true) == 0 {
+                break;
+            }
+        }
+        if let Some(best) = best {
+            self.set_state(best);
+        }
+        self.make_room(1);
+        self.cool(&items, tune("rtop", 1.0), tune("rsw2", 6.0) as usize);
+        self.settle_among(&items, Offer::Any, 3);
+        if tune("rtend", 1.0) > 0.0 {
+            self.descend();
+        }
+        dice
+    }
+}
