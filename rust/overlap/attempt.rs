@@ -19,10 +19,10 @@ pub enum Opening {
     Apart,
     /// Under a low toll, all nodes that would gain from a second group take it.
     Loosen(Grain),
-    /// The same, after some of the groups have been merged.
-    Coarsen(Grain),
     /// Groups are recast as mixtures of others.
     DealOut(Grain),
+    /// The same, after some of the groups have been merged.
+    Coarsen(Grain),
     /// Groups are split and merged.
     Recast(Grain),
 }
@@ -42,6 +42,7 @@ impl Attempt<'_> {
     /// Opens, and polishes for as long as there is hope of getting below the first length.
     pub fn run(&mut self, opening: Opening) {
         let goal = self.length;
+        self.length = f64::INFINITY;
         let grain = self.open(opening);
         let mut before = f64::INFINITY;
         for round in 0..6 {
@@ -104,17 +105,15 @@ impl Attempt<'_> {
             }
             Opening::Coarsen(grain) => {
                 self.stage(Grain::Whole, Grain::Whole, toll, |walker, _| {
-                    let kept = walker.state.n_groups() as f64 * (0.25 + 0.7 * walker.rng.f64());
-                    walker.merge_down_to((kept as usize).max(2));
+                    let share = 0.5 + 0.4 * walker.rng.f64();
+                    walker
+                        .merge_down_to(((walker.state.n_groups() as f64 * share) as usize).max(2));
                 });
-                for _ in 0..knob("cl", 2.0) as usize {
-                    self.stage(grain, grain, toll, |walker, _| loosen(walker));
-                    self.stage(Grain::Single, Grain::Whole, toll, settle_ends);
-                }
+                self.deal_out(grain, toll);
                 grain
             }
             Opening::DealOut(grain) => {
-                self.stage(grain, grain, None, deal_out_groups);
+                self.deal_out(grain, toll);
                 grain
             }
             Opening::Recast(grain) => {
@@ -122,6 +121,23 @@ impl Attempt<'_> {
                     walker.try_recasts(2 + walker.state.n_groups(), 0.0)
                 });
                 if grain == Grain::Whole { self.any_grain() } else { grain }
+            }
+        }
+    }
+
+    /// Deals out groups under the toll, again and again while many of them vanish.
+    ///
+    /// A plain fit gives each mixture a group of its own, so the true groups may be far fewer.
+    fn deal_out(&mut self, grain: Grain, toll: Option<f64>) {
+        loop {
+            let before = self.labelling.n_groups();
+            self.stage(grain, grain, toll, |walker, keys| {
+                deal_out_groups(walker, keys);
+                loosen(walker);
+            });
+            trace(self, "  coarse");
+            if 10 * self.labelling.n_groups() > 9 * before {
+                return;
             }
         }
     }

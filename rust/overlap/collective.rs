@@ -6,6 +6,10 @@ use crate::search::{NEGLIGIBLE, Offer, Walker};
 use crate::state::{Bundles, EndCounts, Members};
 use std::cmp::Reverse;
 
+/// The nats by which dealing out a group may fall behind before it is given up.
+const HOPE: f64 = 60.0;
+const HOPE_PER_BUNDLE: f64 = 0.5;
+
 fn counts<'w, 'a>(walker: &'w Walker<'a>) -> &'w EndCounts<'a> {
     let Members::Ends(counts) = walker.state.members() else {
         unreachable!("the items are bundles")
@@ -80,23 +84,30 @@ fn give_up_a_group(walker: &mut Walker, bundles: &Bundles, node: u32) {
     held.sort_by_cached_key(|(group, _)| {
         shares.iter().filter(|share| share.group == *group).map(|share| share.ends).sum::<u32>()
     });
-    let mut best: Option<(f64, &[u32], u32)> = None;
-    for (from, items) in held.iter().take(2) {
-        walker.scout.parcel.load(&walker.state, items);
-        for &(to, _) in held.iter().rev().filter(|(to, _)| to != from).take(3) {
-            let change = walker.state.change(&mut walker.scout.parcel, to);
-            if best.is_none_or(|best| change < best.0) {
-                best = Some((change, items, to));
-            }
-        }
-    }
-    if let Some((_, items, to)) = best {
+    let offer = |(from, items): &(u32, Vec<u32>)| {
+        let largest = held.iter().rev().map(|&(to, _)| to).filter(|to| to != from).take(3);
+        cheapest(walker, items, largest)
+    };
+    let offers = held.iter().take(2).map(offer).zip(&held);
+    let moves = offers.filter_map(|(offer, (_, items))| Some((offer?, items)));
+    if let Some(((_, to), items)) = moves.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) {
         walker.shift(items, to);
     }
 }
 
-/// A group's pieces are its bundles by `keys`: by bin, say. Tries each piece in another group,
-/// and then the whole group as a mixture of others.
+/// The change under the best move of `items` to one of `groups`, and that group.
+fn cheapest(
+    walker: &mut Walker,
+    items: &[u32],
+    groups: impl Iterator<Item = u32>,
+) -> Option<(f64, u32)> {
+    let (state, parcel) = (&walker.state, &mut walker.scout.parcel);
+    parcel.load(state, items);
+    groups.map(|to| (state.change(parcel, to), to)).min_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+/// Tries each group as a mixture of others, the smallest first. Its bundles are gathered by their
+/// `keys` (by bin, say), and each of these pieces goes to the group that suits it best.
 pub fn deal_out_groups(walker: &mut Walker, keys: &[u32]) {
     let mut groups = walker.groups();
     groups.sort_by_key(|&group| walker.state.size(group));
@@ -111,12 +122,15 @@ pub fn deal_out_groups(walker: &mut Walker, keys: &[u32]) {
         let trial = Trial::begin(walker, members.iter().copied());
         // Most groups are like no other, which their first piece shows.
         let hope = HOPE_PER_BUNDLE * members.len() as f64 + HOPE;
+        let mut takers = Vec::new();
         for (_, piece) in &pieces {
             if walker.state.length() > trial.length + hope {
                 break;
             }
-            if let Some(to) = walker.partner(piece, 0.0, None) {
+            let newcomer = walker.partner(piece, 0.0, None).filter(|to| !takers.contains(to));
+            if let Some((_, to)) = cheapest(walker, piece, takers.iter().copied().chain(newcomer)) {
                 walker.shift(piece, to);
+                takers.extend(newcomer.filter(|&newcomer| newcomer == to));
             }
         }
         if walker.state.length() < trial.length + hope {
@@ -127,9 +141,6 @@ pub fn deal_out_groups(walker: &mut Walker, keys: &[u32]) {
         }
     }
 }
-
-const HOPE: f64 = 60.0;
-const HOPE_PER_BUNDLE: f64 = 0.5;
 
 /// Offers both ends of each edge within a group another group that their nodes share.
 pub fn move_edges(walker: &mut Walker) {
@@ -151,13 +162,12 @@ pub fn move_edges(walker: &mut Walker) {
         if walker.control.stopped() {
             return;
         }
-        for &to in &shared {
-            let parcel = &mut walker.scout.parcel;
-            parcel.load(&walker.state, &both);
-            let change = walker.state.change(parcel, to);
-            if change < -NEGLIGIBLE && walker.state.size(parcel.from) > 2 {
-                walker.state.apply(parcel, to, change);
-            }
+        if !shared.is_empty()
+            && walker.state.size(group) > 2
+            && let Some((change, to)) = cheapest(walker, &both, shared.iter().copied())
+            && change < -NEGLIGIBLE
+        {
+            walker.shift(&both, to);
         }
     }
 }

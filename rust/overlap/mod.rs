@@ -37,7 +37,8 @@ pub fn search(
     let mut length = if is_allowed { score(setting, &start).total() } else { f64::INFINITY };
     let (mut best, mut work, mut n_idle) = (start, 0, 0);
     let size = (setting.graph.edges.len() + setting.graph.n_nodes) as f64;
-    let budget = options.effort * knob("bud", 1.0) * (size * 20_000.0).min(1e8 + 2_000.0 * size);
+    let budget =
+        options.effort * knob("bud", 1.0) * (2e4 * size).min(1e6 * size.sqrt()).max(1e3 * size);
     for round in 0.. {
         let attempt = |lane: u64| {
             let number = 2 * round + lane;
@@ -59,6 +60,7 @@ pub fn search(
         };
         let attempts: [Attempt; 2] = rayon::join(|| attempt(0), || attempt(1)).into();
         n_idle += 1;
+        let before = length;
         for attempt in attempts {
             work += attempt.work;
             if attempt.length < length - NEGLIGIBLE {
@@ -69,7 +71,10 @@ pub fn search(
         let share_done = (work as f64 / budget).min(1.0);
         let (n_groups, levels) = (best.n_groups(), Arc::new(best.levels.clone()));
         *control.progress() = Some(Progress { share_done, n_groups, length, best: levels });
-        if share_done >= 1.0 || f64::from(n_idle) >= 8.0 * options.effort || control.stopped() {
+        if share_done >= 1.0 && (before - length) * options.effort.min(1.0) < 1e-3 * length
+            || f64::from(n_idle) >= 8.0 * options.effort
+            || control.stopped()
+        {
             break;
         }
     }
@@ -81,9 +86,9 @@ fn opening(number: u64, attempt: &mut Attempt) -> Opening {
     let grain = if number < 4 && has_bins { Grain::BIN } else { attempt.any_grain() };
     match number % 6 {
         1 if has_bins && number % 24 == 1 => Opening::Apart,
-        0 => Opening::Loosen(grain),
-        2 => Opening::DealOut(grain),
-        1 | 3 => Opening::Coarsen(grain),
+        0 => Opening::DealOut(grain),
+        1 | 2 => Opening::Loosen(grain),
+        3 => Opening::Coarsen(grain),
         4 => Opening::Recast(Grain::Whole),
         _ => Opening::Recast(grain),
     }
