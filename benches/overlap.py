@@ -12,10 +12,9 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-import polars as pl
-from planted import CASES, planted
-
 import layersbm as sbm
+import polars as pl
+from comparison.planted import CASES, planted
 
 DATA = Path(os.environ.get("LAYERSBM_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 SEEDS = (1, 2, 3)
@@ -75,7 +74,9 @@ def congress():
         _, fit = both_fits(f"congress-years, {layers}", network, sbm.Model(layers), 1)
     members = fit.groups.join(pl.read_csv(DATA / "congress-years.nodes.csv"), "node")
     commonest = pl.col("party").value_counts(sort=True).head(3).struct.field("party")
-    for group, size, parties in members.group_by("group").agg(pl.len(), commonest).sort("group").rows():
+    for group, size, parties in (
+        members.group_by("group").agg(pl.len(), commonest).sort("group").rows()
+    ):
         print(f"  group {group:2}: {size:3} deputies, mostly {', '.join(map(str, parties))}")
     moved = fit.flows.filter(pl.col("from_group") != pl.col("to_group"))
     print(f"  {moved['nodes'].sum()} of {fit.flows['nodes'].sum()} steps change group")
@@ -85,7 +86,9 @@ def large(name):
     rows, _ = planted(*CASES[name])
     network = sbm.Network(pl.DataFrame(rows, ["source", "target", "layer"], orient="row"))
     both_fits(name, network, sbm.Model(), 1)
-    print(f"  peak memory so far: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10:.0f} MB")
+    print(
+        f"  peak memory so far: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10:.0f} MB"
+    )
 
 
 if __name__ == "__main__":

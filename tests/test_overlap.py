@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
+import layersbm as sbm
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, model_id
-
-import layersbm as sbm
 
 OVERLAP = sbm.Model(overlapping=True)
 QUICK = {"seed": 1, "effort": 0.1}
@@ -58,16 +57,18 @@ def test_the_ranking_says_whether_overlap_pays(drift):
     assert "Overlapping groups are worth their cost" in sbm.select(drift.network, **options).verdict
     still = sbm.select(sbm.generate.drifting(moving=0, seed=1).network, **options)
     assert not still.best.model.overlapping
-    assert "No overlap was found" in still.verdict
+    assert "not worth their cost: the search found no node" in still.verdict
 
 
 def test_layers_are_evidence_for_overlap():
-    truth = sbm.generate.overlapping_layers(nodes=400, edges=2_000, seed=1)
+    truth = sbm.generate.overlapping_layers(seed=1)
     model = sbm.Model("covariates", degree_corrected=False)
     layered = sbm.select(truth.network, [model], overlapping=True, **QUICK).best
     assert layered.model.overlapping
     assert layered.n_groups == 4
     assert layered.description_length <= planted_length(truth, layered.model)
+    one_group = sbm.fit(truth.network, sbm.Model(degree_corrected=False), n_groups=1, **QUICK)
+    assert one_group.description_length < layered.description_length
     collapsed = sbm.select(truth.edges.drop("layer"), [model], overlapping=True, **QUICK).best
     assert not collapsed.model.overlapping
 

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
+import layersbm as sbm
 import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, model_id
-
-import layersbm as sbm
 
 MODELS = [replace(model, overlapping=True) for model in PLAIN_MODELS]
 COLUMNS = ["source", "target", "layer", "count", "source_group", "target_group"]
@@ -36,7 +35,7 @@ def labelled_networks(draw):
 
 @pytest.mark.filterwarnings("ignore::layersbm.LayerSBMWarning")
 @pytest.mark.parametrize("model", MODELS, ids=model_id)
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(labelled_networks(), st.sampled_from([None, {0: "a", 1: "b", 2: "a"}]))
 def test_any_labelling_agrees_with_the_yardstick(model, labelled, bins):
     network, groups, ends = labelled

@@ -12,6 +12,7 @@ from layersbm.layers.selection import _Race
 from layersbm.result.ranking import Entry
 from layersbm.search.options import Options
 from layersbm.search.task import Outcome, Task
+from layersbm.solution import with_overlap
 
 HIDDEN = sbm.generate.hidden_groups(nodes=80, edges=900, seed=1).network
 
@@ -171,7 +172,12 @@ def test_no_verdict_is_drawn_from_a_fit_at_max_bins():
 
 def test_overlap_and_merging_get_sentences_of_their_own():
     def entry(length, merged, **model):
-        return Entry(sbm.Fit(HIDDEN, replace(sbm.Model(), **model), outcome(length, 2)), merged)
+        found = outcome(length, 2)
+        if model:
+            plain = with_overlap(HIDDEN._coded, found.solution)
+            ends = replace(plain.ends, source_group=1 - plain.ends.source_group)
+            found = replace(found, solution=replace(plain, ends=ends))
+        return Entry(sbm.Fit(HIDDEN, replace(sbm.Model(), **model), found), merged)
 
     entries = [entry(123, False), entry(100, True), entry(146, True, overlapping=True)]
     ranking = sbm.Ranking(entries)

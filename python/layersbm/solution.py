@@ -32,6 +32,11 @@ def mixtures(coded: Coded, solution: Solution) -> tuple[Integers, Integers, Inte
     return np.insert(node, at, lone), np.insert(group, at, lone_group), np.insert(degree, at, 0)
 
 
+def has_overlap(coded: Coded, solution: Solution) -> bool:
+    """Whether some node is in several groups."""
+    return solution.ends is not None and len(mixtures(coded, solution)[0]) > coded.n_nodes
+
+
 def standardised(coded: Coded, solution: Solution) -> Solution:
     """Number the groups of each level largest first, without gaps, and drop a spelt-out root.
 

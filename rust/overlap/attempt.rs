@@ -4,7 +4,6 @@ use super::apart::fit_apart;
 use super::bundling::{Bundled, Grain, Setting};
 use super::collective::{deal_out_groups, dissolve_mixtures, move_edges};
 use super::labelling::Labelling;
-use super::{knob, trace};
 use crate::control::Control;
 use crate::graph::n_labels;
 use crate::math::random::Rng;
@@ -12,6 +11,10 @@ use crate::search::{GroupRange, Offer, Options, Walker};
 
 /// More spans than this would each hold too little to be fitted alone.
 const MOST_SPANS: usize = 12;
+/// In nats. Each attempt draws a toll of its own.
+const GREATEST_TOLL: f64 = 3.0;
+/// A polish is given up when so many more rounds like its last would not reach the goal.
+const HOPE: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Opening {
@@ -51,22 +54,16 @@ impl Attempt<'_> {
                 dissolve_mixtures(walker);
                 walker.descend();
             });
-            trace(self, "  whole");
             let is_plain = !self.labelling.is_mixed().contains(&true);
             let gain = before - self.length;
-            if is_plain
-                || gain < 0.5
-                || self.length - knob("hope", 3.0) * gain > goal
-                || self.control.stopped()
+            if is_plain || gain < 0.5 || self.length - HOPE * gain > goal || self.control.stopped()
             {
                 break;
             }
             before = self.length;
             let grain = if round % 2 == 0 { grain } else { self.any_grain() };
             self.stage(grain, grain, None, |walker, _| walker.settle(4));
-            trace(self, "  grain");
             self.stage(Grain::Single, Grain::Whole, None, settle_ends);
-            trace(self, "  single");
         }
     }
 
@@ -85,7 +82,7 @@ impl Attempt<'_> {
 
     /// Returns the grain at which the polish should begin.
     fn open(&mut self, opening: Opening) -> Grain {
-        let toll = Some(knob("t0", 0.0) + knob("t1", 3.0) * self.rng.f64());
+        let toll = Some(GREATEST_TOLL * self.rng.f64());
         match opening {
             Opening::Apart => {
                 let n_spans = n_labels(self.setting.bin_of_layer).min(MOST_SPANS);
@@ -135,7 +132,6 @@ impl Attempt<'_> {
                 deal_out_groups(walker, keys);
                 loosen(walker);
             });
-            trace(self, "  coarse");
             if 10 * self.labelling.n_groups() > 9 * before {
                 return;
             }
@@ -173,7 +169,7 @@ impl Attempt<'_> {
 
 fn loosen(walker: &mut Walker) {
     let bundles = walker.all_items();
-    walker.settle_among(&bundles, Offer::Existing, knob("ls", 4.0) as usize);
+    walker.settle_among(&bundles, Offer::Existing, 4);
 }
 
 fn settle_ends(walker: &mut Walker, _: &[u32]) {

@@ -6,7 +6,7 @@ use crate::search::{NEGLIGIBLE, Offer, Walker};
 use crate::state::{Bundles, EndCounts, Members};
 use std::cmp::Reverse;
 
-/// The nats by which dealing out a group may fall behind before it is given up.
+/// The nats by which dealing out a group may lose and still be worth a sweep.
 const HOPE: f64 = 60.0;
 const HOPE_PER_BUNDLE: f64 = 0.5;
 
@@ -120,11 +120,12 @@ pub fn deal_out_groups(walker: &mut Walker, keys: &[u32]) {
         let mut pieces = gathered(members.iter().map(|&bundle| (keys[bundle as usize], bundle)));
         pieces.sort_by_key(|(_, piece)| Reverse(piece.len()));
         let trial = Trial::begin(walker, members.iter().copied());
-        // Most groups are like no other, which their first piece shows.
-        let hope = HOPE_PER_BUNDLE * members.len() as f64 + HOPE;
+        // Halfway, the nodes are in the new groups without all their ends, which costs much.
+        let links = members.iter().flat_map(|&bundle| walker.state.items.adjacency.row(bundle));
+        let worst = trial.length + HOPE + links.map(|link| f64::from(link.weight)).sum::<f64>();
         let mut takers = Vec::new();
         for (_, piece) in &pieces {
-            if walker.state.length() > trial.length + hope {
+            if walker.state.length() > worst {
                 break;
             }
             let newcomer = walker.partner(piece, 0.0, None).filter(|to| !takers.contains(to));
@@ -133,7 +134,7 @@ pub fn deal_out_groups(walker: &mut Walker, keys: &[u32]) {
                 takers.extend(newcomer.filter(|&newcomer| newcomer == to));
             }
         }
-        if walker.state.length() < trial.length + hope {
+        if walker.state.length() < trial.length + HOPE + HOPE_PER_BUNDLE * members.len() as f64 {
             walker.settle_among(&members, Offer::Existing, 2);
         }
         if trial.end(walker) {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import statistics
 from collections.abc import Iterable
@@ -26,6 +27,7 @@ from layersbm.result.ranking import Entry, Ranking, tied
 from layersbm.search.job import Job, check_means
 from layersbm.search.options import GroupRange, check_options
 from layersbm.search.task import History, Outcome, Task
+from layersbm.solution import has_overlap
 from layersbm.storage.files import PathLike
 
 DEFAULT_MODELS = tuple(
@@ -34,6 +36,7 @@ DEFAULT_MODELS = tuple(
     for degree_corrected in (True, False)
 )
 _MOST_ROUNDS = 3
+_BRIEF = 0.05
 
 
 @checks_keywords
@@ -173,6 +176,32 @@ class _Standing:
         return self.gap(leader) <= nats and not tied(self.best.length, leader.best.length)
 
 
+def _twins(standings: list[_Standing]) -> list[tuple[_Standing, _Standing]]:
+    """The pairs of a plain candidate and the same with overlap."""
+    return [
+        (plain, each)
+        for plain, each in itertools.permutations(standings, 2)
+        if each.task.model == replace(plain.task.model, overlapping=True) != plain.task.model
+        and [bins is None for bins in each.task.plan] == [bins is None for bins in plain.task.plan]
+    ]
+
+
+def _exchanges(standings: list[_Standing], round_: int) -> list[Task]:
+    """Two brief last rounds, so that no twin owes its lead to a luckier search for groups."""
+    twins = _twins(standings)
+    to_plain = [(a, b) for a, b in twins if b.best.length < a.best.length]
+    to_overlapping = [(b, a) for a, b in twins if a.best is not a.outcomes[0]]
+    for number, pairs in enumerate((to_plain, to_overlapping), _MOST_ROUNDS + 1):
+        if pairs and number >= round_:
+            return [
+                replace(
+                    taker.task, round=number, options=replace(taker.task.options, effort=_BRIEF)
+                ).starting_from(giver.best.solution)
+                for taker, giver in pairs
+            ]
+    return []
+
+
 @dataclass(frozen=True)
 class _Race:
     network: Network
@@ -184,15 +213,26 @@ class _Race:
         round_ = history[-1][0].round + 1
         standings = self._standings(self._distinct(), history)
         leader = min(standings, key=lambda standing: standing.best.length)
-        rivals = [each for each in standings if each.within(self._reach(each, leader), leader)]
+        rivals = [
+            each
+            for each in standings
+            if each.within(self._reach(each, leader), leader) and not self._repeats(each, standings)
+        ]
         if round_ > _MOST_ROUNDS or not rivals:
-            return []
+            return _exchanges(standings, round_)
         starts = [(each, None) for each in (leader, *rivals)]
         swaps = [(a, b.best.solution) for r in rivals for a, b in ((r, leader), (leader, r))]
         return [
             replace(each.task, round=round_).starting_from(start).reseeded(round_, number)
             for number, (each, start) in enumerate([*starts, *swaps])
         ]
+
+    def _repeats(self, each: _Standing, standings: list[_Standing]) -> bool:
+        """Whether an overlapping candidate has only found what its plain twin has."""
+        return any(
+            overlapping is each and not has_overlap(self.network._coded, each.best.solution)
+            for _, overlapping in _twins(standings)
+        )
 
     @staticmethod
     def _reach(rival: _Standing, leader: _Standing) -> float:
@@ -235,7 +275,8 @@ class _Race:
                 _merges_labels(coded, each.task.plan)
                 if weighs_merging and each.task.model.layers != "null"
                 else None,
-                each.within(max(each.scatter, leader.scatter), leader),
+                each.within(max(each.scatter, leader.scatter), leader)
+                and not self._repeats(each, standings),
             )
             for each in standings
         ]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 from layersbm.model import in_words
 from layersbm.result.ranking import NEGLIGIBLE, Entry, Ranking, tied
+from layersbm.solution import has_overlap
 from layersbm.wording import counted
 
 
@@ -15,15 +16,9 @@ def verdict(ranking: Ranking) -> list[str]:
     entries = ranking._entries
     if not ranking._finished or any(entry.at_limit for entry in entries):
         return [_no_verdict(ranking), f"Best so far: {_described(entries[0])}."]
-    overlap = _answer(
-        entries,
-        lambda entry: entry.fit.model.overlapping,
-        whether="overlapping groups are worth their cost",
-        yes="Overlapping groups are worth their cost",
-        no="Overlapping groups are not worth their cost",
-    )
     sentences = [_on_layers(entries), f"Best: {_described(entries[0])}.", _on_merging(entries)]
-    return [sentence for sentence in (*sentences, overlap, _on_scatter(entries)) if sentence]
+    sentences += [_on_overlap(entries), _on_scatter(entries)]
+    return [sentence for sentence in sentences if sentence]
 
 
 def odds(nats: float) -> str:
@@ -95,6 +90,20 @@ def _on_merging(entries: Sequence[Entry]) -> str:
         whether="some layers belong together",
         yes="Merging some layers beats keeping them all apart",
         no="The layers are best kept apart",
+    )
+
+
+def _on_overlap(entries: Sequence[Entry]) -> str:
+    first = next((entry.fit for entry in entries if entry.fit.model.overlapping), None)
+    no = "Overlapping groups are not worth their cost"
+    if first is not None and not has_overlap(first.network._coded, first._solution):
+        return f"{no}: the search found no node that gains from a second group."
+    return _answer(
+        entries,
+        lambda entry: entry.fit.model.overlapping,
+        whether="overlapping groups are worth their cost",
+        yes="Overlapping groups are worth their cost",
+        no=no,
     )
 
 
