@@ -8,24 +8,24 @@ The real networks are read from the folder in LAYERSBM_DATA, or from ../shared/d
 import argparse
 import os
 import resource
+import sys
 import time
 from dataclasses import replace
 from pathlib import Path
 
 import layersbm as sbm
 import polars as pl
-from comparison.planted import CASES, planted
 
 DATA = Path(os.environ.get("LAYERSBM_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 SEEDS = (1, 2, 3)
 
 
-def both_fits(name, network, model, seed):
+def both_fits(name, network, model, seed, **options):
     """Fit without and with overlap, and print a line on the two."""
     fits, line, seconds = [], f"{name:28}", []
     for overlapping in (False, True):
         began, cpu = time.perf_counter(), time.process_time()
-        fit = sbm.fit(network, replace(model, overlapping=overlapping), seed=seed, progress=False)
+        fit = sbm.fit(network, replace(model, overlapping=overlapping), seed=seed, **options)
         seconds.append(time.perf_counter() - began)
         line += f" | {fit.description_length:11,.1f} nats, {fit.n_groups:3} groups,"
         line += f" {seconds[-1]:5.2f} s ({time.process_time() - cpu:5.2f} CPU)"
@@ -59,6 +59,8 @@ def evidence():
         edges = sbm.generate.overlapping_layers(seed=seed).edges
         model = sbm.Model("covariates", degree_corrected=False)
         both_fits(f"with layers, seed {seed}", edges, model, seed)
+        one_group = sbm.fit(edges, sbm.Model(degree_corrected=False), n_groups=1, seed=seed)
+        print(f"  one group in independent layers: {one_group.description_length:,.1f} nats")
         both_fits(f"collapsed, seed {seed}", edges.drop("layer"), model, seed)
 
 
@@ -71,24 +73,26 @@ def physicians():
 def congress():
     network = sbm.read(DATA / "congress-years.csv", directed=True)
     for layers in ("null", "covariates", "independent"):
-        _, fit = both_fits(f"congress-years, {layers}", network, sbm.Model(layers), 1)
-    members = fit.groups.join(pl.read_csv(DATA / "congress-years.nodes.csv"), "node")
+        both_fits(f"congress-years, {layers}", network, sbm.Model(layers), 1)
+    _, fit = both_fits("the same, five groups", network, sbm.Model(), 1, n_groups=5)
+    members = main_groups(fit).join(pl.read_csv(DATA / "congress-years.nodes.csv"), "node")
     commonest = pl.col("party").value_counts(sort=True).head(3).struct.field("party")
-    for group, size, parties in (
-        members.group_by("group").agg(pl.len(), commonest).sort("group").rows()
-    ):
-        print(f"  group {group:2}: {size:3} deputies, mostly {', '.join(map(str, parties))}")
+    bloc = dict(members.group_by("group").agg(commonest).rows())
     moved = fit.flows.filter(pl.col("from_group") != pl.col("to_group"))
-    print(f"  {moved['nodes'].sum()} of {fit.flows['nodes'].sum()} steps change group")
+    print(f"  {moved['nodes'].sum()} of {fit.flows['nodes'].sum()} steps change group; most often:")
+    for in_bin, old, new, nodes in moved.sort("nodes", descending=True).head(5).rows():
+        year = fit.bins["layer"][in_bin]
+        print(f"  {year}: {nodes:2} from {'/'.join(bloc[old])} to {'/'.join(bloc[new])}")
 
 
 def large(name):
+    from comparison.planted import CASES, planted
+
     rows, _ = planted(*CASES[name])
     network = sbm.Network(pl.DataFrame(rows, ["source", "target", "layer"], orient="row"))
     both_fits(name, network, sbm.Model(), 1)
-    print(
-        f"  peak memory so far: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10:.0f} MB"
-    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(f"  peak memory so far: {peak / 2 ** (20 if sys.platform == 'darwin' else 10):.0f} MB")
 
 
 if __name__ == "__main__":
