@@ -1,4 +1,8 @@
-"""`compare` against scikit-learn, and on the tables that users have."""
+"""`compare` against the definitions of its measures, and on the tables that users have."""
+
+import itertools
+import math
+from collections import Counter
 
 import layersbm as sbm
 import polars as pl
@@ -7,13 +11,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 
+def entropy(labels):
+    return -sum(n * math.log(n / len(labels)) for n in Counter(labels).values()) / len(labels)
+
+
 @given(st.lists(st.tuples(st.integers(0, 3), st.sampled_from("abc")), min_size=1, max_size=30))
-def test_the_measures_equal_those_of_scikit_learn(pairs):
-    metrics = pytest.importorskip("sklearn.metrics")
+def test_the_measures_equal_their_definitions(pairs):
     a, b = zip(*pairs, strict=True)
     found = sbm.compare(dict(enumerate(a)), dict(enumerate(b)))
-    assert found.nmi == pytest.approx(metrics.normalized_mutual_info_score(a, b), abs=1e-9)
-    assert found.adjusted_rand == pytest.approx(metrics.adjusted_rand_score(a, b), abs=1e-9)
+    shared = entropy(a) + entropy(b) - entropy(pairs)
+    assert found.nmi == pytest.approx(
+        2 * shared / (entropy(a) + entropy(b)) if len(set(pairs)) > 1 else 1, abs=1e-9
+    )
+    alike = Counter((x[0] == y[0], x[1] == y[1]) for x, y in itertools.combinations(pairs, 2))
+    both, first, second, neither = (alike[key] for key in [(1, 1), (1, 0), (0, 1), (0, 0)])
+    scale = (both + first) * (first + neither) + (both + second) * (second + neither)
+    rand = 2 * (both * neither - first * second) / scale if first + second else 1
+    assert found.adjusted_rand == pytest.approx(rand, abs=1e-9)
 
 
 def test_nodes_are_matched_by_label_and_the_rest_are_counted():

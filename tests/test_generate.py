@@ -133,3 +133,21 @@ def test_fitting_a_draw_recovers_the_groups_and_the_cuts(layers):
     again = sbm.fit(generate.from_fit(fit, seed=1), model, seed=1)
     assert sbm.compare(again, fit).nmi == 1
     assert again.change_points == pytest.approx(fit.change_points, abs=0.5)
+
+
+@pytest.mark.parametrize("corrected", [True, False])
+def test_a_draw_from_an_overlapping_fit_follows_the_memberships(corrected):
+    truth = generate.drifting(nodes=40, edges=2000, moving=0.2, signal=1, seed=1)
+    model = sbm.Model(degree_corrected=corrected, overlapping=True)
+    fit = sbm.score(truth.network, None, model, ends=truth.ends)
+    drawn = generate.from_fit(fit, seed=1).edges
+    # With degree correction a node keeps its groups in each layer, and else only over all layers.
+    groups = truth.memberships.drop([] if corrected else "layer")
+    keys = groups.drop("group").columns
+    labelled = drawn.with_row_index().join(groups, left_on=["source", *keys[1:]], right_on=keys)
+    shared = labelled.join(groups, left_on=["target", *keys[1:], "group"], right_on=groups.columns)
+    assert shared["index"].n_unique() == 2000
+    assert not drawn.equals(truth.edges)
+    for refused in (sbm.sample, sbm.predict.spurious):
+        with pytest.raises(InputError, match="overlapping=False"):
+            refused(fit)

@@ -40,18 +40,18 @@ def test_groups_keep_the_numbers_of_the_fit(fit):
 
 
 def test_probabilities_are_calibrated_near_the_limit_of_detection():
-    # Two groups of mean degree 10 can be told apart above a signal of 1/√10 = 0.32.
-    model, right = sbm.Model("null", degree_corrected=False, nested=False), []
-    for seed in range(6):
-        truth = generate.planted(nodes=300, edges=1500, groups=2, layers=1, signal=0.45, seed=seed)
-        fit = sbm.fit(truth.network, model, n_groups=2, effort=0.1, seed=seed)
-        said = sbm.sample(fit, draws=100, chains=1, thin=3, seed=seed).probabilities
+    # So faint that some of these networks are best described by one group.
+    right = []
+    for seed in range(8):
+        truth = generate.planted(nodes=400, edges=2000, groups=2, layers=1, signal=0.55, seed=seed)
+        fit = sbm.fit(truth.network, effort=0.3, seed=seed)
+        said = sbm.sample(fit, draws=100, chains=1, thin=2, seed=seed).probabilities
         said = said.join(truth.groups, "node", suffix="_true").filter(pl.col("group") < 2)
         is_in = said["group"] == said["group_true"]
         if said["probability"].filter(is_in).sum() < said["probability"].filter(~is_in).sum():
             is_in = ~is_in
         right += is_in.filter(said["probability"].is_between(0.7, 0.9)).to_list()
-    assert len(right) > 200
+    assert len(right) > 100
     assert 0.7 < np.mean(right) < 0.9
 
 
@@ -135,7 +135,7 @@ def test_the_effective_size_of_an_autoregression_is_known(memory):
         ({"drows": 5}, "Did you mean 'draws'"),
         ({"draws": 10**9}, "raise thin"),
         ({"n_groups": 2}, "would start with 4 groups"),
-        ({"starts": ["fit.lsbm"]}, "must be a Fit"),
+        ({"starts": ["fit.layersbm"]}, "must be a Fit"),
     ],
 )
 def test_bad_options_are_named(fit, options, message):

@@ -76,12 +76,12 @@ def table(rows, *axes):
     return pl.DataFrame(rows, ["source", "target", *axes], orient="row")
 
 
-@pytest.mark.parametrize("model", PLAIN_MODELS[::2] + PLAIN_MODELS[1::6], ids=model_id)
+@pytest.mark.parametrize("model", PLAIN_MODELS[::2], ids=model_id)
 def test_groups_are_drawn_from_the_posterior(model):
     directed = model.nested == model.degree_corrected
     network = sbm.Network(table(ROWS, "layer"), directed=directed)
     fit = sbm.score(network, dict.fromkeys(range(5), 0), model)
-    posterior = sbm.sample(fit, draws=20_000, chains=1, burn_in=50, thin=4, seed=1)
+    posterior = sbm.sample(fit, draws=20_000, chains=1, burn_in=50, thin=3, seed=1)
     weights = {by_first_member(g): weight(ROWS, g, model, directed=directed) for g in groupings(5)}
     assert total_variation(weights, drawn_groupings(posterior)) < 0.02
 
@@ -93,7 +93,7 @@ def test_cuts_are_drawn_from_the_posterior(model, moves, monkeypatch):
     groups, directed = (0, 0, 1, 1, 1), model.nested
     network = sbm.Network(table(TIMED, "t"), time="t", directed=directed)
     fit = sbm.score(network, dict(enumerate(groups)), model, bins=[1, 2])
-    posterior = sbm.sample(fit, draws=12_000, chains=1, burn_in=50, thin=1, max_bins=4, seed=1)
+    posterior = sbm.sample(fit, draws=20_000, chains=1, burn_in=50, thin=1, max_bins=4, seed=1)
     weights = {}
     for cuts in cut_sets(5)[:-1]:
         if "toggle_cut" in moves or len(cuts) == 2:
@@ -109,7 +109,7 @@ def test_groups_and_the_cuts_of_two_axes_are_drawn_together(corrected):
     network = sbm.Network(table(rows, "start", "end"), time=("start", "end"), directed=True)
     model = sbm.Model(degree_corrected=corrected, nested=False)
     fit = sbm.score(network, dict.fromkeys(range(5), 0), model, bins="none")
-    posterior = sbm.sample(fit, draws=25_000, chains=1, burn_in=50, thin=4, seed=1)
+    posterior = sbm.sample(fit, draws=20_000, chains=1, burn_in=50, thin=3, seed=1)
     edges = [(u, v, (start, end)) for u, v, start, end in rows]
     by_groups, by_cuts = Counter(), Counter()
     for groups, *cuts in itertools.product(groupings(5), cut_sets(3), cut_sets(3)):

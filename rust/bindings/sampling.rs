@@ -47,11 +47,12 @@ pub fn sample<'py>(
     let mut starts: Vec<(Partitions, Bins)> = Vec::new();
     for (levels, bins) in &request.starts {
         let bins: Bins = bins.iter().map(|bins| values(bins).into_owned()).collect();
-        let fits = |((of_layer, prior), bins): (&(Vec<u32>, Option<Vec<f64>>), &Vec<u32>)| {
+        require(bins.len() == axes.len(), "each axis needs its bins")?;
+        for ((of_layer, prior), bins) in axes.iter().zip(&bins) {
             let is_allowed = |prior: &Vec<f64>| bins.is_sorted() && n_labels(bins) <= prior.len();
-            bins.len() == n_labels(of_layer) && prior.as_ref().is_none_or(is_allowed)
-        };
-        require(bins.len() == axes.len() && axes.iter().zip(&bins).all(fits), "impossible bins")?;
+            require(bins.len() == n_labels(of_layer), "each value needs its bin")?;
+            require(prior.as_ref().is_none_or(is_allowed), "impossible bins")?;
+        }
         starts.push((partitions(levels, graph.n_nodes, objective.nested)?, bins));
     }
     let (draws, best, aligned) = py.detach(|| {

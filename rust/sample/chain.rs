@@ -11,6 +11,8 @@ use std::sync::Arc;
 
 /// Sweeps of the groups to one of the cuts, which costs far more. Each draw has at least one.
 const SWEEPS_PER_CUTTING: usize = 10;
+/// Each merge-split trial reads the group of every node.
+const MOST_TRIALS: usize = 200;
 
 /// A state of a chain.
 #[derive(Clone)]
@@ -46,8 +48,8 @@ impl<'a> Chain<'a> {
     ) -> Self {
         let twin = others.iter().find(|other| other.bins == bins);
         let items = twin.map_or_else(|| items_of(target, &bins), |twin| twin.items.clone());
-        let trials = 1 + n_labels(&partitions[0]) / 4;
-        let toggles = 2 + bins.iter().map(|bins| n_labels(bins)).max().unwrap_or(0) / 4;
+        let trials = (4 + 2 * n_labels(&partitions[0])).min(MOST_TRIALS);
+        let toggles = 6 + bins.iter().map(|bins| n_labels(bins)).max().unwrap_or(0) / 2;
         Self { target, items, partitions, bins, rng, trials, toggles, best: None }
     }
 

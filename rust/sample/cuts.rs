@@ -136,14 +136,10 @@ impl<'a> Cutter<'a> {
 
     /// In a window that holds at most one cut, draws between no cut and a cut at each position.
     fn toggle(&mut self, prior: &[f64], toggles: usize) {
-        let n_values = self.bins[self.axis].len() as u32;
-        let width = self.width((n_values as usize).div_ceil(toggles));
-        let end = 2 + self.rng.u32(..n_values + width - 2);
-        let window = end.saturating_sub(width).max(1)..end.min(n_values);
-        let [cut, next] =
-            [window.start, window.end].map(|at| self.bounds.partition_point(|&b| b < at));
+        let window = self.any_window(toggles);
+        let [cut, next] = self.cuts_in(&window);
         let other_cuts = self.bounds.len() - 2 - (next - cut);
-        if next - cut > 1 || other_cuts + 1 >= prior.len() {
+        if window.is_empty() || next - cut > 1 || other_cuts + 1 >= prior.len() {
             return;
         }
         // No cut is a cut carried to the nearer end of the bin that it divides.
@@ -166,6 +162,27 @@ impl<'a> Cutter<'a> {
             self.bounds.insert(cut, drawn);
         }
         self.carry(window.end - 1, if window.contains(&drawn) { drawn } else { nowhere }, sides);
+    }
+
+    /// A window anywhere. Now and then only its part beyond its first or its last cut is taken, so
+    /// that short bins can come and go beside a cut, which the move then leaves alone.
+    fn any_window(&mut self, toggles: usize) -> Range<u32> {
+        let n_values = self.bins[self.axis].len() as u32;
+        let width = self.width((n_values as usize).div_ceil(toggles) * 3);
+        let end = 2 + self.rng.u32(..n_values + width - 2);
+        let window = end.saturating_sub(width).max(1)..end.min(n_values);
+        let [first, next] = self.cuts_in(&window);
+        match self.rng.u8(..4) {
+            0 if next > first => self.bounds[first] + 1..window.end,
+            1 if next > first => window.start..self.bounds[next - 1],
+            0 | 1 => window.end..window.end,
+            _ => window,
+        }
+    }
+
+    /// Where in `bounds` the cuts within `window` begin and end.
+    fn cuts_in(&self, window: &Range<u32>) -> [usize; 2] {
+        [window.start, window.end].map(|at| self.bounds.partition_point(|&bound| bound < at))
     }
 
     /// From 1 to `most`, each power of two as likely as the next.

@@ -8,10 +8,13 @@
 use super::walk::Walk;
 use super::{Move, hastings};
 
-/// Gibbs sweeps that refine a launch.
-const REFINEMENTS: usize = 2;
-/// Anchors in different groups are merged this often, and else split anew.
-const MERGING: f64 = 0.8;
+/// The Gibbs sweeps that refine a launch double with this chance, from 1 to at most 32: most
+/// splits show at once, but those of a large, sparse group take many.
+const DOUBLING: f64 = 0.4;
+/// How often anchors in one group are split. A failed split costs some ten times a failed merge.
+const SPLITTING: f64 = 0.2;
+/// How often anchors in different groups are merged; otherwise they are split anew.
+const MERGING: f64 = 0.94;
 
 /// The groups of two anchors, and their other items in a random order.
 struct Pair {
@@ -26,27 +29,31 @@ impl Walk<'_> {
         if anchors[0] == anchors[1] {
             return;
         }
-        let changes_number = self.rng.f64() < MERGING;
-        let together = self.group_of(anchors[0]) == self.group_of(anchors[1]);
-        match (changes_number, together) {
-            (true, true) if self.settings.makes(Move::MergeSplit) => self.split(anchors),
-            (true, false) if self.settings.makes(Move::MergeSplit) => self.merge(anchors),
-            (false, false) if self.settings.makes(Move::Resplit) => self.resplit(anchors),
+        let (lot, makes) = (self.rng.f64(), |kind| self.settings.makes(kind));
+        match self.group_of(anchors[0]) == self.group_of(anchors[1]) {
+            true if lot < SPLITTING && makes(Move::MergeSplit) => self.split(anchors),
+            false if lot < MERGING && makes(Move::MergeSplit) => self.merge(anchors),
+            false if lot >= MERGING && makes(Move::Resplit) => self.resplit(anchors),
             _ => {}
         }
+    }
+
+    /// ln of the Hastings ratio of a split, but for the chance of its Gibbs sweep.
+    fn ln_splitting(&self, slot: u32, home: u32) -> Option<f64> {
+        Some(self.ln_opening(slot, home)? + libm::log(MERGING / SPLITTING))
     }
 
     fn split(&mut self, anchors: [u32; 2]) {
         let opened = self.open_beside(anchors[0]);
         let home = self.group_of(anchors[0]);
-        let Some(ln_opening) = self.ln_opening(opened, home) else { return };
+        let Some(ln_splitting) = self.ln_splitting(opened, home) else { return };
         let before = self.state.length();
         self.state.shift(&mut self.parcel, &anchors[1..], opened);
         let pair = self.pair(anchors);
         self.launch(&pair);
         let ln_chance = self.allocate(&pair, None);
         let gain = before - self.state.length();
-        if gain + hastings(ln_opening - ln_chance) <= self.threshold() {
+        if gain + hastings(ln_splitting - ln_chance) <= self.threshold() {
             let members = self.members_of([opened; 2]);
             self.state.shift(&mut self.parcel, &members, home);
         }
@@ -54,11 +61,11 @@ impl Walk<'_> {
 
     fn merge(&mut self, anchors: [u32; 2]) {
         let [home, closing] = anchors.map(|anchor| self.group_of(anchor));
-        let Some(ln_opening) = self.ln_opening(closing, home) else { return };
+        let Some(ln_splitting) = self.ln_splitting(closing, home) else { return };
         let members = self.members_of([closing; 2]);
         self.parcel.load(&self.state, &members);
         let margin =
-            -self.state.change(&mut self.parcel, home) - hastings(ln_opening) - self.threshold();
+            -self.state.change(&mut self.parcel, home) - hastings(ln_splitting) - self.threshold();
         // The chance of the reverse is at most 1, so most merges fail before it is worked out.
         if margin <= 0.0 {
             return;
@@ -107,13 +114,14 @@ impl Walk<'_> {
         pair.items.iter().map(|&item| self.group_of(item)).collect()
     }
 
-    /// Deals the items at random, in a share that is itself random, and refines that.
+    /// Deals the items at random, mostly fewer to the second side, and refines that.
     fn launch(&mut self, pair: &Pair) {
-        let share = self.rng.f64();
+        let share = self.rng.f64() * self.rng.f64();
         let mut side = |_| pair.sides[usize::from(self.rng.f64() < share)];
         let dealt: Vec<u32> = pair.items.iter().map(&mut side).collect();
         self.assign(pair, &dealt);
-        for _ in 0..REFINEMENTS {
+        let doublings = (0..5).take_while(|_| self.rng.f64() < DOUBLING).count();
+        for _ in 0..1 << doublings {
             self.allocate(pair, None);
         }
     }

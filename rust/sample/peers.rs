@@ -6,16 +6,16 @@
 use crate::graph::Adjacency;
 use crate::math::random::{Rng, pick};
 
-/// Of eight draws, one is any item, three are neighbours, and four are neighbours' neighbours.
+/// Of 32 draws, one is any item, 15 are neighbours, and 16 are neighbours' neighbours.
 /// The last find groups that link to each other and not within themselves.
 #[inline]
 pub fn peer(adjacency: &Adjacency, item: u32, rng: &mut Rng) -> u32 {
-    let (row, lot) = (adjacency.row(item), rng.u8(..8));
+    let (row, lot) = (adjacency.row(item), rng.u8(..32));
     if lot == 0 || row.is_empty() {
         return rng.u32(..adjacency.n_items() as u32);
     }
     let link = pick(rng, row);
-    if lot < 4 || link.other == item {
+    if lot < 16 || link.other == item {
         return link.other;
     }
     pick(rng, adjacency.row_in(link.other, adjacency.channels.opposite(link.channel))).other

@@ -4,8 +4,8 @@ use super::hastings;
 use super::peers::peer;
 use super::walk::{Walk, any_group};
 
-const TO_NEW: f64 = 0.04;
-const TO_ANY: f64 = 0.08;
+const TO_NEW: f64 = 0.03;
+const TO_ANY: f64 = 0.03;
 /// The peers of one move. The first proposes; all are counted to price it and its reverse.
 const PEERS: usize = 6;
 /// Below this ln of the ratio of probabilities, not even the best proposal ratio saves a move.

@@ -70,7 +70,7 @@ impl<'a> Walk<'a> {
         }
         let (fewer, rng) = (1..=groups.len() as u32 - 1, self.rng.fork());
         let mut above = Walk::new(&groups, &hierarchy, fewer, rng, self.settings, self.control);
-        above.sweep(1 + groups.len() / 16);
+        above.sweep(3 + groups.len() / 4);
         let mut found = above.state.partitions();
         if found != hierarchy {
             found.retain(|parents| n_labels(parents) > 1);

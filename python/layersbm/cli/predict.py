@@ -17,7 +17,9 @@ from layersbm import predict
 from layersbm.cli import running, sample
 from layersbm.cli.output import write_table
 from layersbm.errors import InputError
+from layersbm.io.reading import naming
 from layersbm.io.settings import Settings
+from layersbm.network.columns import Wanted
 from layersbm.posterior.result import Posterior
 from layersbm.result.fit import Fit
 from layersbm.storage.files import as_path, check_writable
@@ -102,7 +104,9 @@ def _pairs(path: str, fit: Fit) -> pl.DataFrame:
     """Without a header, the columns are the source, the target and then the axes."""
     from layersbm.io.detecting import read_edges
 
-    given, network = read_edges(path, Settings(), drop_interlayer=False), fit.network
+    network = fit.network
+    with naming(path):
+        given = read_edges(path, Settings(wanted=Wanted(0, 1)), drop_interlayer=False)
     table = given.table.with_columns(pl.col(pl.String).replace("", None))
     if given.headed:
         return table

@@ -9,7 +9,7 @@ from typing import Any
 
 from layersbm.cli import running
 from layersbm.cli.output import write_table
-from layersbm.cli.searching import _group_range as group_range
+from layersbm.cli.searching import group_range
 from layersbm.posterior.result import Posterior
 from layersbm.posterior.sampling import sample
 from layersbm.result.fit import Fit

@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
     )
     group.add_argument("--max-bins", type=int, default=200, metavar="N", help="(default: 200)")
     group.add_argument(
-        "--n-groups", type=_group_range, metavar="N", help="a number, or LOW,HIGH (default: found)"
+        "--n-groups", type=group_range, metavar="N", help="a number, or LOW,HIGH (default: found)"
     )
     group.add_argument(
         "--effort", type=float, default=1, metavar="X", help="0.1 is a first look, 10 is thorough"
@@ -78,7 +78,7 @@ def resuming_from(args: argparse.Namespace) -> dict[str, Any]:
     return {"start": start, "checkpoint": args.checkpoint}
 
 
-def _group_range(text: str) -> int | tuple[int, int]:
+def group_range(text: str) -> int | tuple[int, int]:
     low, comma, high = text.partition(",")
     try:
         return (int(low), int(high)) if comma else int(low)

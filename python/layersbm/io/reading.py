@@ -82,17 +82,17 @@ def read(
     settings = Settings(
         format, separator, header, comment, encoding, decimal, day_first, sheet, member, wanted
     )
-    with _naming(path):
+    with naming(path):
         given = read_edges(path, settings, drop_interlayer)
     if isinstance(nodes, str | os.PathLike):
-        with _naming(nodes):
+        with naming(nodes):
             nodes = read_nodes(nodes, encoding, given)
-    with _naming(path):
+    with naming(path):
         return Network(given, **vars(wanted), directed=directed, nodes=nodes, collapse=collapse)
 
 
 @contextmanager
-def _naming(path: object) -> Iterator[None]:
+def naming(path: object) -> Iterator[None]:
     """Put the file's name before the message of an error."""
     try:
         yield

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from layersbm.model import in_words
-from layersbm.result.summary import Summary, _value
+from layersbm.result.summary import Summary, spelt
 from layersbm.wording import counted, option
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ def _change_points(table: pl.DataFrame) -> dict[str, list[Any]]:
             "change_point", maintain_order=True
         )
         for number, exists, *values in known.agg(probability.sum(), *quantiles).rows():
-            middle, low, high = map(_value, values)
+            middle, low, high = map(spelt, values)
             rows.append((number, name, middle, f"{low} to {high}", f"{exists:.0%}"))
     headings = ("change point", "of", "median", "90% within", "exists")
     return dict(zip(headings, map(list, zip(*rows, strict=True)), strict=False))

@@ -16,8 +16,7 @@ from layersbm.coded import Axis, Codes
 from layersbm.errors import InputError, suggest
 from layersbm.layers.grid import all_apart
 from layersbm.result.fit import Fit
-from layersbm.result.tables import _ranges as ranges
-from layersbm.result.tables import first_values
+from layersbm.result.tables import first_values, value_ranges
 
 Numbers: TypeAlias = NDArray[np.int64]
 
@@ -75,7 +74,9 @@ class Slots:
         for axis, of_value, place in zip(
             self._axes, self._place_of_value, self._places(slots), strict=True
         ):
-            names = ranges(axis, of_value) if axis.ordered else axis.values.to_frame(axis.column)
+            names = (
+                value_ranges(axis, of_value) if axis.ordered else axis.values.to_frame(axis.column)
+            )
             columns += names[place - 1].get_columns()
         return columns
 

@@ -164,7 +164,7 @@ def of_fit(fit: Fit) -> Summary:
         in_several = groups.filter(pl.col("node").is_duplicated())["node"].n_unique()
         facts.append(("overlap", f"{counted(in_several, 'node')} in more than one group"))
     if points := fit.change_points:
-        facts.append(("change points", listing(map(_value, points), _MOST_RANGES)))
+        facts.append(("change points", listing(map(spelt, points), _MOST_RANGES)))
     if fit.seed is not None:
         facts.append(("seed", str(fit.seed)))
     if fit.n_bins == 1:
@@ -188,9 +188,9 @@ def _bins(fit: Fit, shown: int) -> dict[str, list[Any]]:
     for name in labels:
         columns[name] = [listing(map(str, members)) for members in columns[name]]
     for name in ranges:
-        columns[name] = [_value(value) for value in columns[name]]
+        columns[name] = [spelt(value) for value in columns[name]]
     return columns
 
 
-def _value(value: object) -> str:
+def spelt(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) and abs(value) < 1e7 else str(value)

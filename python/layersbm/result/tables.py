@@ -97,7 +97,7 @@ class Tables:
         for number, (axis, of_value) in enumerate(zip(coded.axes, bins, strict=True)):
             along = pl.Series("place", places[number]).gather(table["bin"])
             if axis.ordered:
-                ranges = _ranges(axis, of_value).with_columns(self._cut_nats(number))
+                ranges = value_ranges(axis, of_value).with_columns(self._cut_nats(number))
                 table = table.hstack(ranges[along])
                 continue
             name = column_name(axis)
@@ -169,7 +169,7 @@ def first_values(bin_of_value: Codes) -> Integers:
     return np.flatnonzero(np.append(True, bin_of_value[1:] != bin_of_value[:-1]))
 
 
-def _ranges(axis: Axis, bin_of_value: Codes) -> pl.DataFrame:
+def value_ranges(axis: Axis, bin_of_value: Codes) -> pl.DataFrame:
     first = first_values(bin_of_value)
     last = np.append(first[1:], len(bin_of_value)) - 1
     low, high = axis.values.gather(first), axis.values.gather(last)
