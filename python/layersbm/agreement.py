@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from layersbm.checks import checks_keywords
 from layersbm.errors import InputError, suggest
 from layersbm.forks import needs_polars
+from layersbm.node_tables import node_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,7 +86,8 @@ def compare(first: Any, second: Any, *, by: str | tuple[str, str] | None = None)
 
 def _labels(given: Any, column: str | None, side: str) -> pl.DataFrame:
     """Return the columns `node` and `side`, with one row for each labelled node."""
-    table = _table(given, side)
+    of_result = isinstance(getattr(given, "groups", None), pl.DataFrame)
+    table = given.groups if of_result else node_table(given, f"The {side} side", "group")
     if "node" not in table.columns:
         raise InputError(f"The {side} table needs a column 'node'; it has {table.columns}.")
     others = [name for name in table.columns if name != "node"]
@@ -96,7 +97,7 @@ def _labels(given: Any, column: str | None, side: str) -> pl.DataFrame:
             f"The {side} table has no column {column!r}. Choose one of {others} with by=."
             + suggest(column, others)
         )
-    if table is not given and "degree" in others:
+    if of_result and "degree" in others:
         table = table.sort("degree", descending=True, maintain_order=True).unique(
             "node", keep="first"
         )
@@ -109,23 +110,6 @@ def _labels(given: Any, column: str | None, side: str) -> pl.DataFrame:
             "Keep one row for each node."
         )
     return labels
-
-
-def _table(given: Any, side: str) -> pl.DataFrame:
-    if isinstance(given, pl.DataFrame):
-        return given
-    if isinstance(given, Mapping):
-        return pl.DataFrame({"node": list(given), "group": list(given.values())}, strict=False)
-    if isinstance(groups := getattr(given, "groups", None), pl.DataFrame):
-        return groups
-    if isinstance(given, pl.LazyFrame):
-        return given.collect()
-    if hasattr(given, "columns"):
-        return pl.DataFrame(given)
-    raise InputError(
-        f"The {side} side must be a Fit, a dict of node → label or a table with a 'node' column, "
-        f"not {type(given).__name__}."
-    )
 
 
 def _nmi(joint: NDArray[np.float64], a: NDArray[np.float64], b: NDArray[np.float64]) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from layersbm.errors import InputError, suggest
 from layersbm.forks import needs_polars
 from layersbm.model import Model
 from layersbm.network import Network
+from layersbm.node_tables import node_table
 from layersbm.solution import mixtures, with_overlap
 
 _END_GROUPS = ("source_group", "target_group")
@@ -39,7 +40,7 @@ def read_labelling(
     if groups is None and ends is not None:
         table = pl.DataFrame({"node": network.nodes.clear(), "group": []})
     else:
-        table = _groups_table(groups)
+        table = _table(node_table(groups, "groups", "group"), "groups", ("node", "group"))
     node = positions(network.nodes, table["node"])
     if len(strangers := np.flatnonzero(node < 0)):
         raise InputError(
@@ -61,12 +62,6 @@ def read_labelling(
     of_node = _one_group_each(network, everyone, node, group)
     solution = Solution((of_node, *_hierarchy(table, levels, group, labels)), bins)
     return with_overlap(network._coded, solution) if model.overlapping else solution
-
-
-def _groups_table(groups: Any) -> pl.DataFrame:
-    if isinstance(groups, Mapping) and not {"node", "group"} <= groups.keys():
-        groups = {"node": list(groups), "group": list(groups.values())}
-    return _table(groups, "groups", ("node", "group"))
 
 
 def _table(given: Any, what: str, needed: Sequence[str]) -> pl.DataFrame:

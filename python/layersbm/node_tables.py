@@ -23,9 +23,11 @@ def node_table(given: Any, name: str, column: str) -> pl.DataFrame:
     try:
         return from_table(given).table
     except InputError as error:
+        if isinstance(given, Mapping) or hasattr(given, "columns"):
+            raise InputError(f"{name}: {error}") from error
         raise InputError(
-            f"{name} must be a table with a column 'node', or a dict by node; "
-            f"this {type(given).__name__} is neither."
+            f"{name} must be a table with a column 'node', or a dict by node, "
+            f"not {type(given).__name__}."
         ) from error
 
 
