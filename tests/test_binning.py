@@ -157,8 +157,9 @@ def test_a_value_of_the_pair_is_warned_of_until_the_remedy_is_taken():
         quick(network, bins=[50], effort=0.02)
         quick(sbm.Network(flights.unique(), value="km"), effort=0.02)
         # Pairs that meet again at any of a few times share some of them by chance.
-        times = flights.with_columns(km=(pl.int_range(pl.len()) % 10 == 0).cast(pl.Int8))
+        times = flights.with_columns(km=(pl.int_range(pl.len()) % 100).clip(90))
         quick(sbm.Network(times, value="km"), effort=0.02)
+        quick(generate.planted(nodes=40, edges=200, seed=1).network, bins="auto", effort=0.02)
 
 
 def test_threads_and_the_order_of_rows_change_nothing():

@@ -2,14 +2,16 @@
 
 use super::Options;
 use super::scale::{Binning, NOISE, Scale, just};
+use super::shortlist::Shortlists;
 use super::tally::Tally;
 use crate::graph::{Buckets, n_labels};
 use rayon::prelude::*;
 
-/// Merging compares all pairs, so it begins with no more bins than this much work allows.
-const MERGING_WORK: usize = 1 << 22;
-const FEWEST_TO_MERGE: usize = 32;
-const MOST_TO_MERGE: usize = 512;
+/// Merging keeps a table of all pairs of bins.
+const MOST_TO_MERGE: usize = 1024;
+const MOST_SEEDS: usize = 256;
+/// With the membership term, each step is weighed exactly once the bins are this few.
+const MOST_TO_WEIGH: usize = 48;
 
 pub fn search(scale: &Scale, best: &mut Binning, options: &Options) {
     let mut starts = vec![best.bins.clone()];
@@ -74,14 +76,13 @@ impl Bin<'_, '_> {
 /// Every value apart or, if they are too many, the largest apart and the rest where they fit best.
 fn finest(scale: &Scale, like: &Binning) -> Vec<u32> {
     let ledger = scale.ledger;
-    let n_bins = (MERGING_WORK / ledger.n_bumps()).clamp(FEWEST_TO_MERGE, MOST_TO_MERGE);
     let mut values: Vec<u32> = (0..ledger.n_values() as u32).collect();
-    if values.len() <= n_bins {
+    if values.len() <= MOST_SEEDS {
         return values;
     }
     let edges = |value: usize| ledger.edges_before()[value + 1] - ledger.edges_before()[value];
     values.sort_by_key(|&value| std::cmp::Reverse(edges(value as usize)));
-    let seeds: Vec<&[u32]> = values[..n_bins].chunks(1).collect();
+    let seeds: Vec<&[u32]> = values[..MOST_SEEDS].chunks(1).collect();
     let mut bins: Vec<u32> = offers(scale, like, &seeds).iter().map(|offer| offer.bin).collect();
     (0..).zip(&seeds).for_each(|(bin, seed)| bins[seed[0] as usize] = bin);
     bins
@@ -91,46 +92,93 @@ fn finest(scale: &Scale, like: &Binning) -> Vec<u32> {
 ///
 /// The prior is highest halfway, so merging goes on while its fall could yet make up for the loss.
 fn merge_down(scale: &Scale, like: &Binning, start: &[u32]) -> Binning {
-    let (mut best, mut labels, n_bins) = (scale.weigh(start), start.to_vec(), n_labels(start));
-    if n_bins > MOST_TO_MERGE {
+    let mut best = scale.weigh(start);
+    if n_labels(start) > MOST_TO_MERGE {
         return best;
     }
-    let members = Buckets::new(start, n_bins);
-    let mut bins: Vec<Vec<u32>> = (0..n_bins as u32).map(|b| members.get(b).to_vec()).collect();
-    // The cost of each bin together with each earlier one, and last, by itself.
-    let row = |(a, values): (usize, &Vec<u32>)| {
-        Bin::weigh(scale, like, values, |mut bin| {
-            let mut row: Vec<f64> = bins[..a].iter().map(|other| bin.with(other)).collect();
-            row.push(bin.alone());
-            row
-        })
-    };
-    let mut joint: Vec<Vec<f64>> = bins.par_iter().enumerate().map(row).collect();
-    let mut live: Vec<usize> = (0..n_bins).collect();
-    while !scale.control.stopped() {
-        let pairs =
-            live.iter().enumerate().flat_map(|(i, &a)| live[..i].iter().map(move |&b| (a, b)));
-        let changes = pairs.map(|(a, b)| (joint[a][b] - joint[a][a] - joint[b][b], a, b));
-        let Some((_, gone, kept)) = changes.min_by(|x, y| x.0.total_cmp(&y.0)) else { break };
+    let mut pairs = Pairs::new(scale, like, start);
+    let (mut least, mut at_least) = (pairs.estimate().0, None);
+    while !scale.control.stopped() && pairs.merge_best() {
+        let (length, without_prior) = pairs.estimate();
+        if scale.presence.is_some() && pairs.live.len() <= MOST_TO_WEIGH {
+            best.improve(scale.weigh(&pairs.labels));
+        } else if without_prior > least {
+            break;
+        }
+        if length < least {
+            (least, at_least) = (length, Some(pairs.labels.clone()));
+        }
+    }
+    if let Some(labels) = at_least {
+        best.improve(scale.weigh(&labels));
+    }
+    best
+}
+
+/// Bins on their way to being merged.
+struct Pairs<'a, 'b> {
+    scale: &'b Scale<'a>,
+    like: &'b Binning,
+    labels: Vec<u32>,
+    bins: Vec<Vec<u32>>,
+    live: Vec<usize>,
+    /// The cost of each bin with each earlier one, and last by itself. Infinite off the shortlists.
+    joint: Vec<Vec<f64>>,
+}
+
+impl<'a, 'b> Pairs<'a, 'b> {
+    fn new(scale: &'b Scale<'a>, like: &'b Binning, start: &[u32]) -> Self {
+        let n_bins = n_labels(start);
+        let members = Buckets::new(start, n_bins);
+        let bins: Vec<&[u32]> = (0..n_bins as u32).map(|bin| members.get(bin)).collect();
+        let shortlists = Shortlists::new(scale.ledger, &bins);
+        let lists: Vec<Vec<usize>> = bins.par_iter().map(|values| shortlists.of(values)).collect();
+        let row = |a: usize| {
+            let is_listed = |b: usize| lists[a].contains(&b) || lists[b].contains(&a);
+            Bin::weigh(scale, like, bins[a], |mut bin| {
+                let with = |b| if is_listed(b) { bin.with(bins[b]) } else { f64::INFINITY };
+                let mut row: Vec<f64> = (0..a).map(with).collect();
+                row.push(bin.alone());
+                row
+            })
+        };
+        let joint = (0..n_bins).into_par_iter().map(row).collect();
+        let bins = bins.iter().map(|values| values.to_vec()).collect();
+        Self { scale, like, labels: start.to_vec(), bins, live: (0..n_bins).collect(), joint }
+    }
+
+    /// The length with the prior, and without it.
+    fn estimate(&self) -> (f64, f64) {
+        let prior = &self.scale.prior;
+        let nats: f64 = self.live.iter().map(|&bin| self.joint[bin][bin]).sum();
+        let sizes: f64 = self.live.iter().map(|&bin| prior.size(self.bins[bin].len())).sum();
+        (nats + prior.count(self.live.len()), nats - sizes)
+    }
+
+    /// False if no pair is left.
+    fn merge_best(&mut self) -> bool {
+        let Self { scale, like, labels, bins, live, joint } = self;
+        let pairs = (0..live.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+        let best = (pairs.map(|(i, j)| (live[i], live[j])))
+            .map(|(a, b)| (joint[a][b] - joint[a][a] - joint[b][b], a, b))
+            .filter(|pair| pair.0.is_finite())
+            .min_by(|x, y| x.0.total_cmp(&y.0));
+        let Some((_, gone, kept)) = best else { return false };
         let moved = std::mem::take(&mut bins[gone]);
         moved.iter().for_each(|&value| labels[value as usize] = kept as u32);
         bins[kept].extend(moved);
         live.retain(|&bin| bin != gone);
-        let update = || {
-            Bin::weigh(scale, like, &bins[kept], |mut bin| {
-                for &other in &live {
-                    let nats = if other == kept { bin.alone() } else { bin.with(&bins[other]) };
-                    joint[other.max(kept)][other.min(kept)] = nats;
+        Bin::weigh(scale, like, &bins[kept], |mut bin| {
+            for &other in live.iter().filter(|&&other| other != kept) {
+                let is_listed = |with: usize| joint[other.max(with)][other.min(with)].is_finite();
+                if is_listed(kept) || is_listed(gone) {
+                    joint[other.max(kept)][other.min(kept)] = bin.with(&bins[other]);
                 }
-            })
-        };
-        let merged = rayon::join(update, || scale.weigh(&labels)).1;
-        if merged.length - merged.prior > best.length {
-            break;
-        }
-        best.improve(merged);
+            }
+            joint[kept][kept] = bin.alone();
+        });
+        true
     }
-    best
 }
 
 /// The best other bin for a value, what it costs to join that, and to leave its own.
@@ -143,29 +191,32 @@ struct Offer {
 
 /// For each value, its best offer among `bins`, whose values are sorted.
 fn offers(scale: &Scale, like: &Binning, bins: &[&[u32]]) -> Vec<Offer> {
-    let n_values = scale.ledger.n_values();
-    let changes = |values: &&[u32]| {
-        Bin::weigh(scale, like, values, |mut bin| {
+    let (n_values, shortlists) = (scale.ledger.n_values(), Shortlists::new(scale.ledger, bins));
+    let list = |value| if scale.control.stopped() { Vec::new() } else { shortlists.of(&[value]) };
+    let lists: Vec<Vec<usize>> = (0..n_values as u32).into_par_iter().map(list).collect();
+    let mut callers = vec![Vec::new(); bins.len()];
+    for (value, list) in (0..).zip(lists) {
+        let others = list.into_iter().filter(|&bin| bins[bin].binary_search(&value).is_err());
+        others.for_each(|bin| callers[bin].push(value));
+    }
+    let changes = |(members, callers): (&&[u32], &Vec<u32>)| {
+        Bin::weigh(scale, like, members, |mut bin| {
             let now = bin.alone();
-            let change = |value: u32| match values.binary_search(&value) {
-                Ok(_) => (true, bin.without(value) - now),
-                Err(_) => (false, bin.with(&[value]) - now),
-            };
-            (0..n_values as u32).map(change).collect::<Vec<_>>()
+            let leaving: Vec<f64> = members.iter().map(|&v| bin.without(v) - now).collect();
+            (leaving, callers.iter().map(|&v| bin.with(&[v]) - now).collect::<Vec<_>>())
         })
     };
+    let changes: Vec<_> = bins.par_iter().zip(&callers).map(changes).collect();
     let mut offers = vec![Offer { bin: 0, joining: f64::INFINITY, leaving: 0.0 }; n_values];
-    let mut bin = 0;
-    for some in bins.chunks(16).take_while(|_| !scale.control.stopped()) {
-        for row in some.par_iter().map(changes).collect::<Vec<_>>() {
-            for (offer, (is_member, nats)) in offers.iter_mut().zip(row) {
-                if is_member {
-                    offer.leaving = nats;
-                } else if nats < offer.joining {
-                    (offer.bin, offer.joining) = (bin, nats);
-                }
+    for (bin, (leaving, joining)) in changes.into_iter().enumerate() {
+        for (&value, nats) in bins[bin].iter().zip(leaving) {
+            offers[value as usize].leaving = nats;
+        }
+        for (&value, nats) in callers[bin].iter().zip(joining) {
+            let offer = &mut offers[value as usize];
+            if nats < offer.joining {
+                (offer.bin, offer.joining) = (bin as u32, nats);
             }
-            bin += 1;
         }
     }
     offers

@@ -12,6 +12,7 @@ mod mergers;
 mod paths;
 mod presence;
 mod scale;
+mod shortlist;
 mod tally;
 #[cfg(test)]
 mod tests;

@@ -37,8 +37,6 @@ pub struct Binning {
     pub bins: Vec<u32>,
     /// The exact description length, less a constant.
     pub length: f64,
-    /// The share of `length` that is the `bins` term.
-    pub prior: f64,
     /// The nats of the membership term for each nat of `Cost::attendance`.
     rate: f64,
 }
@@ -105,7 +103,7 @@ impl<'a> Scale<'a> {
         let bins = by_first_appearance(labels);
         let n_bins = n_labels(&bins);
         if self.control.stopped() || self.prior.count(n_bins).is_infinite() {
-            return Binning { bins, length: f64::INFINITY, prior: 0.0, rate: 1.0 };
+            return Binning { bins, length: f64::INFINITY, rate: 1.0 };
         }
         let members = Buckets::new(&bins, n_bins);
         let costs: Vec<Cost> =
@@ -113,7 +111,7 @@ impl<'a> Scale<'a> {
         let (membership, prior) = self.overhead(&bins);
         let length = costs.iter().map(|cost| cost.nats).sum::<f64>() + membership + prior;
         let attendance: f64 = costs.iter().map(|cost| cost.attendance).sum();
-        Binning { bins, length, prior, rate: (membership / attendance.max(NOISE)).min(1.0) }
+        Binning { bins, length, rate: (membership / attendance.max(NOISE)).min(1.0) }
     }
 }
 

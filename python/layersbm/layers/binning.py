@@ -173,12 +173,13 @@ class _Alternation:
     def _step(self) -> None:
         # How many steps it will take is not known, so the bar nears its end ever more slowly.
         typical = (24 if self._is_ample else 10) * self._n_rounds
-        self._watched.share_done = max(
-            self._watched.share_done or 0, 1 - math.exp(-2 * self._steps / typical)
-        )
+        share = 1 - math.exp(-2 * (self._steps + 0.25) / typical)
+        self._watched.share_done = max(self._watched.share_done or 0, share)
         self._steps += 1
 
     def _weigh(self, solution: Solution, step: str) -> _Found:
+        if self._stopped and math.isinf(self._shortest):
+            return _Found(solution, math.inf)  # There is nothing to compare it with, and no time.
         length = self._search.problem.length(solution)
         sizes = count_of(solution.levels[0]), [count_of(bins) for bins in solution.bins]
         log.debug("after a search for %s: %.1f nats, %d groups, %s bins", step, length, *sizes)

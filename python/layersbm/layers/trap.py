@@ -12,6 +12,8 @@ from layersbm.errors import warn
 from layersbm.layers.plan import Plan
 
 _SAMPLE_ROWS = 200_000
+# Fewer values than this name no pairs: that they follow the pair is just block structure.
+_LEAST_VALUES = 8
 # Fewer repeats than these, in number and as a share of the edges, move no bin.
 _LEAST_REPEATS, _LEAST_SHARE = 20, 0.1
 # How often two edges of a pair may differ in value, against two edges taken at random.
@@ -22,7 +24,7 @@ def warn_of_pair_values(coded: Coded, plans: Iterable[Plan]) -> None:
     """Warn of each axis that some plan searches, and on which repeated pairs share their value."""
     searched = {number for plan in plans for number, given in enumerate(plan) if given is None}
     for axis in (coded.axes[number] for number in sorted(searched)):
-        if share := _share_of_echoes(coded, axis):
+        if len(axis.values) >= _LEAST_VALUES and (share := _share_of_echoes(coded, axis)):
             warn(
                 f"{share:.0%} of the edges repeat a pair of nodes with the same {axis.column!r}, "
                 "which seems to belong to the pair and not to the edge. Narrow bins then win just "
