@@ -34,7 +34,6 @@ def timed_fit(args, name, network, seed=1, **options):
     print(
         f"{name}: {fit.description_length:,.1f} nats, {fit.n_groups} groups, {fit.n_bins} bins"
         f"{' (at max_bins)' * fit.at_max_bins} in {seconds:.1f} s ({used:.1f} s of CPU)",
-        flush=True,
     )
     return fit, seconds
 
@@ -121,6 +120,7 @@ def alarms(args):
 
 
 def main():
+    sys.stdout.reconfigure(line_buffering=True)
     parts = {part.__name__: part for part in (real, large, scaling, regimes, alarms)}
     data = os.environ.get("LAYERSBM_DATA", Path(__file__).resolve().parents[2] / "shared" / "data")
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
