@@ -172,6 +172,11 @@ impl Transfer {
             }));
         }
 
+        if old.is_empty() {
+            // A node without edges still counts in n_r, which the only scope may depend on.
+            self.scopes.push(ScopeChange::default());
+        }
+
         let like = counts.mixture_of(node);
         let mixture = like
             ^ (u64::from(left) * signature(self.from))
