@@ -1,0 +1,75 @@
+//! The promises of the search, over every model and on a graph that takes the shared paths.
+
+use super::*;
+use crate::graph::{Edge, Multigraph, n_labels};
+use crate::math::random::Rng;
+use crate::objective::Objective;
+use crate::testing::*;
+use proptest::prelude::*;
+
+const NESTED: Objective =
+    Objective { independent: true, degree_corrected: true, nested: true, paper_priors: false };
+
+fn run(items: &Items, start: Option<&Partitions>, options: Options, threads: usize) -> Partitions {
+    let control = Control::new(threads, None).unwrap();
+    control.run(|| search(items, start, &options, &control))
+}
+
+fn length(items: &Items, partitions: &Partitions) -> f64 {
+    State::new(items, partitions, 0).length()
+}
+
+/// Node i is in group i mod `n_groups`. No layer links a group to itself more than by chance.
+fn planted(n_nodes: u32, n_groups: u32, n_layers: u32) -> (Items, Partitions) {
+    let mut rng = Rng::with_seed(7);
+    let edge = |_| {
+        let (source, anyone, layer) = (rng.u32(..n_nodes), rng.u32(..n_nodes), rng.u32(..n_layers));
+        let partner = anyone - anyone % n_groups + (source + 1 + layer) % n_groups;
+        Edge { source, target: if rng.u8(..10) < 8 { partner } else { anyone }, layer, count: 1 }
+    };
+    let rows: Vec<Edge> = (0..10 * n_nodes).map(edge).collect();
+    let graph = Multigraph::new(n_nodes as usize, n_layers as usize, false, rows.iter().copied());
+    let items = Items::nodes(&graph, NESTED, &(0..n_layers).collect::<Vec<_>>());
+    (items, vec![(0..n_nodes).map(|node| node % n_groups).collect()])
+}
+
+#[test]
+fn a_large_graph_gives_the_planted_length_on_any_threads() {
+    let (items, truth) = planted(6000, 12, 3);
+    let options = || Options { range: GroupRange::ANY, effort: 0.25, seed: 1 };
+    let found = run(&items, None, options(), 1);
+    assert!(length(&items, &found) <= length(&items, &truth));
+    assert_eq!(found, run(&items, None, options(), 3));
+}
+
+#[test]
+fn more_effort_is_never_worse() {
+    let (items, _) = planted(120, 30, 2);
+    for seed in 0..3 {
+        let lengths = [0.01, 0.1, 0.3, 1.0].map(|effort| {
+            length(&items, &run(&items, None, Options { range: GroupRange::ANY, effort, seed }, 2))
+        });
+        assert!(lengths.is_sorted_by(|less, more| *more <= less + NEGLIGIBLE), "{lengths:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(25))]
+
+    #[test]
+    fn the_range_holds_and_the_start_is_not_lost(graph in multigraphs(40, 120), seed: u64) {
+        let rng = &mut Rng::with_seed(seed);
+        for objective in every_objective() {
+            let items = Items::nodes(&graph, objective, &random_labels(rng, graph.n_layers));
+            let least = rng.usize(1..=items.len());
+            let range = GroupRange { least, most: rng.usize(least..=items.len()) };
+            let start = rng.bool().then(|| random_partitions(rng, items.len(), objective.nested));
+            let found = run(&items, start.as_ref(), Options { range, effort: 0.3, seed }, 1);
+            prop_assert!(range.contains(n_labels(&found[0])));
+            prop_assert!(objective.nested || found.len() == 1);
+            if let Some(start) = start.filter(|start| range.contains(n_labels(&start[0]))) {
+                prop_assert!(length(&items, &found) <= length(&items, &start) + 1e-6);
+            }
+        }
+    }
+}
