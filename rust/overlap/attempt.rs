@@ -115,7 +115,7 @@ impl Attempt<'_> {
             }
             Opening::Recast(grain) => {
                 self.stage(grain, grain, None, |walker, _| {
-                    walker.try_recasts(2 + walker.state.n_groups(), 0.0)
+                    walker.try_recasts(2 + walker.state.n_groups())
                 });
                 if grain == Grain::Whole { self.any_grain() } else { grain }
             }

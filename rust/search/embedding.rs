@@ -11,6 +11,10 @@ use crate::graph::{Adjacency, Link};
 use crate::math::random::{Rng, mix, signed_unit};
 use rayon::prelude::*;
 
+/// The vectors are made in blocks of `LANES` numbers, each by one thread.
+const N_BLOCKS: usize = 4;
+const N_ROUNDS: usize = 8;
+
 type Vector = [f32; LANES];
 
 /// One cache line holds all that a step needs of a node.
@@ -30,22 +34,20 @@ pub fn cluster(
     rng: &mut Rng,
 ) -> (Vec<u32>, u64) {
     let key = rng.u64(..);
-    let n_blocks = super::tune("blocks", 4.0) as usize;
-    let n_rounds = super::tune("rounds", 8.0) as usize;
-    let embed = |block| embed(adjacency, n_rounds, mix(key, block as u64), control);
-    let blocks: Vec<Vec<Vector>> = (0..n_blocks).into_par_iter().map(embed).collect();
-    let work = n_blocks * n_rounds * adjacency.n_links() / 2 + adjacency.n_items() * n_groups;
+    let embed = |block| embed(adjacency, mix(key, block as u64), control);
+    let blocks: Vec<Vec<Vector>> = (0..N_BLOCKS).into_par_iter().map(embed).collect();
+    let work = N_BLOCKS * N_ROUNDS * adjacency.n_links() / 2 + adjacency.n_items() * n_groups;
     (k_means(&blocks, n_groups, control, rng), work as u64)
 }
 
-fn embed(adjacency: &Adjacency, n_rounds: usize, key: u64, control: &Control) -> Vec<Vector> {
+fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
     let random =
         |item: usize| std::array::from_fn(|lane| signed_unit(key, (item * LANES + lane) as u64));
     let mut points: Vec<Point> = (0..adjacency.n_items())
         .map(|item| Point { now: random(item), ..Point::default() })
         .collect();
     let mean_degree = adjacency.n_links() as f32 / adjacency.n_items() as f32;
-    for _ in (0..n_rounds).take_while(|_| !control.stopped()) {
+    for _ in (0..N_ROUNDS).take_while(|_| !control.stopped()) {
         for item in 0..adjacency.n_items() as u32 {
             if item % 4096 == 0 && control.stopped() {
                 break;

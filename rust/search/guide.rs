@@ -9,6 +9,7 @@ use crate::graph::Link;
 use crate::objective::{edges, hierarchy, partition};
 use crate::state::{ALONG, KindCount, Level, Members, Parcel, State};
 
+const CELLS_PER_LINK: usize = 16;
 const MOST_CELLS: usize = 1 << 23;
 
 pub struct Guide {
@@ -53,9 +54,7 @@ impl Guide {
         };
         let n_link_rows = n_channels * n_slots;
         let n_cells = (n_link_rows + 2 + n_kinds).saturating_mul(width);
-        if n_cells
-            > (super::tune("cells", 16.0) as usize * adjacency.n_links()).clamp(1 << 12, MOST_CELLS)
-        {
+        if n_cells > (CELLS_PER_LINK * adjacency.n_links()).clamp(1 << 12, MOST_CELLS) {
             return None;
         }
         let work = (n_link_rows * width / 3 + 4 * n_kinds * state.n_groups()) as u64;

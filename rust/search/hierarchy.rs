@@ -38,10 +38,7 @@ impl Walker<'_> {
             above.make_room(2);
             above.settle(3);
             above.merge_while_it_pays();
-            above.try_recasts(
-                1 + (above.state.n_groups() as f64 * super::tune("urec", 0.5)) as usize,
-                0.0,
-            );
+            above.try_recasts(1 + above.state.n_groups() / 2);
             above.tend_hierarchy();
         });
     }

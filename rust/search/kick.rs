@@ -1,15 +1,16 @@
 //! Kicks: a walker is thrown out of its minimum, and descends to another.
 
 use super::split::Guess;
-use super::tune;
 use super::walker::{NEGLIGIBLE, Walker};
+use crate::math::random::pick;
+use crate::state::{State, is_large};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kick {
     /// Merge-split trials, one after the other.
     Recast,
     /// Regional trials, one after the other.
-    Shake,
+    Remake,
     /// Sweeps that cool down.
     Heat,
     /// All groups are split at once.
@@ -31,22 +32,20 @@ impl Kick {
         Self::Deepen(Guess::Any),
         Self::Above,
         Self::Recast,
-        Self::Shake,
+        Self::Remake,
         Self::Rebuild,
         Self::Coarsen,
     ];
 
     /// Its share of the time, as long as none pays.
-    pub fn share(self) -> f64 {
+    pub fn share(self, state: &State) -> f64 {
         match self {
-            Self::Recast => tune("Recast", 1.0),
-            Self::Shake => tune("Shake", 2.0),
-            Self::Heat => tune("Heat", 1.0),
-            Self::Refine(_) => tune("Refine", 1.0),
-            Self::Deepen(_) => tune("Deepen", 1.0),
-            Self::Coarsen => tune("Coarsen", 0.2),
-            Self::Rebuild => tune("Rebuild", 0.5),
-            Self::Above => tune("Above", 0.3),
+            // Random pieces of a great group are all alike, and nothing comes of them.
+            Self::Remake => (60.0 * state.n_groups() as f64 / state.items.len() as f64).min(3.0),
+            Self::Heat => 2.0,
+            Self::Recast | Self::Refine(_) | Self::Deepen(_) => 1.0,
+            Self::Rebuild | Self::Above => 0.35,
+            Self::Coarsen => 0.2,
         }
     }
 
@@ -61,11 +60,11 @@ impl Walker<'_> {
         for round in 0..3 {
             let has_merged = self.merge_while_it_pays();
             self.make_room(1);
-            self.settle(tune("dsw", 6.0) as usize);
+            self.settle(6);
             if round == 0 || has_merged {
                 self.tend_hierarchy();
             }
-            if !has_merged || tune("once", 0.0) > 0.0 {
+            if !has_merged {
                 break;
             }
         }
@@ -85,8 +84,8 @@ impl Walker<'_> {
     fn kick(&mut self, kick: Kick) {
         let n_groups = self.state.n_groups();
         match kick {
-            Kick::Recast => self.try_recasts(2 + n_groups, tune("rt", 0.0)),
-            Kick::Shake => self.try_regions(1 + n_groups / 6),
+            Kick::Recast => self.try_recasts(2 + n_groups),
+            Kick::Remake => self.try_regions(1 + n_groups / 6),
             Kick::Heat => self.heat(),
             Kick::Refine(guess) | Kick::Deepen(guess) => {
                 let deepens = kick.needs_nesting();
@@ -95,7 +94,7 @@ impl Walker<'_> {
                     partitions.insert(1, (0..n_groups as u32).collect());
                 }
                 self.reset(&partitions, n_groups);
-                self.split(&self.groups(), guess, tune("ksw", 3.0) as usize);
+                self.split(&self.groups(), guess, 3);
                 if deepens || self.rng.bool() {
                     self.settle(2);
                     self.tend_hierarchy();
@@ -106,7 +105,7 @@ impl Walker<'_> {
                 self.merge_down_to((n_groups - n_merges).max(1));
                 self.settle(3);
                 self.tend_hierarchy();
-                self.try_recasts(2 * n_merges, 0.0);
+                self.try_recasts(2 * n_merges);
             }
             Kick::Rebuild => {
                 self.state.set_hierarchy(&[], 0);
@@ -114,10 +113,8 @@ impl Walker<'_> {
             }
             Kick::Above => {
                 return self.with_hierarchy(|above| {
-                    for _ in 0..1 {
-                        let kick = crate::math::random::pick(&mut above.rng, &Kick::ALL);
-                        above.try_kick(kick, 0.0);
-                    }
+                    let kick = pick(&mut above.rng, &Kick::ALL);
+                    above.try_kick(kick, 0.0);
                 });
             }
         }
@@ -126,28 +123,11 @@ impl Walker<'_> {
     }
 
     fn heat(&mut self) {
-        let items = self.all_items();
-        let n_sweeps = tune("hsw", 10.0) as usize;
-        let top = tune("hlo", 0.7) + tune("hspan", 0.8) * self.rng.f64();
+        let is_large = is_large(&self.state.items.adjacency);
+        let n_sweeps = if is_large { 8 } else { pick(&mut self.rng, &[8, 12, 36]) };
+        let temperature = 0.8 + 0.7 * self.rng.f64();
         self.make_room(1);
-        let n_stages = tune("stages", 1.0) as usize;
-        for stage in 0..n_stages - 1 {
-            let temperature = top * (1.0 - 0.4 * stage as f64 / n_stages as f64);
-            for _ in 0..n_sweeps {
-                self.sweep(&items, super::Offer::Any, temperature);
-            }
-            self.try_recasts(
-                (self.state.n_groups() as f64 * tune("srec", 0.3)) as usize,
-                tune("st", 1.0) * temperature,
-            );
-            if tune("stend", 1.0) > 0.0 {
-                self.with_hierarchy(|above| {
-                    above.make_room(1);
-                    above.cool(&above.all_items(), temperature, 2);
-                });
-            }
-        }
-        self.cool(&items, if n_stages > 1 { 0.7 * top } else { top }, n_sweeps);
+        self.cool(&self.all_items(), temperature, n_sweeps);
         self.settle(2);
     }
 }

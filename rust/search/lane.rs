@@ -1,61 +1,45 @@
-//! A lane: one walker, and the schedule of its kicks.
+//! A lane: one walker, the schedule of its kicks, and when it gives up.
 
 use super::kick::Kick;
 use super::shortlist::logistic;
 use super::split::Guess;
-use super::tune;
+use super::start::Start;
 use super::walker::Walker;
+use crate::state::State;
 
-const GROWTH: [Guess; 2] = [Guess::Degree, Guess::Any];
+/// How to split all groups at once, for as long as each way multiplies them.
+const GROWTH: &[Guess] = &[Guess::Any, Guess::Degree];
+/// A lane this many nats behind the best takes up the best state.
+const MOST_LAG: f64 = 6.0;
+/// The scale of the losses that a kick may keep, so that the walker drifts among near ties.
+const SLACK: f64 = 0.3;
 
 pub struct Lane<'a> {
     pub walker: Walker<'a>,
     /// Each kick, and the work that it has been charged. The least charged goes next.
     charges: Vec<(Kick, f64)>,
-    /// The shortest length since the lane last began afresh, and the work when it was reached.
+    /// What is left of `GROWTH`.
+    growth: &'static [Guess],
+    /// Whether it has begun afresh, and is left to catch up for as long as it gains.
+    is_exploring: bool,
+    began_work: u64,
+    /// The shortest length of late, and the work when it was reached.
     record: f64,
     record_work: u64,
-    began_work: u64,
-    /// How to split all groups at once, for as long as each way multiplies them. The last is next.
-    growth: Vec<Guess>,
 }
 
 impl<'a> Lane<'a> {
     pub fn new(walker: Walker<'a>) -> Self {
         let nested = walker.state.items.objective.nested;
-        let kicks = Kick::ALL
-            .into_iter()
-            .filter(|kick| (nested || !kick.needs_nesting()) && kick.share() > 0.0);
-        let charges = kicks.map(|kick| (kick, 0.0)).collect();
+        let kicks = Kick::ALL.into_iter().filter(|kick| nested || !kick.needs_nesting());
         Self {
+            charges: kicks.map(|kick| (kick, 0.0)).collect(),
+            growth: GROWTH,
+            is_exploring: false,
+            began_work: 0,
             record: walker.state.length(),
             record_work: walker.work(),
-            began_work: 0,
-            growth: GROWTH.to_vec(),
-            charges,
             walker,
-        }
-    }
-
-    /// Makes the kick whose turn it is. One that pays gets its next turn sooner.
-    pub fn kick(&mut self) {
-        if self.is_growing() {
-            return self.grow();
-        }
-        let (kick, charge) =
-            self.charges.iter_mut().min_by(|a, b| a.1.total_cmp(&b.1)).expect("kicks");
-        let walker = &mut self.walker;
-        let (length, work) = (walker.state.length(), walker.work());
-        let allowance = tune("kt", 0.5) * logistic(&mut walker.rng).abs();
-        walker.try_kick(*kick, allowance);
-        let gain = (self.record - walker.state.length()).max(0.0);
-        let spent = (walker.work() - work + 100) as f64;
-        let discount = 1.0 + (gain / (1.0 + 1e-4 * length)).sqrt().min(tune("disc", 4.0));
-        *charge += spent / (kick.share() * discount);
-        super::note(walker, &format!("{kick:?}"), length, work);
-        super::trace(walker, &format!("{kick:?}"));
-        if gain > 0.1 {
-            (self.record, self.record_work) = (walker.state.length(), walker.work());
         }
     }
 
@@ -63,34 +47,72 @@ impl<'a> Lane<'a> {
         !self.growth.is_empty()
     }
 
-    fn grow(&mut self) {
-        let (guess, walker) = (self.growth[self.growth.len() - 1], &mut self.walker);
-        let before = walker.state.n_groups();
-        let nested = walker.state.items.objective.nested;
-        walker.try_kick(if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) }, 0.0);
-        super::trace(walker, &format!("grow {guess:?}"));
-        if walker.state.n_groups() * 10 <= before * 14 {
-            self.growth.pop();
-        }
-        (self.record, self.record_work) = (walker.state.length(), walker.work());
-    }
-
-    /// Whether the lane has long been without a gain.
-    pub fn is_stale(&self) -> bool {
+    /// Decides whether to carry on, to take up `best`, or to begin afresh from `restart`.
+    pub fn review(&mut self, best: &State<'a>, restart: Option<impl FnOnce() -> Start>) {
         let climb = self.record_work - self.began_work;
-        (self.walker.work() - self.record_work) as f64 > tune("stale", 1.0) * climb as f64
+        let is_stale = self.walker.work() - self.record_work > climb;
+        let lags = self.walker.state.length() > best.length() + MOST_LAG;
+        if let Some(restart) = restart.filter(|_| is_stale && !self.is_exploring) {
+            let rng = self.walker.fork_rng();
+            let Walker { range, control, .. } = self.walker;
+            let fresh = Walker::start(best.items, restart(), range, control, rng);
+            (self.began_work, self.growth, self.is_exploring) = (self.walker.work(), GROWTH, true);
+            self.walker.add_work(fresh.work());
+            self.take_up(fresh.state);
+        } else if if self.is_exploring { is_stale } else { lags && !self.is_growing() } {
+            self.is_exploring = false;
+            self.take_up(best.clone());
+        }
     }
 
-    /// Carries on from the state of `walker`, which began afresh.
-    pub fn begin_again(&mut self, walker: Walker<'a>) {
-        self.began_work = self.walker.work();
-        self.walker.add_work(walker.work());
-        self.follow(walker.state);
-        self.growth = GROWTH.to_vec();
+    /// Kicks until the walker has done this much `work`, and returns the best state on the way.
+    pub fn run_until(&mut self, work: u64) -> State<'a> {
+        let mut best = self.walker.state.clone();
+        while self.walker.work() < work && !self.walker.control.stopped() {
+            match self.growth.first() {
+                Some(&guess) => self.grow(guess),
+                None => self.kick(),
+            }
+            if self.walker.state.length() < best.length() {
+                best = self.walker.state.clone();
+            }
+        }
+        best
     }
 
-    pub fn follow(&mut self, state: crate::state::State<'a>) {
-        (self.record, self.record_work) = (state.length(), self.walker.work());
+    fn grow(&mut self, guess: Guess) {
+        let before = self.walker.state.n_groups();
+        let nested = self.walker.state.items.objective.nested;
+        self.walker.try_kick(if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) }, 0.0);
+        if self.walker.state.n_groups() * 10 <= before * 14 {
+            self.growth = &self.growth[1..];
+        }
+        self.set_record();
+    }
+
+    /// Makes the kick whose turn it is. One that pays gets its next turn up to five times sooner.
+    fn kick(&mut self) {
+        let least_charged = self.charges.iter_mut().min_by(|a, b| a.1.total_cmp(&b.1));
+        let (kick, charge) = least_charged.expect("there are kicks");
+        let walker = &mut self.walker;
+        let (work_before, allowance) = (walker.work(), SLACK * logistic(&mut walker.rng).abs());
+        walker.try_kick(*kick, allowance);
+        // Even a kick that finds nothing to do must use up the budget.
+        walker.add_work(100);
+        let gain = (self.record - walker.state.length()).max(0.0);
+        let discount = 1.0 + (gain / (1.0 + 1e-4 * self.record)).sqrt().min(4.0);
+        *charge += (walker.work() - work_before) as f64 / (kick.share(&walker.state) * discount);
+        if gain > 0.1 {
+            self.set_record();
+        }
+    }
+
+    fn take_up(&mut self, state: State<'a>) {
         self.walker.set_state(state);
+        self.set_record();
+    }
+
+    fn set_record(&mut self) {
+        (self.record, self.record_work) = (self.walker.state.length(), self.walker.work());
     }
 }

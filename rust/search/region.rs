@@ -1,31 +1,29 @@
-//! Regional trials: a few related groups are shaken and cooled, and put back unless that was a gain.
+//! Regional trials: a few related groups are made anew, and put back unless that was a gain.
 //!
 //! A kick to the whole state mostly gains in some places and loses in more. Here each place is
 //! judged by itself.
 
 use super::sweep::Offer;
-use super::tune;
 use super::walker::{NEGLIGIBLE, Walker};
 use crate::math::random::pick;
-use crate::state::State;
+use crate::state::{Level, State};
 
 impl Walker<'_> {
+    /// Makes `n` trials, each around a random item.
     pub fn try_regions(&mut self, n: usize) {
         for _ in 0..n {
             if self.control.stopped() {
                 return;
             }
-            let n_groups = self.rng.usize(2..=tune("rg", 6.0) as usize).min(self.state.n_groups());
+            let n_groups = self.rng.usize(2..=6).min(self.state.n_groups());
             let (before, guide) = (self.state.clone(), self.guide.clone());
             self.add_work(self.state.items.adjacency.n_links() as u64 / 4);
             let groups = self.related_groups(n_groups);
-            let (l, w) = (self.state.length(), self.work());
-            let dice = self.remake(&groups);
+            self.remake(&groups);
             let is_better = self.state.length() < before.length() - NEGLIGIBLE;
             if !is_better || !self.range.contains(self.state.n_groups()) {
                 (self.state, self.guide) = (before, guide);
             }
-            super::note(self, &format!("  shake {dice}"), l, w);
         }
     }
 
@@ -37,7 +35,7 @@ impl Walker<'_> {
         levels[0].counts.for_each(seed, |_, other, count| edges[other as usize] += count as f32);
         let remoteness = |group: u32| {
             let mut pair = [seed, group];
-            let are_apart = |level: &&crate::state::Level| {
+            let are_apart = |level: &&Level| {
                 let are_apart = pair[0] != pair[1];
                 pair = pair.map(|slot| level.parents[slot as usize]);
                 are_apart
@@ -50,11 +48,9 @@ impl Walker<'_> {
         ranked[..n].iter().map(|&(_, group)| group).collect()
     }
 
-    /// Shatters `groups`, and merges the pieces down again under the prior of the hierarchy.
-    fn remake(&mut self, groups: &[u32]) -> u8 {
-        let items = self.items_in(groups);
-        let dice = self.rng.u8(..3);
-        let most_pieces = [2, 3, 6][dice as usize];
+    /// Breaks each of `groups` into random pieces under its parent.
+    fn shatter(&mut self, groups: &[u32]) {
+        let most_pieces = pick(&mut self.rng, &[2, 3, 6]);
         let mut partitions = self.state.partitions();
         let (by_group, mut n_groups) = (self.state.by_group(), self.state.n_groups() as u32);
         for &group in groups {
@@ -70,9 +66,15 @@ impl Walker<'_> {
             }
         }
         self.reset(&partitions, 0);
+    }
+
+    /// Shatters `groups`, and merges the pieces down again under the prior of the hierarchy.
+    fn remake(&mut self, groups: &[u32]) {
+        let items = self.items_in(groups);
+        self.shatter(groups);
         let mut best: Option<State> = None;
         loop {
-            self.cool(&items, tune("rlo", 0.7), tune("rsw", 2.0) as usize);
+            self.cool(&items, 0.7, 2);
             let mut pieces: Vec<u32> =
                 items.iter().map(|&item| self.state.labels()[item as usize]).collect();
             pieces.sort_unstable();
@@ -91,11 +93,8 @@ impl Walker<'_> {
             self.set_state(best);
         }
         self.make_room(1);
-        self.cool(&items, tune("rtop", 1.0), tune("rsw2", 6.0) as usize);
+        self.cool(&items, 1.2, 8);
         self.settle_among(&items, Offer::Any, 3);
-        if tune("rtend", 1.0) > 0.0 {
-            self.descend();
-        }
-        dice
+        self.descend();
     }
 }

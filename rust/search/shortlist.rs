@@ -5,10 +5,6 @@ use super::vectors::rough_ln;
 use crate::math::random::{Rng, pick};
 use crate::state::{Members, Parcel, State};
 
-static FIRM: std::sync::LazyLock<(f32, f32)> = std::sync::LazyLock::new(|| {
-    (super::tune("firm", 1.0) as f32, super::tune("firmt", 4.0) as f32)
-});
-
 /// The room that one thread needs to weigh moves.
 #[derive(Default)]
 pub struct Scout {
@@ -58,8 +54,7 @@ impl Scout {
             return state.levels()[0].groups().for_each(|group| self.also_list(group));
         }
         let Some(guide) = guide else {
-            return (0..super::tune("props", 3.0) as usize)
-                .for_each(|_| self.list_by_walking(state, rng));
+            return (0..3).for_each(|_| self.list_by_walking(state, rng));
         };
         guide.rank(&mut self.parcel, &mut self.ranking);
         let margin = if is_node { 1.0 + 2.0 * temperature as f32 } else { f32::INFINITY };
@@ -67,7 +62,7 @@ impl Scout {
         if is_node && state.size(self.parcel.from) > 2 {
             // Most nodes are plainly best where they are, and need no exact reckoning.
             let staying = self.ranking.own_gain - flattery(state, &self.parcel);
-            least_gain = staying - FIRM.0 - FIRM.1 * temperature as f32;
+            least_gain = staying - 1.0 - 4.0 * temperature as f32;
         }
         for _ in 0..3 {
             match self.ranking.take_best() {

@@ -20,7 +20,7 @@ impl Start {
     /// The likeliest start for these items comes first, and the others take turns after it.
     pub fn nth(items: &Items, n: usize) -> Self {
         let adjacency = &items.adjacency;
-        let is_small = adjacency.n_links() + items.len() < super::tune("single", 50000.0) as usize;
+        let is_small = adjacency.n_links() + items.len() < 50_000;
         let runs = (0..items.len() as u32)
             .flat_map(|item| adjacency.row(item).chunk_by(|a, b| a.channel == b.channel));
         let are_layers_sparse =
@@ -31,12 +31,7 @@ impl Start {
             (false, false) => &[Self::Layered],
             (false, true) => &[Self::Collapsed, Self::Layered],
         };
-        match super::tune("start", 0.0) as u8 {
-            1 => Self::Singletons,
-            2 => Self::Layered,
-            3 => Self::Collapsed,
-            _ => turns[n % turns.len()],
-        }
+        turns[n % turns.len()]
     }
 }
 
@@ -57,27 +52,26 @@ impl<'a> Walker<'a> {
             Start::Collapsed if n_groups < items.len() / 2 => {
                 let collapsed = items.collapsed();
                 let mut guess = Walker::embedded(&collapsed, n_groups, control, rng);
+                guess.merge_down_to(range.most);
+                guess.settle(4);
                 let mut walker =
                     Self::new(items, &guess.state.partitions(), control, guess.fork_rng());
                 walker.add_work(guess.work());
-                walker.settle(super::tune("s0", 8.0) as usize);
+                walker.settle(8);
                 walker
             }
             _ => Self::new(items, &[(0..items.len() as u32).collect()], control, rng),
         };
         walker.range = range;
-        super::trace(&walker, "settled");
         if walker.state.n_groups() == items.len() {
             walker.agglomerate();
         } else if !items.objective.nested || walker.rng.bool() {
+            // Every other nested start keeps all its groups until the hierarchy can speak for them.
             walker.merge_while_it_pays();
         }
-        super::trace(&walker, "agglomerated");
         walker.enter_range();
         walker.rebuild_hierarchy();
-        super::trace(&walker, "hierarchy");
         walker.descend();
-        super::trace(&walker, "descended");
         walker
     }
 
@@ -108,8 +102,7 @@ impl<'a> Walker<'a> {
             embedding::cluster(&items.adjacency, n_groups.min(1024), control, &mut rng);
         let mut walker = Self::new(items, &[labels], control, rng);
         walker.add_work(work);
-        super::trace(&walker, "first");
-        walker.settle(super::tune("s0", 8.0) as usize);
+        walker.settle(8);
         walker
     }
 
@@ -123,12 +116,11 @@ impl<'a> Walker<'a> {
         {
             let n_groups = self.state.n_groups();
             let is_far = n_groups * n_groups > self.state.items.adjacency.n_links();
-            let kept = if is_far { super::tune("far", 0.5) } else { super::tune("near", 0.7) };
+            let kept = if is_far { 0.5 } else { 0.7 };
             self.range.most = ((n_groups as f64 * kept) as usize).max(range.least);
             self.merge_down_to(self.range.most);
             self.make_room(0);
-            self.settle(super::tune("asw", 2.0) as usize);
-            super::trace(self, "  step");
+            self.settle(2);
             if self.state.length() < trail[best].0 || n_groups > range.most {
                 best = trail.len();
             }
@@ -137,11 +129,7 @@ impl<'a> Walker<'a> {
         self.range = range;
         // The nested prior resolves more groups than the flat one, and merging is easier than
         // splitting.
-        let back = if self.state.items.objective.nested {
-            self.rng.usize(1..=super::tune("back", 2.0) as usize)
-        } else {
-            1
-        };
+        let back = if self.state.items.objective.nested { self.rng.usize(1..=2) } else { 1 };
         self.reset(&trail[best.saturating_sub(back)].1, 2);
     }
 
@@ -153,10 +141,9 @@ impl<'a> Walker<'a> {
 }
 
 /// As many groups as the edges can tell apart: every block should expect a few.
+/// Sweeps slow down with the groups, and splits will add those that are missing.
 fn first_n_groups(items: &Items) -> usize {
     let links_per_channel = items.adjacency.n_links() / items.adjacency.channels.count();
-    (links_per_channel.isqrt() / 2).min(items.len() / 8).clamp(
-        4,
-        4.max(libm::cbrt(items.adjacency.n_links() as f64 * super::tune("b0", 1.0)) as usize),
-    )
+    let affordable = libm::cbrt(items.adjacency.n_links() as f64) as usize;
+    (links_per_channel.isqrt() / 2).min(items.len() / 8).min(affordable).max(4)
 }

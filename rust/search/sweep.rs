@@ -4,7 +4,7 @@ use super::guide::Guide;
 use super::shortlist::{Choice, Scout};
 use super::walker::{NEGLIGIBLE, Walker};
 use crate::math::random::{Rng, mix, stream};
-use crate::state::State;
+use crate::state::{State, is_large};
 use rayon::prelude::*;
 
 /// A sweep over more links than this is shared between threads.
@@ -32,24 +32,25 @@ struct Rules<'t> {
 }
 
 impl Walker<'_> {
-    /// Greedy sweeps until nothing moves, or at most `most`. After the first, only the items
+    /// Greedy sweeps until next to nothing is gained, or at most `most`. After the first, only the items
     /// near a move are visited again.
     pub fn settle(&mut self, most: usize) {
         let mut items = self.all_items();
         let mut is_crowd = false;
+        let least_share = if is_large(&self.state.items.adjacency) { 2e-5 } else { 0.0 };
         for _ in 0..most {
             let before = self.state.length();
             let moved = self.sweep_or_surge(&items, Offer::Any, 0.0, is_crowd);
             is_crowd = self.is_crowd(moved.len());
             let gain = before - self.state.length();
-            if moved.is_empty() || !is_crowd && gain < super::tune("sg", 2e-5) * before {
+            if moved.is_empty() || !is_crowd && gain < least_share * before {
                 break;
             }
             items = self.neighbourhood(&moved);
         }
     }
 
-    /// Greedy sweeps over `items` until nothing moves, or at most `most`.
+    /// Greedy sweeps over `items` until next to nothing moves, or at most `most`.
     pub fn settle_among(&mut self, items: &[u32], offer: Offer, most: usize) {
         let mut is_crowd = self.is_crowd(items.len() / 3);
         for _ in 0..most {
@@ -64,20 +65,14 @@ impl Walker<'_> {
     /// Sweeps over `items` at falling temperatures.
     pub fn cool(&mut self, items: &[u32], top: f64, n_sweeps: usize) {
         for sweep in 0..n_sweeps {
-            self.sweep(
-                items,
-                Offer::Any,
-                top * (1.0 - super::tune("drop", 0.8) * sweep as f64 / n_sweeps as f64),
-            );
+            self.sweep(items, Offer::Any, top * (1.0 - 0.7 * sweep as f64 / n_sweeps as f64));
         }
     }
 
     /// Whether so many moves are cheaper to count afresh than to apply one by one.
     fn is_crowd(&self, n_moves: usize) -> bool {
         let n_items = self.state.items.len();
-        n_items > super::tune("crowd", 4000.0) as usize
-            && n_moves * 12 > n_items
-            && self.state.n_groups() * 20 < n_items
+        n_items > 4000 && n_moves * 12 > n_items && self.state.n_groups() * 20 < n_items
     }
 
     fn sweep_or_surge(

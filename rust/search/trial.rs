@@ -2,7 +2,6 @@
 //!
 //! They leave the minima that neither single moves nor plain merges can.
 
-use super::shortlist::logistic;
 use super::split::{Guess, guess_part};
 use super::sweep::Offer;
 use super::walker::{NEGLIGIBLE, Walker};
@@ -22,7 +21,7 @@ enum Recast {
 
 impl Walker<'_> {
     /// Makes `n` trials at random groups.
-    pub fn try_recasts(&mut self, n: usize, temperature: f64) {
+    pub fn try_recasts(&mut self, n: usize) {
         for _ in 0..n {
             if self.control.stopped() {
                 return;
@@ -40,13 +39,11 @@ impl Walker<'_> {
                 &mut self.rng,
                 &[Recast::Split, Recast::Split, Recast::Transfer, Recast::Resplit, Recast::Merge],
             );
-            let (l, w) = (self.state.length(), self.work());
-            self.try_recast(group, recast, temperature);
-            super::note(self, &format!("  {recast:?}"), l, w);
+            self.try_recast(group, recast);
         }
     }
 
-    fn try_recast(&mut self, group: u32, recast: Recast, temperature: f64) {
+    fn try_recast(&mut self, group: u32, recast: Recast) {
         let before = self.state.length();
         let mut items = self.items_in(&[group]);
         let mut homes = vec![group; items.len()];
@@ -74,17 +71,12 @@ impl Walker<'_> {
                 }
             }
         }
-        let allowance = temperature * logistic(&mut self.rng) - NEGLIGIBLE;
+        // A near miss may yet become a gain, once its misfits have left for other groups.
         let loss = self.state.length() - before;
-        if loss.abs() > NEGLIGIBLE
-            && loss
-                < allowance
-                    + super::tune("hope", 10.0)
-                    + super::tune("hope2", 0.5) * items.len() as f64
-        {
+        if loss.abs() > NEGLIGIBLE && loss < 10.0 + 0.5 * items.len() as f64 {
             self.settle_among(&items, Offer::Existing, 2);
         }
-        if self.state.length() - before >= allowance || !self.range.contains(self.state.n_groups())
+        if self.state.length() > before - NEGLIGIBLE || !self.range.contains(self.state.n_groups())
         {
             self.put_back(&items, &homes);
         }
@@ -96,7 +88,7 @@ impl Walker<'_> {
         self.shift(&part, free_slot);
         let mut twins = vec![group; self.state.n_slots()];
         twins[group as usize] = free_slot;
-        self.settle_among(items, Offer::Twin(&twins), super::tune("tsw", 4.0) as usize);
+        self.settle_among(items, Offer::Twin(&twins), 4);
     }
 
     /// A group that `items` could well join.

@@ -4,7 +4,7 @@ use super::guide::Guide;
 use super::shortlist::Scout;
 use crate::control::Control;
 use crate::math::random::Rng;
-use crate::state::{Items, State};
+use crate::state::{Items, State, is_large};
 use std::sync::Arc;
 
 /// Smaller changes are rounding, and chasing them could go on for ever.
@@ -95,7 +95,10 @@ impl<'a> Walker<'a> {
             self.guide = Guide::new(&self.state).map(Arc::new);
             let work = self.guide.as_ref().map_or(0, |guide| guide.work);
             self.add_work(work);
-            self.guide_due = self.work() + (super::tune("due", 3.0) * work as f64) as u64;
+            // One thread builds it while the others wait, and large counts drift slowly.
+            let adjacency = &self.state.items.adjacency;
+            let pause = if is_large(adjacency) { 2 * adjacency.n_links() as u64 } else { 0 };
+            self.guide_due = self.work() + 3 * work + pause;
         }
     }
 
