@@ -73,7 +73,8 @@ impl Walker<'_> {
         let items = self.items_in(groups);
         self.shatter(groups);
         let mut best: Option<State> = None;
-        loop {
+        // Bounded, since the sweeps may open groups as fast as the merges close them.
+        for _ in 0..groups.len() + 8 {
             self.cool(&items, 0.7, 2);
             let mut pieces: Vec<u32> =
                 items.iter().map(|&item| self.state.labels()[item as usize]).collect();
