@@ -39,7 +39,9 @@ def run_peer(peer: str, case: Case, path: Path, system_python: str) -> dict:
     directed = ["--directed"] * case.directed
     if peer != "graph-tool":
         script = HERE / "peers" / "fit_heuristics.py"
-        return last_line_of([sys.executable, script, peer, path, case.truth_beside(path), *directed])
+        return last_line_of(
+            [sys.executable, script, peer, path, case.truth_beside(path), *directed]
+        )
     command = [system_python, HERE / "peers" / "fit_graph_tool.py", path, "--layers", case.layers]
     command += directed + ["--flat"] * (not case.nested)
     command += ["--no-degree-correction"] * (not case.degree_corrected)

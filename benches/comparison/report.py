@@ -62,7 +62,9 @@ def ratios(results: dict[str, dict]) -> str:
     rows = []
     if raced := [ours for ours in results.values() if "graph-tool" in ours]:
         mean = statistics.geometric_mean(map(speedup, raced))
-        rows.append([f"Times faster than graph-tool, geometric mean of {len(raced)}", f"{mean:.0f}"])
+        rows.append(
+            [f"Times faster than graph-tool, geometric mean of {len(raced)}", f"{mean:.0f}"]
+        )
         rows.append(["The same, least", f"{min(map(speedup, raced)):.1f}"])
         if large := [speedup(ours) for ours in raced if ours["edges"] >= 100_000]:
             rows.append(["The same, least from 100,000 edges up", f"{min(large):.0f}"])

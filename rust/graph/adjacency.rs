@@ -1,6 +1,6 @@
 //! Compressed rows: for each item, its edges by bin and direction.
 
-use super::{Edge, Multigraph, n_labels};
+use super::{Edge, Multigraph, n_labels, prefetch};
 use rayon::prelude::*;
 
 /// Numbers the ways in which an edge can meet an item: by bin and, if directed, out or in.
@@ -155,6 +155,22 @@ impl Adjacency {
     #[inline]
     pub fn row(&self, item: u32) -> &[Link] {
         &self.links[self.starts[item as usize]..self.starts[item as usize + 1]]
+    }
+
+    /// Prefetches for a pass over `items` that has come to `position`: first where a row begins,
+    /// then the row, and last what `labels` holds for its neighbours.
+    #[inline(always)]
+    pub fn look_ahead(&self, items: &[u32], position: usize, labels: &[u32]) {
+        if let Some(&[near, _, middle, _, far]) = items.get(position + 1..position + 6) {
+            prefetch(&self.starts[far as usize]);
+            self.row(middle).iter().step_by(5).take(12).for_each(prefetch);
+            if labels.len() > 1 << 15 {
+                self.row(near)
+                    .iter()
+                    .take(64)
+                    .for_each(|link| prefetch(&labels[link.other as usize]));
+            }
+        }
     }
 
     /// The part of an item's row that lies in one channel.

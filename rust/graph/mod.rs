@@ -3,10 +3,12 @@
 mod adjacency;
 mod degrees;
 mod multigraph;
+mod prefetch;
 
 pub use adjacency::{Adjacency, Channels, Link};
 pub use degrees::{Degree, Degrees};
 pub use multigraph::{Edge, Multigraph};
+pub use prefetch::prefetch;
 
 /// The positions of `keys`, gathered by key: a counting sort.
 #[derive(Clone, Default)]

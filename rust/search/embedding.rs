@@ -7,7 +7,7 @@
 
 use super::vectors::{LANES, Term, add_rows, position_of_greatest};
 use crate::control::Control;
-use crate::graph::{Adjacency, Link};
+use crate::graph::{Adjacency, Link, prefetch};
 use crate::math::random::{Rng, mix, signed_unit};
 use rayon::prelude::*;
 
@@ -51,6 +51,13 @@ fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
         for item in 0..adjacency.n_items() as u32 {
             if item % 4096 == 0 && control.stopped() {
                 break;
+            }
+            if (item as usize) + 2 < points.len() {
+                adjacency
+                    .row(item + 2)
+                    .iter()
+                    .take(64)
+                    .for_each(|link| prefetch(&points[link.other as usize]));
             }
             let is_together = |a: &Link, b: &Link| a.channel == b.channel;
             for links in adjacency.row(item).chunk_by(is_together).filter(|links| links.len() > 1) {

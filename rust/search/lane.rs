@@ -20,6 +20,8 @@ pub struct Lane<'a> {
     charges: Vec<(Kick, f64)>,
     /// What is left of `GROWTH`.
     growth: &'static [Guess],
+    /// Whether the groups are still so few that splitting them all gains much.
+    pub is_unripe: bool,
     /// Whether it has begun afresh, and is left to catch up for as long as it gains.
     is_exploring: bool,
     began_work: u64,
@@ -35,16 +37,13 @@ impl<'a> Lane<'a> {
         Self {
             charges: kicks.map(|kick| (kick, 0.0)).collect(),
             growth: GROWTH,
+            is_unripe: true,
             is_exploring: false,
             began_work: 0,
             record: walker.state.length(),
             record_work: walker.work(),
             walker,
         }
-    }
-
-    pub fn is_growing(&self) -> bool {
-        !self.growth.is_empty()
     }
 
     /// Decides whether to carry on, to take up `best`, or to begin afresh from `restart`.
@@ -59,7 +58,7 @@ impl<'a> Lane<'a> {
             (self.began_work, self.growth, self.is_exploring) = (self.walker.work(), GROWTH, true);
             self.walker.add_work(fresh.work());
             self.take_up(fresh.state);
-        } else if if self.is_exploring { is_stale } else { lags && !self.is_growing() } {
+        } else if if self.is_exploring { is_stale } else { lags && self.growth.is_empty() } {
             self.is_exploring = false;
             self.take_up(best.clone());
         }
@@ -81,12 +80,13 @@ impl<'a> Lane<'a> {
     }
 
     fn grow(&mut self, guess: Guess) {
-        let before = self.walker.state.n_groups();
+        let (before, length) = (self.walker.state.n_groups(), self.walker.state.length());
         let nested = self.walker.state.items.objective.nested;
         self.walker.try_kick(if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) }, 0.0);
         if self.walker.state.n_groups() * 10 <= before * 14 {
             self.growth = &self.growth[1..];
         }
+        self.is_unripe &= !self.growth.is_empty() && self.walker.state.length() < 0.98 * length;
         self.set_record();
     }
 

@@ -63,14 +63,17 @@ pub fn search<'a>(
         })
     };
     let mut lanes: Vec<Lane> = (0..plan.n_lanes).into_par_iter().map(begin).collect();
-    let (mut n_starts, mut has_grown) = (lanes.len(), false);
+    let (mut n_starts, mut work_before) = (lanes.len(), f64::INFINITY);
     loop {
         lanes.iter().for_each(|lane| best.offer(&lane.walker.state));
         let work = lanes.iter().map(|lane| lane.walker.work()).sum::<u64>() as f64;
-        // A first look may end while the groups still multiply, but no other search.
-        let is_growing = !has_grown && options.effort >= 1.0;
         best.publish(work / budget);
-        if control.stopped() || work >= budget && !is_growing {
+        // One kick to a large network is long, so none is begun that would mostly be over budget.
+        let is_spent = work + (work - work_before).max(0.0) * 0.8 >= budget;
+        work_before = work;
+        // A first look may end while the groups still multiply, but no other search.
+        let must_grow = options.effort >= 1.0 && lanes.iter().all(|lane| lane.is_unripe);
+        if control.stopped() || is_spent && !must_grow {
             return best.state.partitions();
         }
 
@@ -87,7 +90,6 @@ pub fn search<'a>(
         };
         let found: Vec<State> = lanes.par_iter_mut().enumerate().map(run).collect();
         n_starts += 1;
-        has_grown |= lanes.iter().any(|lane| !lane.is_growing());
         found.iter().for_each(|state| best.offer(state));
     }
 }

@@ -156,7 +156,9 @@ impl Walker<'_> {
         let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
         let weigh_task = |scout: &mut Scout, task: &[u32]| {
             let mut moves = Vec::new();
-            for &item in if control.stopped() { &[] } else { task } {
+            let task = if control.stopped() { &[] } else { task };
+            for (position, &item) in task.iter().enumerate() {
+                state.items.adjacency.look_ahead(task, position, state.labels());
                 let rng = &mut stream(rules.key, item.into());
                 list(scout, state, guide, item, rules, rng);
                 let choice = scout.choose(state, rules.temperature, rng);

@@ -63,7 +63,8 @@ impl Level {
             level.add_children(group, members.get(group).len() as u32);
         }
         level.counts.fill(super::is_large(adjacency), |group, mut row| {
-            for &item in members.get(group) {
+            for (position, &item) in members.get(group).iter().enumerate() {
+                adjacency.look_ahead(members.get(group), position, labels);
                 for link in adjacency.row(item) {
                     let other = labels[link.other as usize];
                     // An undirected edge within a group is met from both its ends.
@@ -199,7 +200,7 @@ impl Level {
         let new_sizes = [sizes[0] - step.lost, sizes[1] + step.gained];
         if lost > 0 && gained > 0 && sizes[1] > 0 {
             // Each resizing took the other group at its old size.
-            self.counts.for_each_at(step.from, step.to, |count| {
+            self.counts.for_each_at(step.from, self.channels.count(), step.to, |count| {
                 let cost = |from, to| hierarchy::block(hierarchy::pairs(from, to, false), count);
                 nats += cost(new_sizes[0], new_sizes[1])
                     - cost(new_sizes[0], sizes[1])

@@ -168,7 +168,9 @@ impl<'a> State<'a> {
                 + nodes.change(to, self.size(to), n, &parcel.kinds)
                 + level.likelihood_change(parcel.tally(), step)
                 + level.partition_change(objective.paper_priors, step);
-            parcel.work += 8 + (parcel.tally().len() + 6 * parcel.kinds.len()) as u64;
+            parcel.work += 8
+                + level.counts.slowness() * parcel.tally().len() as u64
+                + 6 * parcel.kinds.len() as u64;
             (step, height) = (level.step_above(step), 1);
         } else if let Members::Ends(ends) = &self.members {
             nats += self.change_of_ends(ends, parcel, step);
@@ -178,7 +180,7 @@ impl<'a> State<'a> {
             let level = &self.levels[height];
             let tally = if step.from == step.to { &[] } else { parcel.tally_at(self, height) };
             nats += level.prior_change(tally, step);
-            parcel.work += 6 + 2 * tally.len() as u64;
+            parcel.work += 6 + (1 + level.counts.slowness()) * tally.len() as u64;
             if step.lost + step.gained > 0 {
                 parcel.work += level.resizing_work();
                 if objective.nested {

@@ -105,13 +105,17 @@ impl<T: Copy + Default + PartialEq + Send> Rows<T> {
         }
     }
 
-    /// Visits the non-zero values of a row that have this `minor`.
+    /// Visits the non-zero values of a row that have this `minor`, among `n_major` majors.
     #[inline(always)]
-    pub fn for_each_at(&self, row: u32, minor: u32, mut visit: impl FnMut(T)) {
+    pub fn for_each_at(&self, row: u32, n_major: usize, minor: u32, mut visit: impl FnMut(T)) {
         match self {
             Self::Dense { values, n_minor, row_len } => {
                 let row = &values[row as usize * row_len..][minor as usize..*row_len];
                 let values = row.iter().step_by(*n_minor).copied();
+                values.filter(|&value| value != T::default()).for_each(visit);
+            }
+            Self::Sparse(rows) if 3 * n_major < rows[row as usize].len() => {
+                let values = (0..n_major as u32).map(|major| self.get(row, major, minor));
                 values.filter(|&value| value != T::default()).for_each(visit);
             }
             Self::Sparse(_) => self.for_each(row, |_, at, value| {
@@ -120,6 +124,12 @@ impl<T: Copy + Default + PartialEq + Send> Rows<T> {
                 }
             }),
         }
+    }
+
+    /// The time of a look-up, with that in dense rows as 1.
+    #[inline(always)]
+    pub fn slowness(&self) -> u64 {
+        if matches!(self, Self::Dense { .. }) { 1 } else { 2 }
     }
 
     /// Lets `fill` write each row, on all threads if `in_parallel`.
