@@ -60,12 +60,18 @@ def congress_years(study: Study) -> None:
     """Fig. 9: deputies change group from year to year."""
     network = sbm.Network(study.table("congress-years"), directed=True)
     parties = study.table("congress-years.nodes")
-    models = [sbm.Model("null"), sbm.Model(), sbm.Model(overlapping=True)]
-    ranked = {fit.model: fit for fit in study.rank(network, models).fits}
-    plain, overlapping = (sbm.fit(network, m, n_groups=12, **study.search) for m in models[1:])
-    moving = _free_to_move(study, plain)
-    fits = {"plain": ranked[models[1]], "overlapping": ranked[models[2]], "plain, 12": plain}
-    fits |= {"overlapping, 12": overlapping, "free to move, 12": moving}
+    fits = {}
+    for priors, groups in (("exact", None), ("paper", None), ("exact", 12), ("exact", 5)):
+        name, model = (
+            f"{groups or 'free'}{' (paper)' * (priors == 'paper')}",
+            sbm.Model(priors=priors),
+        )
+        fits[f"plain, {name}"] = start = sbm.fit(network, model, n_groups=groups, **study.search)
+        fits[f"overlapping, {name}"] = sbm.fit(
+            network, replace(model, overlapping=True), n_groups=groups, start=start, **study.search
+        )
+    plain = fits["plain, 12"]
+    moving = fits["free to move, 12"] = _free_to_move(study, plain)
     study.show(
         {
             "fit": name,
@@ -88,7 +94,7 @@ def congress_years(study: Study) -> None:
         "The terms are differences from those of the plain fit with 12 groups. Under the paper's "
         f"priors the last fit lies {behind:,.0f} nats behind that one."
     )
-    study.save(sbm.plot.flows(moving, facts=parties))
+    study.save(sbm.plot.flows(fits["overlapping, 5"], facts=parties))
 
 
 def _free_to_move(study: Study, plain: sbm.Fit) -> sbm.Fit:

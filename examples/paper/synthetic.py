@@ -17,7 +17,7 @@ def hidden_groups(study: Study) -> None:
     study.say(f"NMI with the planted groups: {sbm.compare(ranking.best, truth).nmi:.2f}.")
     figure, panels = plt.subplots(1, 3, figsize=(7, 2.6), layout="constrained")
     sbm.plot.hierarchy(best_of(ranking, "null"), ax=panels[0])
-    panels[0].set_title("collapsed", fontsize="small")
+    panels[0].set_title("collapsed", fontsize="small", pad=3)
     for layer in (0, 1):
         sbm.plot.hierarchy(ranking.best, bins=layer, ax=panels[layer + 1])
     study.save(figure)

@@ -68,10 +68,11 @@ def hierarchy(
         else:
             rim = _draw_arcs(panel, circle, colors)
     for panel, title in zip(panels, titles_of(fit, shown, int(side / 4.8)), strict=True):
-        reach = rim + (_draw_labels(panel, circle, labels, rim, side) if side > 115 else 0)
+        if side > 115:
+            _draw_labels(panel, circle, labels, rim, side)
         canvas.bare(panel)
         # The limits give way, not the box: else a layout engine can push the title off the page.
-        panel.update_datalim([(-reach, -reach), (reach, reach)])
+        panel.update_datalim([(-rim, -rim), (rim, rim)])
         panel.margins(0)
         panel.set_aspect("equal", adjustable="datalim")
         as_text(panel.set_title(title, fontsize="small" if side > 120 else "x-small", pad=3))
@@ -164,12 +165,10 @@ def _draw_arcs(ax: Axes, circle: Circle, colors: canvas.Floats) -> float:
     return 1.06
 
 
-def _draw_labels(ax: Axes, circle: Circle, labels: Sequence[str], rim: float, side: float) -> float:
-    """Return how much room they take."""
+def _draw_labels(ax: Axes, circle: Circle, labels: Sequence[str], rim: float, side: float) -> None:
     turns = (circle.start + circle.stop) / 2
     size, radius = (7.5 if side > 220 else 6), side / 2.4
-    longest = max(map(len, labels))
-    radial = longest > 2
+    radial = max(map(len, labels)) > 2
     room = size * (1.25 if radial else 1.9) / (2 * np.pi * radius)
     for group in canvas.uncrowded(turns, room, period=1):
         outward = complex(at_turn(turns[group]))
@@ -180,4 +179,5 @@ def _draw_labels(ax: Axes, circle: Circle, labels: Sequence[str], rim: float, si
             style |= {"rotation": np.angle(outward, deg=True) + 180 * left}
             style |= {"ha": "right" if left else "left", "rotation_mode": "anchor"}
         as_text(ax.text(at.real, at.imag, labels[group], **style))
-    return (0.62 * longest if radial else 1.7) * size / radius
+        tip = at + outward * (0.7 * len(labels[group]) if radial else 0.8) * size / radius
+        ax.update_datalim([(tip.real, tip.imag)])

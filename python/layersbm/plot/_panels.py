@@ -118,7 +118,7 @@ class Edges:
         self._columns = [coded.source[rows], coded.target[rows], *groups]
         self._count = np.ones(len(self._bin), dtype=np.int64) if count is None else count
         self._n_bins = fit.n_bins
-        self._drawn = self._asked = 0
+        self._drawn = self._asked = self._panels = 0
 
     def lines(self, bins: Sequence[int], most: int) -> Lines:
         """Those of these bins in random order, or a fair sample where they make too many lines."""
@@ -133,6 +133,7 @@ class Edges:
             sample = rng.choice(total, most, replace=False)
             rows = np.searchsorted(np.cumsum(count, dtype=np.int64), sample, side="right")
             columns, count = tally([column[rows] for column in columns])  # type: ignore[assignment]
+        self._panels += 1
         self._asked += total
         self._drawn += int(count.sum())
         order = rng.permutation(len(count))
@@ -140,5 +141,9 @@ class Edges:
 
     @property
     def note(self) -> str:
-        sampled = self._drawn < self._asked
-        return f"A random sample of {self._drawn:,} of {self._asked:,} edges." * sampled
+        share = f"{self._drawn:,} of {self._asked:,} edges"
+        if self._drawn == self._asked:
+            return ""
+        if self._panels > 1:
+            return f"Crowded panels show a random sample: {share} in all."
+        return f"A random sample of {share}."
