@@ -1,6 +1,6 @@
 //! The groups and the hierarchy, which stay as they are while bins are searched.
 
-use crate::graph::{Multigraph, n_labels};
+use crate::graph::{Multigraph, n_labels, sizes};
 use crate::objective::Objective;
 use crate::state::Partitions;
 use rustc_hash::FxHashMap;
@@ -88,11 +88,4 @@ impl<'a> Held<'a> {
     pub fn size(&self, height: u32, group: u32) -> u32 {
         self.sizes[height as usize][group as usize]
     }
-}
-
-/// How often each label occurs.
-pub fn sizes(labels: &[u32]) -> Vec<u32> {
-    let mut sizes = vec![0; n_labels(labels)];
-    labels.iter().for_each(|&label| sizes[label as usize] += 1);
-    sizes
 }

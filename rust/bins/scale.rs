@@ -1,10 +1,10 @@
 //! Weighs bins and whole binnings of one axis, on all threads.
 
-use super::held::sizes;
 use super::ledger::Ledger;
 use super::presence::Presence;
 use super::tally::{Cost, Tally};
 use crate::control::Control;
+use crate::graph::sizes;
 use crate::graph::{Buckets, n_labels};
 use rayon::prelude::*;
 use std::sync::{Mutex, PoisonError};

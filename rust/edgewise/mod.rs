@@ -8,7 +8,7 @@ mod predict;
 
 pub use predict::Predictor;
 
-use crate::graph::{Edge, n_labels};
+use crate::graph::{Edge, n_labels, sizes};
 use crate::math::ln_factorial;
 use crate::objective::{Cell, Objective, edges, hierarchy, layers};
 use patterns::Patterns;
@@ -43,11 +43,7 @@ impl EdgeCounts {
     /// Counts without edges. `partitions` are numbered without gaps.
     pub fn new(objective: Objective, directed: bool, partitions: &[Vec<u32>]) -> Self {
         let root = vec![0; n_labels(&partitions[partitions.len() - 1])];
-        let tier = |parents: &Vec<u32>| {
-            let mut sizes = vec![0; n_labels(parents)];
-            parents.iter().for_each(|&parent| sizes[parent as usize] += 1);
-            Tier { parents: parents.clone(), sizes }
-        };
+        let tier = |parents: &Vec<u32>| Tier { parents: parents.clone(), sizes: sizes(parents) };
         let has_membership = objective.independent && !objective.degree_corrected;
         Self {
             objective,

@@ -46,3 +46,10 @@ impl Buckets {
 pub fn n_labels(labels: &[u32]) -> usize {
     labels.iter().max().map_or(0, |&greatest| greatest as usize + 1)
 }
+
+/// How often each label occurs.
+pub fn sizes(labels: &[u32]) -> Vec<u32> {
+    let mut sizes = vec![0; n_labels(labels)];
+    labels.iter().for_each(|&label| sizes[label as usize] += 1);
+    sizes
+}

@@ -6,17 +6,16 @@ const TABLED: usize = 1 << 16;
 const HALF_LN_TAU: f64 = 0.918_938_533_204_672_8;
 
 struct Tables {
-    ln: [f64; TABLED],
-    ln_factorial: [f64; TABLED],
+    ln: Box<[f64; TABLED]>,
+    ln_factorial: Box<[f64; TABLED]>,
 }
 
-static TABLES: LazyLock<Box<Tables>> = LazyLock::new(|| {
-    let mut tables = Box::new(Tables { ln: [0.0; TABLED], ln_factorial: [0.0; TABLED] });
-    for n in 2..TABLED {
-        tables.ln[n] = libm::log(n as f64);
-        tables.ln_factorial[n] = libm::lgamma(n as f64 + 1.0);
-    }
-    tables
+static TABLES: LazyLock<Tables> = LazyLock::new(|| {
+    let table = |of: fn(f64) -> f64| {
+        let values: Vec<f64> = (0..TABLED).map(|n| of(n.max(1) as f64)).collect();
+        values.try_into().expect("TABLED values")
+    };
+    Tables { ln: table(libm::log), ln_factorial: table(|n| libm::lgamma(n + 1.0)) }
 });
 
 /// ln n, with ln 0 = 0: it only ever multiplies a count of zero.

@@ -36,13 +36,7 @@ impl Trial {
         if has_paid && walker.range.contains(walker.state.n_groups()) {
             return true;
         }
-        let trip =
-            |(bundle, home): (u32, u32)| ([walker.state.labels()[bundle as usize], home], bundle);
-        for ([group, home], bundles) in gathered(self.homes.into_iter().map(trip)) {
-            if group != home {
-                walker.shift(&bundles, home);
-            }
-        }
+        walker.put_back(self.homes.into_iter());
         false
     }
 }

@@ -68,7 +68,7 @@ pub fn search(
             }
         }
         n_idle = if length < before - 1.0 { 0 } else { n_idle + 1 };
-        let is_falling_fast = (before - length) * effort.min(1.0) > FAST_FALL * length;
+        let is_falling_fast = (before - length) * effort.min(1.0) > FAST_FALL * length.max(1.0);
         let is_spent = work as f64 >= budget || f64::from(n_idle) >= PATIENCE * effort;
         if is_spent && !is_falling_fast || control.stopped() {
             break;

@@ -63,7 +63,7 @@ impl<'a> Walk<'a> {
     }
 
     fn sweep_above(&mut self) {
-        let groups = Items::groups(&self.state, 0);
+        let groups = Items::groups(&self.state);
         let mut hierarchy = self.state.hierarchy();
         if hierarchy.is_empty() {
             hierarchy.push(vec![0; groups.len()]);

@@ -15,7 +15,7 @@ impl Walker<'_> {
         if self.state.n_groups() < 3 {
             return self.state.set_hierarchy(&[], 0);
         }
-        let groups = Items::groups(&self.state, 0);
+        let groups = Items::groups(&self.state);
         let mut hierarchy = self.state.hierarchy();
         if hierarchy.is_empty() {
             hierarchy.push(vec![0; groups.len()]);

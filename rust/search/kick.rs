@@ -83,9 +83,10 @@ impl Walker<'_> {
 
     fn kick(&mut self, kick: Kick) {
         let n_groups = self.state.n_groups();
+        // The trials are capped, since the budget is looked at only between kicks.
         match kick {
-            Kick::Recast => self.try_recasts(2 + n_groups),
-            Kick::Remake => self.try_regions(1 + n_groups / 6),
+            Kick::Recast => self.try_recasts(2 + n_groups.min(400)),
+            Kick::Remake => self.try_regions(1 + n_groups.min(40) / 6),
             Kick::Heat => self.heat(),
             Kick::Refine(guess) | Kick::Deepen(guess) => {
                 let deepens = kick.needs_nesting();
@@ -105,7 +106,7 @@ impl Walker<'_> {
                 self.merge_down_to((n_groups - n_merges).max(1));
                 self.settle(3);
                 self.tend_hierarchy();
-                self.try_recasts(2 * n_merges);
+                self.try_recasts(2 * n_merges.min(200));
             }
             Kick::Rebuild => {
                 self.state.set_hierarchy(&[], 0);

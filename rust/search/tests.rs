@@ -73,3 +73,16 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn many_groups_asked_of_a_large_graph_are_fitted() {
+    let (items, _) = planted(4500, 3, 1);
+    let range = GroupRange { least: 200, most: 200 };
+    let found = run(&items, None, Options { range, effort: 0.01, seed: 1 }, 2);
+    assert_eq!(n_labels(&found[0]), 200);
+    // Each planted group holds nodes of one remainder, and so should nearly each found one.
+    let remainder_of = |group| found[0].iter().position(|&label| label == group).unwrap() % 3;
+    let remainders: Vec<usize> = (0..200).map(remainder_of).collect();
+    let is_right = |&(node, &group): &(usize, &u32)| remainders[group as usize] == node % 3;
+    assert!(found[0].iter().enumerate().filter(is_right).count() > 4000);
+}

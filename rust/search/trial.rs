@@ -78,7 +78,7 @@ impl Walker<'_> {
         }
         if self.state.length() > before - NEGLIGIBLE || !self.range.contains(self.state.n_groups())
         {
-            self.put_back(&items, &homes);
+            self.put_back(items.into_iter().zip(homes));
         }
     }
 
@@ -99,10 +99,10 @@ impl Walker<'_> {
         self.scout.choose(&self.state, temperature, &mut self.rng).map(|choice| choice.to)
     }
 
-    fn put_back(&mut self, items: &[u32], homes: &[u32]) {
-        let trip = |(&item, &home): (&u32, &u32)| (self.state.labels()[item as usize], home, item);
-        let mut trips: Vec<_> =
-            items.iter().zip(homes).map(trip).filter(|trip| trip.0 != trip.1).collect();
+    /// Returns each item to its slot in `homes`, as (item, slot), and those of a kind together.
+    pub fn put_back(&mut self, homes: impl Iterator<Item = (u32, u32)>) {
+        let trip = |(item, home): (u32, u32)| (self.state.labels()[item as usize], home, item);
+        let mut trips: Vec<_> = homes.map(trip).filter(|trip| trip.0 != trip.1).collect();
         trips.sort_unstable();
         for together in trips.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let items: Vec<u32> = together.iter().map(|trip| trip.2).collect();

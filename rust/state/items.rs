@@ -72,11 +72,11 @@ impl Items {
         Self { objective, adjacency, kind: ItemKind::Ends(Box::new(bundles)), fixed }
     }
 
-    /// The groups of one level of `state`, numbered as in `State::partitions`.
+    /// The groups of `state`, numbered as in `State::partitions`.
     ///
-    /// A state over these weighs the levels above that one, and nothing else.
-    pub fn groups(state: &State, height: usize) -> Self {
-        let level = &state.levels[height];
+    /// A state over these weighs the levels above them, and nothing else.
+    pub fn groups(state: &State) -> Self {
+        let level = &state.levels[0];
         let number = super::numbers(level);
         let mut blocks = Vec::new();
         level.for_each_block(|layer, r, s, count| {

@@ -92,7 +92,7 @@ proptest! {
         for objective in every_objective().filter(|objective| objective.nested) {
             let nodes = Items::nodes(&graph, objective, &random_labels(rng, graph.n_layers));
             let mut state = State::new(&nodes, &random_partitions(rng, nodes.len(), false), 0);
-            let groups = Items::groups(&state, 0);
+            let groups = Items::groups(&state);
             let hierarchy = random_partitions(rng, groups.len(), true);
             state.set_hierarchy(&hierarchy, 0);
             assert_close(State::new(&groups, &hierarchy, 0).length(), state.terms().hierarchy, 1e-10);
