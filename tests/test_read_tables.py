@@ -300,6 +300,13 @@ BULK = "".join(
 )
 
 
+def rows_or_error(content):
+    try:
+        return read(content).edges.rows()
+    except sbm.InputError as error:
+        return str(error)
+
+
 @pytest.mark.parametrize(
     ("tail", "clean"),
     [
@@ -321,18 +328,37 @@ BULK = "".join(
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
 def test_the_fast_reader_agrees_with_the_careful_one(tail, clean, line_end, monkeypatch):
     content = ("# big\nsource,target,layer\n" + BULK + tail).replace("\n", line_end)
-
-    def outcome():
-        try:
-            return read(content).edges.rows()
-        except sbm.InputError as error:
-            return str(error)
-
     results, read_clean = [], table.read_clean
     monkeypatch.setattr(
         table, "read_clean", lambda *a: results.append(read_clean(*a)) or results[0]
     )
-    fast = outcome()
+    fast = rows_or_error(content)
     assert (results[0] is not None) == clean
-    monkeypatch.setattr(table, "read_clean", lambda *_: None)
-    assert fast == outcome()
+    monkeypatch.setattr(table, "_read_quickly", lambda *_: None)
+    assert fast == rows_or_error(content)
+
+
+@pytest.mark.parametrize(
+    ("tail", "quick"),
+    [
+        ("\n\n1,2,k1", True),
+        (" \n,,\n 007 ,\t2, k 1\u00a0\n\n", True),
+        ("\n1,,k1\n", True),
+        ("\n1,2\n", True),
+        ("\n #1,2,k1\n", False),
+        ("\n1,2,k1,x\n", False),
+        ("\n1,2,k1\n\x1a", False),
+        ('\n1,2," k1"\n', False),
+    ],
+)
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_blank_lines_and_stray_spaces_need_no_careful_reader(tail, quick, line_end, monkeypatch):
+    content = ("source,target,layer\n" + BULK + tail).replace("\n", line_end)
+    results, read_untidy = [], table.read_untidy
+    monkeypatch.setattr(
+        table, "read_untidy", lambda *a: results.append(read_untidy(*a)) or results[0]
+    )
+    fast = rows_or_error(content)
+    assert (results[0] is not None) == quick
+    monkeypatch.setattr(table, "_read_quickly", lambda *_: None)
+    assert fast == rows_or_error(content)

@@ -13,6 +13,7 @@ from layersbm.io.text.clean import read_clean
 from layersbm.io.text.comments import MARKERS, without_comments
 from layersbm.io.text.layout import Layout, Row, find_layout, find_separator, rows_of
 from layersbm.io.text.splitting import as_table, check_quotes, records_of, with_cells
+from layersbm.io.text.untidy import read_untidy
 from layersbm.network.columns import usual_pair
 from layersbm.network.given import Given
 from layersbm.wording import option, quoted
@@ -40,7 +41,7 @@ def read_table(data: bytes, settings: Settings) -> Given:
     separator = find_separator(head, settings)
     rows = rows_of(records_of(head, separator), separator, settings)
     layout = find_layout(rows, separator, settings)
-    given = _read_if_clean(data, separator, layout, rows, settings) if head != data else None
+    given = _read_quickly(data, separator, layout, rows, settings) if head != data else None
     if given is None:
         given = _read_carefully(records_of(data, separator), separator, layout, settings)
     # SNAP states the direction in a comment.
@@ -58,7 +59,7 @@ def read_grid(grid: pl.DataFrame, settings: Settings) -> Given:
     return _finish(_read_carefully(records, ",", layout, settings), layout, ",", settings)
 
 
-def _read_if_clean(
+def _read_quickly(
     data: bytes, separator: str, layout: Layout, rows: list[Row], settings: Settings
 ) -> Given | None:
     body = [row for row in rows if row.line >= layout.first_line and not row.marked]
@@ -75,7 +76,9 @@ def _read_if_clean(
         MARKERS if settings.comment is None else [settings.comment] if settings.comment else []
     )
     table = read_clean(data, separator, layout, integers, markers)
-    return None if table is None else Given(table, lines=layout.first_line)
+    if table is None:
+        return read_untidy(data, separator, layout, markers)
+    return Given(table, lines=layout.first_line)
 
 
 def _read_carefully(
