@@ -66,6 +66,9 @@ def _on_layers(entries: Sequence[Entry]) -> str:
     if all(entry.fit.n_bins == 1 for entry in entries):
         layered = any(entry.fit.model.layers != "null" for entry in entries)
         return f"{no}: every layered model has them all in one bin." if layered else ""
+    close = [e for e in entries if e.unsettled or e.length - entries[0].length < NEGLIGIBLE]
+    if best.n_bins == 1 and all(map(_is_blank, close)) and any(e.fit.n_bins > 1 for e in close):
+        return f"{no}: with them or without, the best fit has a single group."
     return _answer(
         entries,
         lambda entry: entry.fit.n_bins > 1,
@@ -75,6 +78,12 @@ def _on_layers(entries: Sequence[Entry]) -> str:
         else "The layers matter: they differ in which nodes are active, though not by group",
         no=no,
     )
+
+
+def _is_blank(entry: Entry) -> bool:
+    """One group, and layers that say nothing: as covariates, they are then the null model again."""
+    fit = entry.fit
+    return fit.n_groups == 1 and (fit.n_bins == 1 or fit.model.layers == "covariates")
 
 
 def _on_merging(entries: Sequence[Entry]) -> str:
@@ -94,9 +103,9 @@ def _on_merging(entries: Sequence[Entry]) -> str:
 
 
 def _on_overlap(entries: Sequence[Entry]) -> str:
-    first = next((entry.fit for entry in entries if entry.fit.model.overlapping), None)
+    fits = [entry.fit for entry in entries if entry.fit.model.overlapping]
     no = "Overlapping groups are not worth their cost"
-    if first is not None and not has_overlap(first.network._coded, first._solution):
+    if fits and not any(has_overlap(fit.network._coded, fit._solution) for fit in fits):
         return f"{no}: the search found no node that gains from a second group."
     return _answer(
         entries,
