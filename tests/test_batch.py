@@ -261,3 +261,9 @@ def test_the_command_names_what_failed_and_exits_with_1(tmp_path, capsys, monkey
     summary = pl.read_csv("out/summary.csv")
     assert summary["error"].is_null().to_list() == [True, False]
     assert sbm.load(f"out/{summary['file'][0]}").network.directed
+
+
+def test_a_batch_prints_as_a_summary_with_its_failures():
+    with pytest.warns(sbm.LayerSBMWarning):
+        batch = sbm.fit_many({"north": TABLES["north"], "empty": TABLES["north"].clear()}, **QUICK)
+    assert str(batch).startswith("Fitted 1 of 2 networks.\n  empty  The network has no edges.")

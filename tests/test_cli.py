@@ -62,6 +62,8 @@ def test_bins_and_a_start_can_come_from_an_earlier_run():
         ("fit missing.csv", "missing.csv"),
         ("fit net.csv --layer layr", "Did you mean 'layer'"),
         ("fit net.csv --sede 1", "Did you mean '--seed'"),
+        ("select net.csv --model null", "an option of 'layersbm fit'"),
+        ("sample .", "is a folder. It holds no saved result"),
         ("fit net.csv --seed x", "--seed"),
         ("fit net.csv --n-groups 49", "only 48 nodes"),
         ("fit net.csv --time t --bins 9,3", "not sorted"),
@@ -77,6 +79,14 @@ def test_bad_input_exits_with_2_and_one_message(capsys, line, message):
     assert not out
     assert message in err
     assert err.count("\n") == 1
+
+
+def test_a_saved_fit_and_its_folder_are_not_mistaken_for_input(capsys):
+    assert run("fit net.csv --effort 0.1 --out out") == 0
+    assert run("fit out/fit.layersbm") == 2
+    assert "saved result, not a file of edges" in capsys.readouterr().err
+    assert run("sample out") == 2
+    assert f"Name one of its files: {Path('out/fit.layersbm')}." in capsys.readouterr().err
 
 
 def test_a_disk_too_full_for_the_tables_is_reported_before_the_fit(capsys, monkeypatch):

@@ -216,3 +216,7 @@ def test_the_bar_goes_to_standard_error_and_only_if_wanted(capsys):
     out, err = capsys.readouterr()
     assert not out
     assert "%|" in err
+
+
+def test_completion_offers_only_public_names():
+    assert {name for name in dir(sbm) if not name.startswith("_")} == {*sbm.__all__, "plot"}

@@ -44,6 +44,30 @@ def test_with_layers_dealt_at_random_the_null_model_wins():
     assert ranking.verdict.startswith("The layers carry no information about the groups (odds 10^")
 
 
+def test_a_random_graph_gets_a_verdict_though_covariates_tie_with_the_null_model():
+    network = sbm.generate.planted(nodes=50, edges=400, groups=1, seed=1).network
+    ranking = sbm.select(network, effort=0.1, seed=1)
+    assert ranking.table["evidence"].head(2).to_list() == ["best", "tied"]
+    assert ranking.verdict.startswith("The layers carry no information about the groups: with them")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        sbm.sample,
+        sbm.generate.from_fit,
+        sbm.predict.spurious,
+        lambda ranking: sbm.fit(HIDDEN, start=ranking),
+        lambda ranking: sbm.score(HIDDEN, ranking),
+        lambda ranking: sbm.compare(ranking, ranking.best),
+    ],
+)
+def test_a_ranking_given_for_a_fit_is_pointed_to_its_best(call):
+    ranking = sbm.Ranking([Entry(sbm.score(HIDDEN, dict.fromkeys(HIDDEN.nodes, 0)))])
+    with pytest.raises(sbm.InputError, match=r"Pass ranking\.best"):
+        call(ranking)
+
+
 def test_a_tie_goes_to_the_null_model():
     edges = sbm.generate.planted(nodes=60, edges=600, layers=1, seed=1).edges
     models = [sbm.Model(layers) for layers in ("independent", "covariates", "null")]
@@ -83,6 +107,7 @@ def test_the_papers_verdicts(shared_data, name, winner):
     ("options", "message"),
     [
         ({"models": [sbm.Model(), sbm.Model(priors="paper")]}, "mix priors"),
+        ({"restarts": 2}, "an option of fit"),
         ({"models": []}, "models is empty"),
         ({"models": ["null"]}, r"such as Model\('null'\)"),
         ({"model": sbm.Model()}, "Did you mean 'models'"),
@@ -184,3 +209,8 @@ def test_overlap_and_merging_get_sentences_of_their_own():
     assert "Merging some layers beats keeping them all apart (odds 10^10 to 1)." in ranking.verdict
     assert "Overlapping groups are not worth their cost (odds 10^20 to 1)." in ranking.verdict
     assert ranking.table["merged"].equals(pl.Series([True, False, True]))
+
+    unused = replace(outcome(105, 2), solution=with_overlap(HIDDEN._coded, outcome(0, 2).solution))
+    in_name_only = Entry(sbm.Fit(HIDDEN, sbm.Model("covariates", overlapping=True), unused), True)
+    assert "found no node" in sbm.Ranking([*entries[:2], in_name_only]).verdict
+    assert "found no node" not in sbm.Ranking([*entries, in_name_only]).verdict

@@ -135,3 +135,10 @@ def test_the_summary_stays_short():
     lines = str(sbm.score(truth.network, truth.groups)).splitlines()
     assert len(lines) < 30
     assert lines[-1].strip() == "and 85 more bins"
+
+
+def test_the_summary_does_not_call_times_layers():
+    edges = {"source": [0, 1, 2], "target": [1, 2, 0], "kind": list("aab"), "t": [1, 2, 3]}
+    network = sbm.Network(edges, layer="kind", time="t")
+    fit = sbm.score(network, dict.fromkeys(range(3), 0), bins="none")
+    assert "3 nodes, 3 undirected edges, 2 layers, 3 distinct values of 't'" in str(fit)

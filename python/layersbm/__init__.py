@@ -72,4 +72,4 @@ else:
         return home if _HOME_OF[name] == name else getattr(home, name)
 
     def __dir__():
-        return sorted({*globals(), *__all__})
+        return sorted({*__all__, *_HOME_OF, *(n for n in globals() if n.startswith("__"))})

@@ -30,6 +30,8 @@ def refuse_unknown(given: Sequence[str], known: Sequence[str], caller: str) -> N
         homes = [home for home, names in _HOMES.items() if name in names]
         if homes and caller not in _HOMES:
             hint = f" It belongs to the {homes[0].lower()}: {homes[0]}(..., {name}=...)."
+        elif caller in ("select", "fit_many") and name in ("start", "restarts", "checkpoint"):
+            hint = " It is an option of fit."
         else:
             hint = suggest(name, known) or f" Its options are {', '.join(known)}."
         raise InputError(f"{caller} has no option {name!r}.{hint}")

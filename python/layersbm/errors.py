@@ -49,6 +49,11 @@ def warn(message: str) -> None:
     warnings.warn(message, LayerSBMWarning, stacklevel=level)
 
 
+def fit_within(given: object) -> str:
+    """Return " Pass ranking.best." for a result that holds the `Fit` that was wanted, or ""."""
+    return f" Pass {type(given).__name__.lower()}.best." if hasattr(given, "best") else ""
+
+
 def suggest(given: object, known: Iterable[object]) -> str:
     """Return " Did you mean 'x'?" for the known name nearest to `given`, or ""."""
     by_lower_case = {str(name).lower(): name for name in known}

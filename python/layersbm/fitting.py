@@ -11,7 +11,7 @@ import numpy as np
 from layersbm.arrays import positions
 from layersbm.checks import checks_keywords, whole
 from layersbm.coded import Solution
-from layersbm.errors import InputError, warn
+from layersbm.errors import InputError, fit_within, warn
 from layersbm.labelling import read_labelling
 from layersbm.layers.grid import one_bin
 from layersbm.layers.plan import Bins, plan_bins, plan_for
@@ -139,10 +139,10 @@ def carry_over(start: Fit | None, network: Network) -> Solution | None:
     if start is None:
         return None
     if not isinstance(start, Fit):
-        raise InputError(
-            f"start must be a Fit, not a {type(start).__name__}. score(network, groups) makes one "
-            "from a labelling, and load(path) from a file."
+        hint = fit_within(start) or (
+            " score(network, groups) makes one from a labelling, and load(path) from a file."
         )
+        raise InputError(f"start must be a Fit, not a {type(start).__name__}.{hint}")
     old, new, solution = start.network._coded, network._coded, start._solution
     node = positions(start.network.nodes, network.nodes)
     if len(strangers := np.flatnonzero(node < 0)):

@@ -25,9 +25,11 @@ def node_table(given: Any, name: str, column: str) -> pl.DataFrame:
     except InputError as error:
         if isinstance(given, Mapping) or hasattr(given, "columns"):
             raise InputError(f"{name}: {error}") from error
+        hints = {"Fit": " Pass fit.groups.", "Ranking": " Pass ranking.best.groups."}
+        kind = type(given).__name__
         raise InputError(
             f"{name} must be a table with a column 'node', or a dict by node, "
-            f"not {type(given).__name__}."
+            f"not {kind}.{hints.get(kind, '')}"
         ) from error
 
 

@@ -20,6 +20,7 @@ from layersbm.layers.trap import warn_of_pair_values
 from layersbm.model import DEFAULT_MODEL, Model, as_model
 from layersbm.network import Network
 from layersbm.result.fit import Fit
+from layersbm.result.summary import of_batch
 from layersbm.search.job import check_means
 from layersbm.search.options import GroupRange, check_options, check_seed, derive_seed
 from layersbm.search.task import Task
@@ -43,6 +44,9 @@ class Batch(NamedTuple):
     fits: Mapping[Hashable, Fit]
     table: pl.DataFrame
 
+    def __repr__(self) -> str:
+        return of_batch(self.table).text()
+
 
 def fit_many(
     networks: Any,
@@ -63,7 +67,7 @@ def fit_many(
 ) -> Batch:
     """Fit one model to many networks. One that fails becomes a row with its message.
 
-    The options not listed here are those of `fit`.
+    The options not described here mean what they do in `fit`.
 
     Args:
         networks: A dict or a list of networks, tables or paths; or one long table, with `by`. In a

@@ -78,8 +78,10 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
         module.add_arguments(command)
     args, unknown = parser.parse_known_args(argv)
     if unknown:
-        hint = suggest(unknown[0].partition("=")[0], args.parser._option_string_actions)
-        hint = hint if unknown[0].startswith("-") else ""
+        flag = unknown[0].partition("=")[0]
+        hint = suggest(flag, args.parser._option_string_actions) if flag.startswith("-") else ""
+        if flag in commands.choices["fit"]._option_string_actions:
+            hint = " It is an option of 'layersbm fit'."
         raise InputError(
             f"{args.parser.prog} has no use for {unknown[0]!r}.{hint or ' See its --help.'}"
         )

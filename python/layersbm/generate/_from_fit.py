@@ -9,7 +9,7 @@ import numpy as np
 
 from layersbm.arrays import spans, tally
 from layersbm.checks import checks_keywords
-from layersbm.errors import InputError
+from layersbm.errors import InputError, fit_within
 from layersbm.generate._draw import Integers, Urn
 from layersbm.network import Network
 from layersbm.result.fit import Fit
@@ -34,7 +34,7 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
         A network with the same nodes and axes, and one row for each edge.
     """
     if not isinstance(fit, Fit):
-        raise InputError(f"from_fit needs a Fit, not a {type(fit).__name__}.")
+        raise InputError(f"from_fit needs a Fit, not a {type(fit).__name__}.{fit_within(fit)}")
     rng = np.random.default_rng(check_seed(seed))
     network, coded = fit.network, fit.network._coded
     ends = with_overlap(coded, fit._solution).ends

@@ -152,6 +152,11 @@ def _tar_members(data: bytes) -> dict[str, Callable[[], bytes]]:
 
 
 def _choose_member(members: Mapping[str, Callable[[], bytes]], member: str | None) -> File:
+    if member is None and {"manifest.json", "edges.parquet", "nodes.parquet"} <= members.keys():
+        raise InputError(
+            "It is a saved result, not a file of edges. Open it with load(path), or give it to "
+            "--start, layersbm sample or layersbm predict."
+        )
     paths = {name: PurePosixPath(name) for name in members}
     data_files = [name for name, path in paths.items() if not re.search(_NO_EDGES, path.name)]
     named = [name for name, path in paths.items() if member in (name, path.name)]

@@ -4,9 +4,9 @@ Each function returns the Matplotlib figure that it drew on, and needs no displa
 same colour in all of them. Whatever is sampled, merged or left out is said below the figure.
 """
 
-from layersbm.extras import require
+from layersbm.extras import require as _require
 
-require("matplotlib", "plot")
+_require("matplotlib", "plot")
 
 from layersbm.plot._bins import bins  # noqa: E402
 from layersbm.plot._blocks import blocks  # noqa: E402

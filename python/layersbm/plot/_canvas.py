@@ -17,7 +17,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
-from layersbm.errors import InputError
+from layersbm.errors import InputError, fit_within
 from layersbm.plot._text import as_text, number
 from layersbm.result.fit import Fit
 
@@ -44,8 +44,8 @@ def without_pyplot() -> Iterator[None]:
 
 def check_fit(given: object) -> Fit:
     if not isinstance(given, Fit):
-        hint = "Pass ranking.best." if hasattr(given, "best") else "fit(network) makes one."
-        raise InputError(f"This figure shows a Fit, not a {type(given).__name__}. {hint}")
+        hint = fit_within(given) or " fit(network) makes one."
+        raise InputError(f"This figure shows a Fit, not a {type(given).__name__}.{hint}")
     return given
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from layersbm.arrays import count_of
 from layersbm.checks import checks_keywords, flag, whole
 from layersbm.coded import Codes, Solution
-from layersbm.errors import InputError, warn
+from layersbm.errors import InputError, fit_within, warn
 from layersbm.fitting import carry_over
 from layersbm.forks import needs_polars
 from layersbm.posterior.request import Request, carry_out, cuts_prior
@@ -76,7 +76,8 @@ def sample(
 
     needs_polars()
     if not isinstance(fit, Fit):
-        raise InputError(f"sample needs a Fit, not a {type(fit).__name__}: sample(fit(network)).")
+        hint = fit_within(fit) or " Call sample(fit(network))."
+        raise InputError(f"sample needs a Fit, not a {type(fit).__name__}.{hint}")
     if fit.model.overlapping:
         raise InputError(
             "Overlapping groups cannot be sampled. For the nearest fit that can, call "

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from layersbm.arrays import Integers, count_of, spans, tally
 from layersbm.checks import whole
 from layersbm.coded import Solution
-from layersbm.errors import InputError
+from layersbm.errors import InputError, fit_within
 from layersbm.forks import needs_polars
 from layersbm.layers.grid import bin_of_layer
 from layersbm.posterior.result import Posterior
@@ -36,6 +36,7 @@ class Evidence:
         else:
             raise InputError(
                 f"Predictions come from a Fit or a Posterior, not a {type(given).__name__}."
+                + fit_within(given)
             )
         if self.fit.model.overlapping:
             raise InputError(

@@ -97,7 +97,13 @@ def _shown(value: object) -> str:
 
 def _sizes(network: Network) -> str:
     edges = counted(network.n_edges, "directed edge" if network.directed else "undirected edge")
-    return f"{counted(network.n_nodes, 'node')}, {edges}, {counted(network.n_layers, 'layer')}"
+    axes = [
+        f"{counted(len(axis.values), 'distinct value')} of {axis.column!r}"
+        if axis.ordered
+        else counted(len(axis.values), "layer")
+        for axis in network._coded.axes
+    ]
+    return ", ".join([counted(network.n_nodes, "node"), edges, *(axes or ["1 layer"])])
 
 
 def _not_used(network: Network) -> str:
@@ -128,7 +134,7 @@ def of_ranking(ranking: Ranking) -> Summary:
     )
 
 
-def of_batch(table: pl.DataFrame, written_to: object) -> Summary:
+def of_batch(table: pl.DataFrame, written_to: object = ".table") -> Summary:
     failed = table.drop_nulls("error")
     fitted = table.filter(pl.col("error").is_null())
     headings = {"key": "network", "n_groups": "groups", "n_bins": "bins"}

@@ -13,6 +13,7 @@ from typing import Any
 import polars as pl
 
 from layersbm.errors import InputError
+from layersbm.wording import listing
 
 VERSION = 1
 _MANIFEST = "manifest.json"
@@ -51,6 +52,10 @@ class Archive:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        if path.is_dir():
+            saved = listing(map(str, sorted(path.glob("*.layersbm"))))
+            hint = f"Name one of its files: {saved}." if saved else "It holds no saved result."
+            raise InputError(f"{path} is a folder. {hint}")
         try:
             with path.open("rb") as file:
                 data = file.read(4)
@@ -68,7 +73,7 @@ class Archive:
         if not ours:
             raise InputError(
                 f"{path} is no result saved by layersbm, or its start is damaged. "
-                "For a file of edges, use read."
+                "A file of edges must be read and fitted first."
             )
         if version > VERSION:
             raise InputError(
