@@ -42,6 +42,16 @@ class Coded:
     axes: tuple[Axis, ...]
     directed: bool
 
+    def edges_by_row(self) -> Codes:
+        """`count`, spelt out even where it is one each."""
+        return np.ones_like(self.source) if self.count is None else self.count
+
+    def edges_by_layer(self) -> NDArray[np.int64]:
+        return np.bincount(self.layer, self.count, self.n_layers).astype(np.int64)
+
+    def edges_by_value(self, axis: Axis) -> NDArray[np.int64]:
+        return np.bincount(axis.of_layer, self.edges_by_layer(), len(axis.values)).astype(np.int64)
+
 
 @dataclass(frozen=True, eq=False)
 class Ends:

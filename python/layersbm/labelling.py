@@ -98,8 +98,8 @@ def _number(columns: Sequence[pl.Series]) -> tuple[list[Codes], pl.Series]:
 
 
 def _level_columns(table: pl.DataFrame) -> list[str]:
-    found = {name for name in table.columns if name.removeprefix("level_") != name}
-    found = {name for name in found if name.removeprefix("level_").isdigit()}
+    prefixed = (name for name in table.columns if name.startswith("level_"))
+    found = {name for name in prefixed if name.removeprefix("level_").isdigit()}
     expected = [f"level_{depth + 1}" for depth in range(len(found))]
     if lacking := [name for name in expected if name not in found]:
         raise InputError(
@@ -190,12 +190,7 @@ def _counts(
     network: Network, ends: pl.DataFrame, row: Integers, column: str | None
 ) -> NDArray[np.int64]:
     """How many edges each row of `ends` labels."""
-    coded = network._coded
-    held = (
-        np.ones(len(coded.source), np.int64)
-        if coded.count is None
-        else coded.count.astype(np.int64)
-    )
+    held = network._coded.edges_by_row().astype(np.int64)
     count = held[row]
     if column is not None and column in ends.columns:
         count = _whole_numbers(ends[column], int(held.max()))

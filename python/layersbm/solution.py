@@ -89,7 +89,7 @@ def with_overlap(coded: Coded, solution: Solution) -> Solution:
     """The same groups as an overlapping solution: each end takes the group of its node."""
     if solution.ends is not None:
         return solution
-    count = np.ones(len(coded.source), dtype=np.uint32) if coded.count is None else coded.count
+    count = coded.edges_by_row()
     row = np.flatnonzero(count).astype(np.uint32)
     group = solution.levels[0]
     ends = Ends(row, group[coded.source[row]], group[coded.target[row]], count[row])

@@ -6,10 +6,9 @@ groups are first sought under several binnings, from one bin to many.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from layersbm.arrays import count_of, without_gaps
 from layersbm.coded import Axis, Coded, Codes
@@ -65,17 +64,13 @@ def same(a: Binning, b: Binning) -> bool:
     return all(map(np.array_equal, a, b))
 
 
-def _edges_by_value(coded: Coded, axis: Axis) -> NDArray[Any]:
-    return np.bincount(axis.of_layer[coded.layer], coded.count, minlength=len(axis.values))
-
-
 def _quantiles(coded: Coded, axis: Axis, n_bins: int) -> Codes:
-    edges = _edges_by_value(coded, axis)
+    edges = coded.edges_by_value(axis)
     middles = np.cumsum(edges) - edges / 2
     return without_gaps((middles * n_bins / edges.sum()).astype(np.int64))
 
 
 def _largest(coded: Coded, axis: Axis, n_bins: int) -> Codes:
     """The largest labels apart, and the rest together."""
-    rank = np.argsort(np.argsort(-_edges_by_value(coded, axis), kind="stable"))
+    rank = np.argsort(np.argsort(-coded.edges_by_value(axis), kind="stable"))
     return np.minimum(rank, n_bins - 1).astype(np.uint32)

@@ -72,7 +72,7 @@ def _describe_axis(axis: Axis, coded: Coded) -> str:
     values = axis.values
     if axis.ordered:
         return f"{counted(len(values), 'distinct value')}, from {values[0]} to {values[-1]}"
-    edges = np.bincount(axis.of_layer[coded.layer], coded.count, minlength=len(values))
+    edges = coded.edges_by_value(axis)
     largest = np.argsort(-edges, kind="stable")[:_LABELS_SHOWN]
     shown = ", ".join(f"{printable(values[int(n)])} ({edges[n]:,.0f})" for n in largest)
     rest = len(values) - len(largest)

@@ -16,7 +16,7 @@ def change_point_table(coded: Coded, axis: Axis, fitted: Codes, cuts: Ragged) ->
     A cut stands for the nearest of the fit's, counted in edges. Where several cuts of one draw
     claim the same, the nearest has it, and the others are further change points: null.
     """
-    sizes = np.bincount(axis.of_layer[coded.layer], coded.count, minlength=len(axis.values))
+    sizes = coded.edges_by_value(axis)
     edges_before = np.cumsum(sizes) - sizes
     known, at = edges_before[first_values(fitted)[1:]], edges_before[cuts.values]
     n_draws = len(cuts.lengths)

@@ -91,7 +91,7 @@ class Tables:
         of_layer = self.bin_of_layer
         table = pl.DataFrame(_numbers("bin", np.arange(count_of(of_layer))))
         keys = ["bin"]
-        sizes = np.bincount(coded.layer, coded.count, minlength=coded.n_layers).astype(np.int64)
+        sizes = coded.edges_by_layer()
         layers = pl.DataFrame([_numbers("bin", of_layer), pl.Series("edges", sizes)])
         places = place_of_bin(coded, bins, of_layer)
         for number, (axis, of_value) in enumerate(zip(coded.axes, bins, strict=True)):

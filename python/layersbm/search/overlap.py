@@ -6,8 +6,6 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from layersbm import _core
 from layersbm.arrays import count_of
 from layersbm.coded import Coded, Codes, Ends, Solution
@@ -97,8 +95,7 @@ def _search_ends(search: Search, start: Solution, effort: float, stream: int) ->
 
 
 def _rows(coded: Coded) -> list[Codes]:
-    count = np.ones_like(coded.source) if coded.count is None else coded.count
-    return [coded.source, coded.target, coded.layer, count]
+    return [coded.source, coded.target, coded.layer, coded.edges_by_row()]
 
 
 def _labelling(problem: Problem, solution: Solution) -> _core.Labelling:
