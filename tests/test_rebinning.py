@@ -10,7 +10,7 @@ import pytest
 from layersbm import _core
 from layersbm.layers.rebinning import rebin
 from layersbm.search.options import Options
-from layersbm.search.problem import Problem, build_graph
+from layersbm.search.problem import Problem
 from layersbm.search.search import Search
 from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, model_id
 
@@ -44,7 +44,7 @@ def all_mergers(n):
 def weigher(fit):
     """The length of the fit's groups under other bins, from the scorer and not the bin search."""
     coded = fit.network._coded
-    problem = Problem(build_graph(coded), coded, fit.model)
+    problem = Problem.of(coded, fit.model)
     return lambda *bins: problem.length(
         replace(fit._solution, bins=tuple(np.asarray(b, dtype=np.uint32) for b in bins))
     )
@@ -53,7 +53,7 @@ def weigher(fit):
 def rebinned(fit, max_bins=200):
     """The length of the fit's groups under the best bins that are found for them."""
     coded = fit.network._coded
-    problem = Problem(build_graph(coded), coded, fit.model)
+    problem = Problem.of(coded, fit.model)
     options = Options((1, coded.n_nodes), max_bins, 1, 0)
     search = Search(problem, (None,) * len(coded.axes), options, _core.Control(1))
     return problem.length(rebin(search, fit._solution))

@@ -53,6 +53,11 @@ def as_model(given: object) -> Model:
     raise InputError(f"Expected a model such as Model({layers!r}), not {given!r}.")
 
 
+def pays_membership(model: Model) -> bool:
+    """Whether it has the term that says in which bins each node has an edge."""
+    return model.layers == "independent" and not model.degree_corrected
+
+
 def in_words(model: Model) -> str:
     """Name a model by its kind of layers and by where it departs from the defaults."""
     kind = {

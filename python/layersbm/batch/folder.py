@@ -12,6 +12,7 @@ from layersbm.batch.keys import file_stem
 from layersbm.errors import InputError
 from layersbm.network import Network
 from layersbm.result.fit import Fit
+from layersbm.result.ranking import best_of
 from layersbm.search.options import check_seed
 from layersbm.search.task import Task
 from layersbm.storage.checkpoint import job_record
@@ -72,8 +73,7 @@ class Fits(Mapping[Hashable, Fit]):
 
     def __getitem__(self, key: Hashable) -> Fit:
         held = self._held[key]
-        found = load(held) if isinstance(held, Path) else held
-        return found if isinstance(found, Fit) else found.best
+        return best_of(load(held)) if isinstance(held, Path) else held
 
     def __contains__(self, key: object) -> bool:
         return key in self._held

@@ -12,7 +12,7 @@ from layersbm.extras import require
 from layersbm.io.export.tables import as_csv, as_parquet
 from layersbm.network import Network
 from layersbm.result.fit import Fit
-from layersbm.result.ranking import Ranking
+from layersbm.result.ranking import Ranking, best_of
 from layersbm.storage.files import as_path, check_writable, write_whole
 from layersbm.storage.saving import SUFFIX
 
@@ -60,7 +60,7 @@ def hand_over(args: argparse.Namespace, result: Fit | Ranking) -> None:
         if args.out is not None:
             _write(as_path("--out", args.out), result)
         if args.graphml is not None:
-            (result.best if isinstance(result, Ranking) else result).write_graphml(args.graphml)
+            best_of(result).write_graphml(args.graphml)
         if args.report is not None:
             result.report(args.report, title=Path(args.file).name)
     finally:

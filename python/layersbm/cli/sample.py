@@ -13,6 +13,7 @@ from layersbm.cli.searching import group_range
 from layersbm.posterior.result import Posterior
 from layersbm.posterior.sampling import sample
 from layersbm.result.fit import Fit
+from layersbm.result.ranking import best_of
 from layersbm.storage.files import as_path, check_writable
 from layersbm.storage.saving import SUFFIX, load
 
@@ -52,8 +53,7 @@ def add_fit_and_chains(parser: argparse.ArgumentParser) -> None:
 
 
 def fit_from(args: argparse.Namespace) -> Fit:
-    saved = load(args.fit)
-    return saved if isinstance(saved, Fit) else saved.best
+    return best_of(load(args.fit))
 
 
 def options_from(args: argparse.Namespace) -> dict[str, Any]:

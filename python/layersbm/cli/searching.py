@@ -11,7 +11,7 @@ import polars as pl
 from layersbm.errors import InputError
 from layersbm.io.export.tables import without_guards
 from layersbm.model import Layers, Model, Priors
-from layersbm.result.ranking import Ranking
+from layersbm.result.ranking import best_of
 from layersbm.storage.saving import SUFFIX, load
 
 
@@ -73,8 +73,7 @@ def options_from(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def resuming_from(args: argparse.Namespace) -> dict[str, Any]:
-    start = None if args.start is None else load(args.start)
-    start = start.best if isinstance(start, Ranking) else start
+    start = None if args.start is None else best_of(load(args.start))
     return {"start": start, "checkpoint": args.checkpoint}
 
 
@@ -98,8 +97,7 @@ def _bins(given: list[str]) -> Any:
 def _axis_bins(text: str) -> Any:
     suffix = Path(text).suffix.lower()
     if suffix == SUFFIX:
-        saved = load(text)
-        return (saved.best if isinstance(saved, Ranking) else saved).bins
+        return best_of(load(text)).bins
     if suffix in (".csv", ".parquet"):
         try:
             if suffix == ".parquet":

@@ -13,6 +13,7 @@ from layersbm import _core
 from layersbm.arrays import count_of
 from layersbm.coded import Codes, Solution
 from layersbm.layers.priors import by_count, prior_tables
+from layersbm.model import pays_membership
 from layersbm.search.options import derive_seed
 from layersbm.search.problem import Problem
 from layersbm.solution import mixtures, n_groups_of
@@ -74,8 +75,7 @@ def cut_worths(problem: Problem, solution: Solution, number: int) -> NDArray[np.
     """For each cut of an ordered axis, the nats lost if it alone were gone; NaN if too costly."""
     axis, bins, model = problem.coded.axes[number], solution.bins[number], problem.model
     n_bins, n_values = count_of(bins), len(bins)
-    has_membership = model.layers == "independent" and not model.degree_corrected
-    if has_membership and n_bins - 1 > _MOST_CUTS_WITH_MEMBERSHIP:
+    if pays_membership(model) and n_bins - 1 > _MOST_CUTS_WITH_MEMBERSHIP:
         return np.full(n_bins - 1, np.nan)
     held = _Held(problem, solution, _core.Control(1))
     costs = held.along(number, bins[axis.of_layer], list(solution.bins)).merging_costs()

@@ -20,7 +20,7 @@ from layersbm.fitting import best_fit, carry_over, open_checkpoint, warn_of_limi
 from layersbm.layers.grid import all_apart
 from layersbm.layers.plan import Bins, Plan, plan_bins, plan_for
 from layersbm.layers.trap import warn_of_pair_values
-from layersbm.model import Model, as_model
+from layersbm.model import Model, as_model, pays_membership
 from layersbm.network import Network, as_network
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Entry, Ranking, tied
@@ -132,8 +132,7 @@ def _merges_labels(coded: Coded, plan: Plan) -> bool:
 def _in_effect(model: Model, bins: Plan) -> Model:
     """With one bin a layered model is the null model, unless it pays the membership term."""
     one_bin = all(along is not None and not along.any() for along in bins)
-    pays_membership = model.layers == "independent" and not model.degree_corrected
-    return replace(model, layers="null") if one_bin and not pays_membership else model
+    return replace(model, layers="null") if one_bin and not pays_membership(model) else model
 
 
 def _serves(task: Task, outcome: Outcome, candidate: Task) -> bool:

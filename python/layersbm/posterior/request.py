@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from layersbm import _core
 from layersbm.arrays import count_of
 from layersbm.coded import Axis, Codes, Solution
 from layersbm.layers.priors import bins_term, prior_tables
@@ -15,12 +15,9 @@ from layersbm.posterior.draws import Draws, Ragged, with_cuts
 from layersbm.posterior.result import Posterior
 from layersbm.result.fit import Fit
 from layersbm.search.options import Options
-from layersbm.search.problem import Problem, build_graph
+from layersbm.search.problem import Problem
 from layersbm.search.search import Search
 from layersbm.search.task import weigh
-
-if TYPE_CHECKING:
-    from layersbm import _core
 
 _POLISH = 0.1  # the effort spent on taking the shortest draw to the bottom of its basin
 _NEGLIGIBLE = 1e-6
@@ -51,10 +48,8 @@ def cuts_prior(axis: Axis, max_bins: int, starts: Sequence[Codes]) -> list[float
 
 
 def carry_out(request: Request, fit: Fit, options: Options, control: _core.Control) -> Posterior:
-    from layersbm import _core
-
     coded, start = fit.network._coded, fit._solution
-    problem = Problem(build_graph(coded), coded, fit.model)
+    problem = Problem.of(coded, fit.model)
     found = _core.sample(problem.graph, problem.objective, control, request)
     cut = [i for i, (_, prior) in enumerate(request.axes) if prior is not None]
     held = [i for i in range(len(coded.axes)) if i not in cut]

@@ -14,7 +14,7 @@ from layersbm.posterior.cuts import change_point_table
 from layersbm.posterior.diagnostics import effective_size, r_hat
 from layersbm.posterior.draws import Draws
 from layersbm.result.fit import Fit
-from layersbm.search.problem import Problem, build_graph
+from layersbm.search.problem import Problem
 from layersbm.search.task import weigh
 
 MOST_R_HAT = 1.1
@@ -142,10 +142,8 @@ class Posterior:
         """Return one draw as a `Fit`, with its hierarchy and bins. It numbers its groups anew."""
         number = whole("number", number, 0, len(self._draws) - 1)
         network, model = self._fit.network, self._fit.model
-        problem = Problem(build_graph(network._coded), network._coded, model)
-        return Fit(
-            network, model, weigh(problem, self._draws.solution(number, self._fit._solution))
-        )
+        solution = self._draws.solution(number, self._fit._solution)
+        return Fit(network, model, weigh(Problem.of(network._coded, model), solution))
 
     def _spread_over(self, most: int) -> list[Solution]:
         """At most this many draws, evenly spaced."""

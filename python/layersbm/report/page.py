@@ -17,14 +17,14 @@ from layersbm.plot._facts import by_node
 from layersbm.report import figures
 from layersbm.result import summary
 from layersbm.result.fit import Fit
-from layersbm.result.ranking import Ranking
+from layersbm.result.ranking import Ranking, best_of
 from layersbm.result.tables import beside
 from layersbm.storage.files import PathLike, as_path, write_whole
 
 
 def write_report(result: Fit | Ranking, path: PathLike, title: str | None, facts: Any) -> None:
     target = as_path("The report's path", path)
-    fit = result.best if isinstance(result, Ranking) else result
+    fit = best_of(result)
     known = None if facts is None else by_node(fit, facts, "facts")
     body = summary.of_fit(fit).html()
     if isinstance(result, Ranking):

@@ -148,3 +148,7 @@ class Ranking:
         from layersbm.result.summary import of_ranking
 
         return of_ranking(self).html()
+
+
+def best_of(result: Fit | Ranking) -> Fit:
+    return result.best if isinstance(result, Ranking) else result

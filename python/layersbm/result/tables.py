@@ -13,7 +13,7 @@ from layersbm.layers.grid import bin_of_layer, column_name, place_of_bin
 from layersbm.layers.rebinning import cut_worths
 from layersbm.model import Model
 from layersbm.network import Network
-from layersbm.search.problem import Problem, build_graph
+from layersbm.search.problem import Problem
 from layersbm.solution import mixtures
 
 
@@ -119,7 +119,7 @@ class Tables:
         """For each bin of an ordered axis, the worth of the cut at its lower end."""
         worths = np.full(count_of(self._solution.bins[number]), np.nan)
         if len(worths) > 1:
-            problem = Problem(build_graph(self._coded), self._coded, self._model)
+            problem = Problem.of(self._coded, self._model)
             worths[1:] = cut_worths(problem, self._solution, number)
         return pl.Series(f"{self._coded.axes[number].column}_cut_nats", worths, nan_to_null=True)
 

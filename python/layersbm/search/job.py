@@ -98,7 +98,7 @@ class Job(Generic[R_co]):
     def _run_round(self, tasks: list[Task]) -> None:
         to_do = []
         for task in tasks:
-            earlier = self._earlier.get(task.digest) if self._earlier else None
+            earlier = self._saved(task)
             if earlier is not None and earlier.complete:
                 self._outcomes[task] = earlier
             else:
@@ -108,8 +108,12 @@ class Job(Generic[R_co]):
             self._run_elsewhere(to_do)
         self._run_here([task for task in to_do if task not in self._outcomes])
 
+    def _saved(self, task: Task) -> Outcome | None:
+        """What the checkpoint has for it. Without one, the task is spared its digest."""
+        return self._earlier.get(task.digest) if self._earlier else None
+
     def _resumed(self, task: Task) -> Task:
-        earlier = self._earlier.get(task.digest) if self._earlier else None
+        earlier = self._saved(task)
         return task if earlier is None else task.starting_from(earlier.solution)
 
     def _seconds_each(self, turns: int) -> float | None:
@@ -173,7 +177,7 @@ class Job(Generic[R_co]):
         """The history, with the best that each search under way has met. For the checkpoint."""
         found, finished = [], self._finished
         for task in list(self._tasks):
-            met = [self._outcomes.get(task), self._earlier.get(task.digest)]
+            met = [self._outcomes.get(task), self._saved(task)]
             if met[0] is None or not met[0].complete:
                 for search, running in self._running.now():
                     if running.digest == self._resumed(task).digest:

@@ -32,6 +32,11 @@ class Problem:
     coded: Coded
     model: Model
 
+    @classmethod
+    def of(cls, coded: Coded, model: Model) -> Problem:
+        """With a graph of its own, which takes a pass over the edges."""
+        return cls(build_graph(coded), coded, model)
+
     @property
     def objective(self) -> _core.Objective:
         return _core.Objective(

@@ -20,7 +20,7 @@ from layersbm.model import Model
 from layersbm.network import Columns, Network
 from layersbm.network.network import restore
 from layersbm.result.fit import Fit
-from layersbm.result.ranking import Entry, Ranking
+from layersbm.result.ranking import Entry, Ranking, best_of
 from layersbm.result.tables import first_values
 from layersbm.search.problem import TERMS
 from layersbm.search.task import Outcome
@@ -32,8 +32,7 @@ SUFFIX = ".layersbm"
 
 
 def save(result: Fit | Ranking, path: PathLike) -> None:
-    network = (result if isinstance(result, Fit) else result.best).network
-    Writer(network).write(as_path("path", path), result)
+    Writer(best_of(result).network).write(as_path("path", path), result)
 
 
 def load(path: PathLike) -> Fit | Ranking:
