@@ -1,4 +1,4 @@
-"""From the bins of each axis to the bins of the network: the cells that hold an edge."""
+"""The bins along each axis, and those of the network: the cells of the grid that hold an edge."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from layersbm.arrays import count_of, tally
+from layersbm.arrays import Integers, count_of, tally
 from layersbm.coded import Axis, Coded, Codes
 
 
@@ -16,6 +16,16 @@ def one_bin(axis: Axis) -> Codes:
 
 def all_apart(axis: Axis) -> Codes:
     return np.arange(len(axis.values), dtype=np.uint32)
+
+
+def first_values(bin_of_value: Codes) -> Integers:
+    """The position at which each bin of an ordered axis begins."""
+    return np.flatnonzero(np.append(True, bin_of_value[1:] != bin_of_value[:-1]))
+
+
+def last_values(bin_of_value: Codes) -> Integers:
+    """The position at which each bin of an ordered axis ends."""
+    return np.flatnonzero(np.append(bin_of_value[1:] != bin_of_value[:-1], True))
 
 
 def bin_of_layer(coded: Coded, bins: Sequence[Codes]) -> Codes:

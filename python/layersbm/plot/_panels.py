@@ -10,10 +10,9 @@ import numpy as np
 from layersbm.arrays import Integers, tally
 from layersbm.checks import whole
 from layersbm.errors import InputError
-from layersbm.layers.grid import place_of_bin
+from layersbm.layers.grid import first_values, last_values, place_of_bin
 from layersbm.plot._text import may_be_years, shortened, told_apart
 from layersbm.result.fit import Fit
-from layersbm.result.tables import first_values
 
 _MOST_PANELS = 42
 
@@ -55,8 +54,7 @@ def bin_names(fit: Fit, bins: Sequence[int], letters: int) -> list[str]:
             lead = f"{shortened(axis.column, 8)} " * (bare and letters > 12)
             lines.append([lead + _labels(labels, letters - len(lead)) for labels in members])
             continue
-        first = first_values(of_value)
-        last = np.append(first[1:], len(of_value)) - 1
+        first, last = first_values(of_value), last_values(of_value)
         written = told_apart([*axis.values.gather(first), axis.values[-1]])
         # Where a bin is several values, its name runs up to the start of the next.
         ranges = [

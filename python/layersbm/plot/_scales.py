@@ -14,9 +14,9 @@ from matplotlib.axis import Axis as Drawn
 from layersbm.arrays import Integers
 from layersbm.coded import Axis, Codes
 from layersbm.errors import InputError
+from layersbm.layers.grid import first_values
 from layersbm.plot._canvas import Floats, uncrowded
 from layersbm.plot._text import as_text, may_be_years, number, shortened
-from layersbm.result.tables import first_values
 
 _UNITS = (("days", 86_400), ("hours", 3_600), ("minutes", 60), ("seconds", 1))
 

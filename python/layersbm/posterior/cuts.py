@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from layersbm.coded import Axis, Coded, Codes
+from layersbm.layers.grid import first_values
 from layersbm.posterior.draws import Ragged
-from layersbm.result.tables import first_values
 
 
 def change_point_table(coded: Coded, axis: Axis, fitted: Codes, cuts: Ragged) -> pl.DataFrame:

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from layersbm.arrays import count_of, positions
 from layersbm.coded import Axis, Codes
 from layersbm.errors import InputError, suggest
-from layersbm.layers.grid import all_apart
+from layersbm.layers.grid import all_apart, first_values
 from layersbm.result.fit import Fit
-from layersbm.result.tables import first_values, value_ranges
+from layersbm.result.tables import value_ranges
 
 Numbers: TypeAlias = NDArray[np.int64]
 

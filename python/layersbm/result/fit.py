@@ -10,9 +10,10 @@ from layersbm.arrays import count_of
 from layersbm.checks import checks_keywords
 from layersbm.coded import Solution
 from layersbm.forks import needs_polars
+from layersbm.layers.grid import first_values
 from layersbm.model import Model
 from layersbm.network import Network
-from layersbm.result.tables import Tables, first_values
+from layersbm.result.tables import Tables
 from layersbm.search.task import Outcome
 from layersbm.solution import n_groups_of
 from layersbm.storage.files import PathLike, as_path, write_whole

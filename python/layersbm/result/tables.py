@@ -9,7 +9,7 @@ import polars as pl
 
 from layersbm.arrays import Integers, count_of, heaviest, tally
 from layersbm.coded import Axis, Codes, Solution
-from layersbm.layers.grid import bin_of_layer, column_name, place_of_bin
+from layersbm.layers.grid import bin_of_layer, column_name, first_values, last_values, place_of_bin
 from layersbm.layers.rebinning import cut_worths
 from layersbm.model import Model
 from layersbm.network import Network
@@ -164,14 +164,8 @@ class Tables:
         return pl.DataFrame([*columns, pl.Series("nodes", nodes)])
 
 
-def first_values(bin_of_value: Codes) -> Integers:
-    """The position at which each bin of an ordered axis begins."""
-    return np.flatnonzero(np.append(True, bin_of_value[1:] != bin_of_value[:-1]))
-
-
 def value_ranges(axis: Axis, bin_of_value: Codes) -> pl.DataFrame:
-    first = first_values(bin_of_value)
-    last = np.append(first[1:], len(bin_of_value)) - 1
+    first, last = first_values(bin_of_value), last_values(bin_of_value)
     low, high = axis.values.gather(first), axis.values.gather(last)
     return pl.DataFrame({f"{axis.column}_low": low, f"{axis.column}_high": high})
 

@@ -14,14 +14,13 @@ import polars as pl
 from layersbm.coded import Axis, Codes
 from layersbm.forks import needs_polars
 from layersbm.labelling import read_labelling
-from layersbm.layers.grid import column_name
+from layersbm.layers.grid import column_name, first_values
 from layersbm.layers.plan import bins_from_table
 from layersbm.model import Model
 from layersbm.network import Columns, Network
 from layersbm.network.network import restore
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Entry, Ranking, best_of
-from layersbm.result.tables import first_values
 from layersbm.search.problem import TERMS
 from layersbm.search.task import Outcome
 from layersbm.solution import standardised
