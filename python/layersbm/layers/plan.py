@@ -54,8 +54,8 @@ def is_word(spec: object) -> bool:
 def _per_axis(axes: tuple[Axis, ...], bins: Bins) -> list[Bins]:
     columns = [axis.column for axis in axes]
     if len(axes) == 1:
-        by_column = isinstance(bins, Mapping) and list(bins) == columns
-        if isinstance(bins, Mapping) and by_column and axes[0].values.head(2).to_list() != columns:
+        # A dict by column, unless the only label is spelt like the column.
+        if isinstance(bins, Mapping) and list(bins) == columns != axes[0].values.head(2).to_list():
             return [bins[columns[0]]]
         return [bins]
     if bins is None or isinstance(bins, str | pl.DataFrame):

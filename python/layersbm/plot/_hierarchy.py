@@ -17,12 +17,11 @@ from layersbm.plot import _canvas as canvas
 from layersbm.plot._circle import STEPS, Circle, at_turn, xy
 from layersbm.plot._colors import palette
 from layersbm.plot._facts import fact_of
-from layersbm.plot._panels import Edges, Lines, panels_of, titles_of
+from layersbm.plot._panels import MOST_LINES, Edges, Lines, panels_of, titles_of
 from layersbm.plot._text import as_text, shortened
 from layersbm.plot._tree import Tree
 from layersbm.result.fit import Fit
 
-_MOST_LINES = 20_000
 _MOST_RINGS = 4
 
 
@@ -60,7 +59,7 @@ def hierarchy(
     side = canvas.side_of(panels[0])
     rim = 1.0
     for panel, of_panel in zip(panels, shown, strict=True):
-        lines = edges.lines(of_panel, int(_MOST_LINES / len(shown) ** 0.7))
+        lines = edges.lines(of_panel, int(MOST_LINES / len(shown) ** 0.7))
         _draw_edges(panel, circle, lines, colors, side)
         _draw_tree(panel, circle, side)
         if fit.network.n_nodes <= 2 * side:

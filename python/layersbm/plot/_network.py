@@ -16,12 +16,11 @@ from layersbm.errors import InputError
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import palette
 from layersbm.plot._facts import by_node, column_of
-from layersbm.plot._panels import Edges, Lines, check_bins, titles_of
+from layersbm.plot._panels import MOST_LINES, Edges, Lines, check_bins, titles_of
 from layersbm.plot._text import as_text, shortened
 from layersbm.result.fit import Fit
 from layersbm.wording import counted
 
-_MOST_LINES = 20_000
 _MOST_DOTS = 200_000
 _MOST_KEYS = 24
 _LONGITUDE, _LATITUDE = ("longitude", "lon", "lng", "long"), ("latitude", "lat")
@@ -77,7 +76,7 @@ def network(
     ax.set_aspect(aspect if 0.1 < shape < 10 else "auto", adjustable="datalim")
     if edges:
         every = Edges(fit)
-        _draw_edges(ax, every.lines(shown, _MOST_LINES), at, on_earth and wide > 300)
+        _draw_edges(ax, every.lines(shown, MOST_LINES), at, on_earth and wide > 300)
         notes.append(every.note)
         as_text(ax.set_title(titles_of(fit, [shown], 50)[0], fontsize="small"))
     if columns[0].name == "x" and columns[1].name == "y":

@@ -14,6 +14,7 @@ from layersbm.layers.grid import first_values, last_values, place_of_bin
 from layersbm.plot._text import may_be_years, shortened, told_apart
 from layersbm.result.fit import Fit
 
+MOST_LINES = 20_000
 _MOST_PANELS = 42
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from layersbm.io.export.graphs import edge_table, node_table
+from layersbm.io.export.graphs import exported_edges, exported_nodes
 from layersbm.io.export.tables import flat
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _ILLEGAL = {
 
 def as_graphml(fit: Fit) -> bytes:
     """Return the document. Nodes have their labels as ids, and again as the attribute `label`."""
-    nodes = node_table(fit)
+    nodes = exported_nodes(fit)
     labels = _text(nodes.drop_in_place("node"))
     # Characters that XML cannot hold are spelled \u0000; doubled backslashes keep ids distinct.
     backslash = "\\\\" if labels.str.contains_any(list(_ILLEGAL)).any() else "\\"
@@ -34,7 +34,7 @@ def as_graphml(fit: Fit) -> bytes:
         return _escaped(_text(column).str.replace_all("\\", backslash, literal=True))
 
     nodes.insert_column(0, labels.alias("label"))
-    source, target, edges = edge_table(fit)
+    source, target, edges = exported_edges(fit)
     numbers = pl.int_range(edges.height, eager=True).cast(pl.String)
     ends = 'id="e' + numbers + '" source="' + ids(source) + '" target="' + ids(target) + '"'
     direction = "directed" if fit.network.directed else "undirected"

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from layersbm.result.fit import Fit
 
 
-def node_table(fit: Fit) -> pl.DataFrame:
+def exported_nodes(fit: Fit) -> pl.DataFrame:
     """A row for each node. With overlap, `group` holds most of its ends, and `groups` lists all."""
     groups = fit.groups
     if "degree" not in groups.columns:
@@ -25,7 +25,7 @@ def node_table(fit: Fit) -> pl.DataFrame:
     return fit.network.nodes.to_frame().join(rows, on="node", maintain_order="left")
 
 
-def edge_table(fit: Fit) -> tuple[pl.Series, pl.Series, pl.DataFrame]:
+def exported_edges(fit: Fit) -> tuple[pl.Series, pl.Series, pl.DataFrame]:
     """The ends and the attributes of the rows that hold an edge; a count is also the `weight`."""
     edges, columns = fit.edges, fit.network._columns
     if columns.count is not None:
@@ -41,8 +41,8 @@ def to_networkx(fit: Fit) -> Any:
     """Return a `MultiGraph` or `MultiDiGraph`."""
     networkx = require("networkx", "networkx")
     graph = networkx.MultiDiGraph() if fit.network.directed else networkx.MultiGraph()
-    graph.add_nodes_from((row.pop("node"), row) for row in node_table(fit).to_dicts())
-    source, target, data = edge_table(fit)
+    graph.add_nodes_from((row.pop("node"), row) for row in exported_nodes(fit).to_dicts())
+    source, target, data = exported_edges(fit)
     graph.add_edges_from(zip(source, target, data.to_dicts(), strict=True))
     return graph
 
@@ -50,8 +50,8 @@ def to_networkx(fit: Fit) -> Any:
 def to_igraph(fit: Fit) -> Any:
     """Return a `Graph` whose vertices have their labels as `name`."""
     igraph = require("igraph", "igraph")
-    nodes = node_table(fit).rename({"node": "name"})
-    source, target, data = edge_table(fit)
+    nodes = exported_nodes(fit).rename({"node": "name"})
+    source, target, data = exported_edges(fit)
     ends = (positions(nodes["name"], end).tolist() for end in (source, target))
     return igraph.Graph(
         n=nodes.height,

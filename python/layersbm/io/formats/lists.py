@@ -10,7 +10,7 @@ import polars as pl
 from layersbm.cells.labels import as_labels
 from layersbm.errors import InputError
 from layersbm.io.opening import File
-from layersbm.io.settings import Settings
+from layersbm.io.settings import WHITESPACE, Settings
 from layersbm.io.text.decoding import to_utf8
 from layersbm.io.text.splitting import as_table, lines_of, refuse_any, with_cells
 from layersbm.io.text.table import read_table
@@ -133,7 +133,7 @@ def _names(file: File, kind: str) -> tuple[str, pl.DataFrame] | None:
         return None
     try:
         data = to_utf8(data, None, [])
-        lines = with_cells(lines_of(data), " ")
+        lines = with_cells(lines_of(data), WHITESPACE)
         if lines.height and len(header := lines["cells"][0]) == 2 and b'"' not in data:
             # In a file of ids and names alone, a name may hold spaces.
             parts = lines["text"][1:].str.extract_groups(r"^\s*(\S+)\s*(.*\S)?").struct
@@ -164,7 +164,7 @@ def read_matrix_market(file: File, settings: Settings) -> Given:
     """Read a square matrix in coordinate form."""
     lines = lines_of(file.data)
     banner = lines["text"][0].lower().split() if lines.height else []
-    lines = with_cells(lines.filter(~pl.col("text").str.starts_with("%")), " ")
+    lines = with_cells(lines.filter(~pl.col("text").str.starts_with("%")), WHITESPACE)
     if banner[2:3] != ["coordinate"] or banner[-1] not in ("general", "symmetric"):
         raise InputError("Only general and symmetric matrices in coordinate form are read.")
     sizes = lines["cells"].head(1).explode().cast(pl.Int64, strict=False).to_list()

@@ -12,6 +12,7 @@ from collections.abc import Collection
 import numpy as np
 import polars as pl
 
+from layersbm.io.settings import WHITESPACE
 from layersbm.io.text.layout import Layout
 
 _BLOCK = 1 << 17
@@ -95,7 +96,7 @@ def _is_tidy(
         flaws.append(r"\r")
     if holds(" \t\v\f") or not data.isascii():
         flaws.append(r"^\s|\s$")
-    if separator == " " and (holds("\t{") or any(column.has_nulls() for column in table)):
+    if separator == WHITESPACE and (holds("\t{") or any(column.has_nulls() for column in table)):
         return False
     for position, column in enumerate(table):
         if column.dtype != pl.String:
