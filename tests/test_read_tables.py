@@ -346,6 +346,7 @@ def test_the_fast_reader_agrees_with_the_careful_one(tail, clean, line_end, monk
         ("\n1,,k1\n", True),
         ("\n1,2\n", True),
         ("\n #1,2,k1\n", False),
+        ("\n,# indented\n", False),
         ("\n1,2,k1,x\n", False),
         ("\n1,2,k1\n\x1a", False),
         ('\n1,2," k1"\n', False),

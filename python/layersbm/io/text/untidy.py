@@ -36,8 +36,9 @@ def read_untidy(
         return None
     cells = pl.all().str.strip_chars()
     table = table.lazy().select(cells).select(pl.when(pl.all() != "").then(pl.all())).collect()
-    if any(m.encode() in data and table.to_series().str.starts_with(m).any() for m in markers):
+    first = table.select(pl.coalesce(pl.all())).to_series()
+    if any(first.str.starts_with(marker).any() for marker in markers):
         return None
     given = Given(table, lines=layout.first_line)
-    given.keep(table.select(pl.any_horizontal(pl.all().is_not_null())).to_series())
+    given.keep(first.is_not_null())
     return given
