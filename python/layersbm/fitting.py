@@ -21,7 +21,7 @@ from layersbm.network import Network, as_network
 from layersbm.result.fit import Fit
 from layersbm.search.job import Job, check_means
 from layersbm.search.options import GroupRange, check_options
-from layersbm.search.problem import Problem, build_graph
+from layersbm.search.problem import Problem
 from layersbm.search.task import History, Outcome, Task, weigh
 from layersbm.search.watch import watch
 from layersbm.solution import standardised, without_overlap
@@ -193,7 +193,7 @@ def score(
     solution = read_labelling(network, model, groups, ends, tuple(given))
 
     def work() -> Fit:
-        return Fit(network, model, weigh(Problem(build_graph(coded), coded, model), solution))
+        return Fit(network, model, weigh(Problem.of(coded, model), solution))
 
     # Scoring cannot be stopped, but on a large network Ctrl-C should not wait for it.
     return watch(work, stop=lambda: None, status=lambda: (0, ""), progress=False)

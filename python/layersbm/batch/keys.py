@@ -83,7 +83,7 @@ def _parts(given: Any, by: list[str]) -> tuple[Keyed, int]:
     return parts, rows.height
 
 
-def spelt(key: Hashable) -> str:
+def key_text(key: Hashable) -> str:
     """The key as text that is the same in every process and on every machine."""
 
     def plain(part: object) -> object:
@@ -100,7 +100,7 @@ def spelt(key: Hashable) -> str:
 
 def file_stem(key: Hashable) -> str:
     """Readable, safe on every system, and distinct even for keys that differ only in case."""
-    text = spelt(key)
+    text = key_text(key)
     readable = re.sub(r"[\W_]+", "-", text).strip("-")[:40] or "network"
     return f"{readable}-{hashlib.sha256(text.encode(errors='replace')).hexdigest()[:12]}"
 

@@ -90,7 +90,7 @@ def fit_many(
         Interrupted: Ctrl-C was pressed. Its `result` is the batch so far.
     """
     from layersbm.batch.folder import Folder
-    from layersbm.batch.keys import keyed, spelt
+    from layersbm.batch.keys import key_text, keyed
     from layersbm.batch.run import Run
 
     needs_polars()
@@ -107,7 +107,7 @@ def fit_many(
 
     def prepare(key: Hashable, given: Any) -> tuple[Network, Task]:
         network = _network(given, reading)
-        own_seed = derive_seed(batch_seed, spelt(key))
+        own_seed = derive_seed(batch_seed, key_text(key))
         options = check_options(network.n_nodes, n_groups, max_bins, effort, own_seed)
         plan = plan_for(model, network._coded, plan_bins(network._coded, bins))
         warn_of_pair_values(network._coded, [plan])

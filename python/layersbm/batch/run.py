@@ -12,7 +12,7 @@ from typing import Any
 import polars as pl
 
 from layersbm.batch.folder import Fits, Folder
-from layersbm.batch.keys import Keyed, key_column, spelt
+from layersbm.batch.keys import Keyed, key_column, key_text
 from layersbm.errors import InputError, LayerSBMError, OutputError
 from layersbm.fitting import best_fit
 from layersbm.network import Network
@@ -85,7 +85,7 @@ class Run:
 
     def _begin(self, submitted: Submissions[_Row], key: Hashable, given: Any) -> None:
         row = _Row(key)
-        if (other := self._rows.setdefault(spelt(key), row)) is not row:
+        if (other := self._rows.setdefault(key_text(key), row)) is not row:
             raise InputError(f"The keys {other.key!r} and {key!r} are spelt alike. Rename one.")
         try:
             network, task = self.prepare(key, given)

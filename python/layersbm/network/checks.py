@@ -77,8 +77,7 @@ def _type_labels_and_rest(given: Given, columns: Columns) -> None:
     source, target, *nodes = as_labels([table[columns.source], table[columns.target], *nodes])
     given.nodes = nodes[0] if nodes else None
     layers = [] if columns.layer is None else as_labels([table[columns.layer]])
-    taken = columns.roles.values()
-    rest = [as_unused(c) for c in table if c.name not in taken and c.dtype == pl.String]
+    rest = [as_unused(table[n]) for n in columns.unused(table) if table[n].dtype == pl.String]
     given.table = table.with_columns(source, target, *layers, *rest)
 
 

@@ -84,6 +84,11 @@ class Columns:
         roles |= {"value": self.value, **dict(times), "count": self.count}
         return {role: name for role, name in roles.items() if name is not None}
 
+    def unused(self, table: pl.DataFrame) -> list[str]:
+        """The columns of `table` that have no role."""
+        taken = self.roles.values()
+        return [name for name in table.columns if name not in taken]
+
 
 @dataclass(frozen=True)
 class Wanted:
@@ -248,7 +253,7 @@ def _check_roles(columns: Columns) -> None:
 
 
 def _doubt_unused(given: Given, wanted: Wanted, columns: Columns) -> None:
-    unused = [name for name in given.table.columns if name not in columns.roles.values()]
+    unused = columns.unused(given.table)
     if unused and not given.headed and wanted == Wanted() and not columns.axes:
         position = given.table.columns.index(unused[0])
         given.doubts.append(

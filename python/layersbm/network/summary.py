@@ -34,7 +34,7 @@ def facts(network: Network) -> dict[str, Any]:
         "repeats": network.n_edges - int(first_of_each(coded).sum()),
         "nodes_without_edges": int((~linked).sum()),
         "columns": roles,
-        "not_used": [name for name in network.edges.columns if name not in roles.values()],
+        "not_used": network._columns.unused(network.edges),
         "notes": list(network._notes),
     }
 

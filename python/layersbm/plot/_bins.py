@@ -66,10 +66,6 @@ def _sums(keys: Integers, weights: Any, length: int = 0) -> canvas.Floats:
     return np.bincount(keys, weights, length).astype(np.float64)
 
 
-def _points(ax: Axes) -> tuple[float, float]:
-    return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
-
-
 def _height_for(labels: int) -> float:
     return min(0.9 + 0.15 * labels, 9)
 
@@ -102,7 +98,7 @@ def _draw_rows(ax: Axes | None, x: Scale, y: Scale, counts: canvas.Floats) -> Fi
         _fill_bins(ax, x, row - 0.9 * of_label / heights.max(), baseline=row)
     _mark_bins(ax, x, "")
     ax.hlines(y.cuts, *ax.get_xlim(), **_cut_style(y))
-    y.apply(ax.yaxis, _points(ax)[1])
+    y.apply(ax.yaxis, canvas.size_of(ax)[1])
     return canvas.finish([ax], [f"The tallest bar is {heights.max():,.0f} {unit}."])
 
 
@@ -123,13 +119,13 @@ def _fill_bins(ax: Axes, scale: Scale, tops: canvas.Floats, baseline: float = 0)
 def _mark_bins(ax: Axes, scale: Scale, heading: str) -> None:
     """Draw the axis and its cuts and, under a heading, the bins' numbers."""
     ax.vlines(scale.cuts, 0, 1, transform=ax.get_xaxis_transform(), **_cut_style(scale))
-    scale.apply(ax.xaxis, _points(ax)[0])
+    scale.apply(ax.xaxis, canvas.size_of(ax)[0])
     if heading and len(scale.cuts):
         places = np.append(scale.limits, ax.get_xlim())
         places = np.log(places) if scale.log else places
         shares = (places[:-2] - places[-2]) / (places[-1] - places[-2])
         middles = (shares[:-1] + shares[1:]) / 2
-        room = (4.5 * len(str(len(middles) - 1)) + 2) / _points(ax)[0]
+        room = (4.5 * len(str(len(middles) - 1)) + 2) / canvas.size_of(ax)[0]
         style: dict[str, Any] = {"transform": ax.transAxes, "fontsize": "x-small", "va": "bottom"}
         widest = np.argsort(-np.diff(shares))
         for i in widest[canvas.uncrowded(middles[widest], room)]:
@@ -146,13 +142,13 @@ def _draw_labels(ax: Axes | None, scale: Scale, heights: canvas.Floats) -> Figur
     else:
         ax.hlines(at, 0, heights, colors=list(fills), lw=0.8, rasterized=True)
     ax.hlines(scale.cuts, 0, 1, transform=ax.get_yaxis_transform(), **_cut_style(scale))
-    scale.apply(ax.yaxis, _points(ax)[1])
+    scale.apply(ax.yaxis, canvas.size_of(ax)[1])
     ax.set_xlim(left=0)
     _count_axis(ax.xaxis, "edges")
     if len(scale.cuts):
         middles = (scale.limits[:-1] + scale.limits[1:]) / 2
         style: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "fontsize": "x-small"}
-        for i in canvas.uncrowded(middles * _points(ax)[1] / len(at), 8):
+        for i in canvas.uncrowded(middles * canvas.size_of(ax)[1] / len(at), 8):
             ax.text(1.01, middles[i], f"bin {i}", va="center", **style)
     return canvas.finish([ax], [_unnamed(ax, scale)])
 
@@ -175,7 +171,7 @@ def _draw_grid(ax: Axes | None, x: Scale, y: Scale, counts: canvas.Floats) -> Fi
         style = _cut_style(along)
         halo = [withStroke(linewidth=2.4 * style["lw"], foreground="white")]
         lines(along.cuts, *across.borders[[0, -1]], path_effects=halo, **style)
-    for scale, drawn, points in zip((x, y), (ax.xaxis, ax.yaxis), _points(ax), strict=True):
+    for scale, drawn, points in zip((x, y), (ax.xaxis, ax.yaxis), canvas.size_of(ax), strict=True):
         scale.apply(drawn, points)
     canvas.count_bar(mesh, [ax])
     return canvas.finish([ax], [_unnamed(ax, y)])

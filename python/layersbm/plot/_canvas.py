@@ -91,6 +91,11 @@ def square_panels(
     return [figure.add_subplot(rows, columns, i + 1) for i in range(how_many)]
 
 
+def size_of(ax: Axes) -> tuple[float, float]:
+    """The width and the height of a panel, in points."""
+    return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
+
+
 def side_of(ax: Axes) -> float:
     """About how many points the shorter side of a panel will measure."""
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)

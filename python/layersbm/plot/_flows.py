@@ -165,7 +165,7 @@ def _fill(
 
 def _write_groups(ax: Axes, tree: Tree, tops: canvas.Floats, sizes: Integers, half: float) -> None:
     """Beside the outer columns, and where there is room on the inner ones too."""
-    last, points = len(tops) - 1, ax.bbox.height * 72 / ax.figure.dpi / ax.get_ylim()[0]
+    last, points = len(tops) - 1, canvas.size_of(ax)[1] / ax.get_ylim()[0]
     halo = [patheffects.withStroke(linewidth=1.6, foreground="white")]
     for x in range(last + 1) if last < 6 else (0, last):
         largest = np.argsort(-sizes[x], kind="stable")[: np.count_nonzero(sizes[x])]
@@ -183,7 +183,7 @@ def _write_groups(ax: Axes, tree: Tree, tops: canvas.Floats, sizes: Integers, ha
 
 def _write_bins(ax: Axes, fit: Fit, shown: list[int]) -> None:
     canvas.bare(ax)
-    letters = int(ax.bbox.width * 72 / ax.figure.dpi / len(shown) / 4.6)
+    letters = int(canvas.size_of(ax)[0] / len(shown) / 4.6)
     names = bin_names(fit, shown, max(letters, 10))
     if any(len(line) > letters for name in names for line in name.split("\n")):
         names = [name.replace("\n", ", ") for name in bin_names(fit, shown, 32)]

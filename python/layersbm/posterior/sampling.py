@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
+from layersbm import _core
 from layersbm.arrays import count_of
 from layersbm.checks import checks_keywords, flag, whole
 from layersbm.coded import Codes, Solution
@@ -72,8 +73,6 @@ def sample(
     Warns:
         LayerSBMWarning: The chains disagree, so the probabilities are rough.
     """
-    from layersbm import _core
-
     needs_polars()
     if not isinstance(fit, Fit):
         hint = fit_within(fit) or " Call sample(fit(network))."

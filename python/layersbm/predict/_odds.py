@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from layersbm import _core
 from layersbm.arrays import Integers, count_of, spans, tally
 from layersbm.checks import whole
 from layersbm.coded import Solution
@@ -16,7 +17,7 @@ from layersbm.layers.grid import bin_of_layer
 from layersbm.posterior.result import Posterior
 from layersbm.predict._slots import Numbers, Slots
 from layersbm.result.fit import Fit
-from layersbm.search.problem import Problem, build_graph
+from layersbm.search.problem import Problem
 
 Floats = NDArray[np.float64]
 
@@ -44,9 +45,9 @@ class Evidence:
                 "fit(fit.network, Model(overlapping=False), start=fit)."
             )
         self.coded = self.fit.network._coded
-        self.problem = Problem(build_graph(self.coded), self.coded, self.fit.model)
+        self.problem = Problem.of(self.coded, self.fit.model)
         self.slots = Slots(self.fit)
-        self.layer_sizes = np.bincount(self.coded.layer, self.coded.count).astype(np.int64)
+        self.layer_sizes = self.coded.edges_by_layer()
 
     def each(self, most: int | None = None) -> Iterator[Odds]:
         step = 1 if most is None else -(-len(self.solutions) // most)
@@ -72,8 +73,6 @@ class Odds:
     """
 
     def __init__(self, evidence: Evidence, solution: Solution) -> None:
-        from layersbm import _core
-
         problem = evidence.problem
         self.group = solution.levels[0]
         self._evidence = evidence

@@ -108,8 +108,7 @@ def _sizes(network: Network) -> str:
 
 def _not_used(network: Network) -> str:
     """So that a forgotten `time=` or `count=` shows."""
-    taken = network._columns.roles.values()
-    return listing(repr(name) for name in network.edges.columns if name not in taken)
+    return listing(map(repr, network._columns.unused(network.edges)))
 
 
 def of_ranking(ranking: Ranking) -> Summary:
