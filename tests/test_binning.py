@@ -196,6 +196,7 @@ def test_select_weighs_merged_against_kept_apart():
 
 def test_the_school_day(shared_data):
     fit = sbm.fit(sbm.read(shared_data / "highschool-day1.csv", time="t"), seed=1)
+    # graph-tool's best, under 20 bins of equal size.
     assert fit.description_length < 44_291.7
     assert str(fit.change_points[0]) in str(fit)
     assert_agrees_with_yardstick(fit)

@@ -7,16 +7,10 @@ import numpy as np
 import polars as pl
 import pytest
 import yardstick
+from enumeration import groupings
 from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, model_id
 
 PLANTED = sbm.generate.planted(nodes=60, edges=600, groups=3, seed=1)
-
-
-def partitions(n):
-    """Every way to part n nodes, each once."""
-    if n == 0:
-        return [()]
-    return [(*p, group) for p in partitions(n - 1) for group in range(max(p, default=-1) + 2)]
 
 
 @pytest.mark.filterwarnings("ignore::layersbm.LayerSBMWarning")
@@ -40,7 +34,7 @@ def test_the_flat_search_finds_the_optimum_of_enumeration(case):
                 priors=model.priors,
             ).values()
         )
-        for groups in partitions(nodes)
+        for groups in groupings(nodes)
     )
     fit = sbm.fit(sbm.Network(edges, directed=directed, nodes=range(nodes)), model, seed=case)
     assert fit.description_length == pytest.approx(least, rel=1e-9)

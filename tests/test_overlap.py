@@ -145,5 +145,6 @@ def test_an_export_names_all_groups_of_a_node(found):
 
 
 def test_physicians_beat_the_peer(shared_data):
+    """The bound is the shortest description that graph-tool found under this model."""
     network = sbm.read(shared_data / "physicians.csv", directed=True)
     assert sbm.fit(network, sbm.Model("null", overlapping=True), seed=1).description_length < 6809.1

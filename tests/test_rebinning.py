@@ -7,6 +7,7 @@ import layersbm as sbm
 import numpy as np
 import polars as pl
 import pytest
+from enumeration import groupings
 from layersbm import _core
 from layersbm.layers.rebinning import rebin
 from layersbm.search.options import Options
@@ -34,11 +35,6 @@ def patchwork(seed, shape, n_edges=400, n_nodes=24):
 
 def all_cuts(n):
     return [np.cumsum([0, *cuts]) for cuts in itertools.product((0, 1), repeat=n - 1)]
-
-
-def all_mergers(n):
-    every = itertools.product(*(range(i + 1) for i in range(n)))
-    return [b for b in every if all(b[i] <= max(b[:i]) + 1 for i in range(1, n))]
 
 
 def weigher(fit):
@@ -80,7 +76,7 @@ def test_mergers_equal_enumeration(model):
     seed = LAYERED.index(model)
     network = sbm.Network(patchwork(seed, [6]), layer="x", directed=seed % 3 == 1)
     fit = sbm.fit(network, model, bins="auto", seed=1, effort=0.1, threads=1)
-    best = min(map(weigher(fit), all_mergers(6)))
+    best = min(map(weigher(fit), groupings(6)))
     assert fit.description_length == pytest.approx(best, rel=1e-11)
     assert_agrees_with_yardstick(fit)
 
@@ -89,7 +85,7 @@ def test_mergers_equal_enumeration(model):
 def test_a_grid_equals_enumeration(model):
     network = sbm.Network(patchwork(2, [3, 6], 900), layer="x", time="y")
     fit = sbm.fit(network, model, bins="auto", seed=1, effort=0.1, threads=1)
-    every = itertools.product(all_mergers(3), all_cuts(6))
+    every = itertools.product(groupings(3), all_cuts(6))
     assert fit.n_bins > 1
     assert fit.description_length == pytest.approx(min(itertools.starmap(weigher(fit), every)))
     assert_agrees_with_yardstick(fit)

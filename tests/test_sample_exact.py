@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 import pytest
 import yardstick
+from enumeration import groupings
 from layersbm.posterior import sampling
 from weighing import PLAIN_MODELS, model_id
 
@@ -19,13 +20,6 @@ pytestmark = pytest.mark.filterwarnings("ignore:The chains disagree")
 
 ROWS = [(0, 1, 0), (0, 1, 0), (1, 2, 0), (2, 2, 1), (2, 3, 1), (3, 2, 1), (3, 0, 1), (3, 4, 0)]
 TIMED = [(0, 1, 0), (0, 1, 1), (1, 0, 1), (1, 2, 2), (2, 3, 3), (3, 2, 3), (2, 3, 4), (4, 4, 4)]
-
-
-def groupings(n):
-    every = [()]
-    for _ in range(n):
-        every = [(*g, new) for g in every for new in range(max(g, default=-1) + 2)]
-    return every
 
 
 def hierarchies(n_groups):
