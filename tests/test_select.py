@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import pytest
 from layersbm.coded import Solution
-from layersbm.layers.selection import _Race
+from layersbm.layers.race import Race
 from layersbm.result.ranking import Entry
 from layersbm.search.options import Options
 from layersbm.search.task import Outcome, Task
@@ -132,7 +132,7 @@ def race(null, layered, searched=False):
         Task(sbm.Model(layers), plans[n], Options((1, 80), 200, 1, 1), candidate=n)
         for n, layers in enumerate(["null", "covariates"])
     ]
-    strategy = _Race(HIDDEN, candidates)
+    strategy = Race(HIDDEN, candidates)
     while tasks := strategy.next_tasks(history):
         for task in tasks:
             left = lengths[task.candidate]
