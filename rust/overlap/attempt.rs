@@ -102,7 +102,7 @@ impl Attempt<'_> {
             }
             Opening::Coarsen(grain) => {
                 self.stage(Grain::Whole, Grain::Whole, toll, |walker, _| {
-                    let share = 0.5 + 0.4 * walker.rng.f64();
+                    let share = 0.3 + 0.5 * walker.rng.f64();
                     walker
                         .merge_down_to(((walker.state.n_groups() as f64 * share) as usize).max(2));
                 });

@@ -7,7 +7,8 @@
 use super::vectors::{LANES, Term, add_rows, position_of_greatest, rough_ln, take_logarithms};
 use crate::graph::Link;
 use crate::objective::{edges, hierarchy, partition};
-use crate::state::{ALONG, KindCount, Level, Members, Parcel, State};
+use crate::state::{ALONG, KindCount, Level, Members, Parcel, State, is_large};
+use rayon::prelude::*;
 
 const CELLS_PER_LINK: usize = 16;
 const MOST_CELLS: usize = 1 << 23;
@@ -113,12 +114,22 @@ impl Guide {
             let Members::Nodes(nodes) = state.members() else { continue };
             let growing = partition::group(size + 1) - partition::group(size);
             joining[column] = -(growing + nodes.resizing(group, size, 1)) as f32;
-            for (kind, degree) in (0..).zip(&nodes.degrees.kinds) {
-                let cost = nodes.cells_change(group, size + 1, 1, &[KindCount { kind, nodes: 1 }]);
-                let channel = (channels.outward(degree.scope) + degree.side) as usize;
-                by_kind[kind as usize * width + column] =
-                    degree.ends as f32 * ln_totals[channel * width + column] - cost as f32;
+        }
+        let Members::Nodes(nodes) = state.members() else { return };
+        let fill = |(kind, row): (usize, &mut [f32])| {
+            let degree = nodes.degrees.kinds[kind];
+            let joiner = [KindCount { kind: kind as u32, nodes: 1 }];
+            let channel = (channels.outward(degree.scope) + degree.side) as usize;
+            for group in state.levels()[0].groups() {
+                let cost = nodes.cells_change(group, state.size(group) + 1, 1, &joiner) as f32;
+                let ln_total = ln_totals[channel * width + group as usize];
+                row[group as usize] = degree.ends as f32 * ln_total - cost;
             }
+        };
+        if is_large(&state.items.adjacency) {
+            by_kind.par_chunks_mut(width).enumerate().for_each(fill);
+        } else {
+            by_kind.chunks_mut(width).enumerate().for_each(fill);
         }
     }
 

@@ -34,8 +34,12 @@ impl<'a> Lane<'a> {
     pub fn new(walker: Walker<'a>) -> Self {
         let nested = walker.state.items.objective.nested;
         let kicks = Kick::ALL.into_iter().filter(|kick| nested || !kick.needs_nesting());
+        // Where the groups are few, many kicks to the hierarchy cost less than one sweep.
+        let head_start = 40.0 * walker.state.items.adjacency.n_links().min(200_000) as f64;
         Self {
-            charges: kicks.map(|kick| (kick, 0.0)).collect(),
+            charges: kicks
+                .map(|kick| (kick, if kick == Kick::Above { 0.0 } else { head_start }))
+                .collect(),
             growth: GROWTH,
             is_unripe: true,
             is_exploring: false,

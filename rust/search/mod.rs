@@ -28,9 +28,6 @@ use rayon::prelude::*;
 use start::Start;
 use std::sync::Arc;
 
-/// How often, at effort 1, the lanes compare their states and the progress is published.
-const ROUNDS: f64 = 16.0;
-
 pub struct Options {
     pub range: GroupRange,
     pub effort: f64,
@@ -69,7 +66,7 @@ pub fn search<'a>(
         let work = lanes.iter().map(|lane| lane.walker.work()).sum::<u64>() as f64;
         best.publish(work / budget);
         // One kick to a large network is long, so none is begun that would mostly be over budget.
-        let is_spent = work + (work - work_before).max(0.0) * 0.8 >= budget;
+        let is_spent = work + (work - work_before).max(0.0) * 0.6 >= budget;
         work_before = work;
         // A first look may end while the groups still multiply, but no other search.
         let must_grow = options.effort >= 1.0 && lanes.iter().all(|lane| lane.is_unripe);
@@ -82,7 +79,7 @@ pub fn search<'a>(
         let leader = (0..lanes.len()).min_by(|a, b| length(a).total_cmp(&length(b)));
         let may_restart = |index| start.is_none() && (plan.n_lanes == 1 || Some(index) != leader);
         let furthest = lanes.iter().map(|lane| lane.walker.work()).max().unwrap_or(0);
-        let until = furthest + 1 + (plan.budget / ROUNDS) as u64 / plan.n_lanes as u64;
+        let until = furthest + plan.round_after(work);
         let run = |(index, lane): (usize, &mut Lane<'a>)| {
             let restart = || Start::nth(items, n_starts + index);
             lane.review(&best.state, may_restart(index).then_some(restart));
@@ -105,14 +102,21 @@ impl Plan {
     fn new(items: &Items) -> Self {
         let size = (items.adjacency.n_links() + items.len()) as f64;
         // Layers and levels make the landscape rougher, and so reward a longer search.
-        let layers = if items.adjacency.channels.n_bins > 1 { 1.0 } else { 0.3 };
-        let levels = if items.objective.nested { 1.0 } else { 0.5 };
+        let layers = if items.adjacency.channels.n_bins > 1 { 1.0 } else { 0.25 };
+        let levels = if items.objective.nested { 1.0 } else { 0.4 };
         // A small network is searched far harder for its size, since that is still over in a blink.
-        let small = (size * size * 2.5 + 3000.0 * size).min(14e6);
-        let large = (1000.0 * size).min(5e5 * size.sqrt()) * layers;
+        let small = (size * size * 2.5 + 3000.0 * size).min(11e6);
+        let large = (size * (600.0 + size / 600.0)).min(5e5 * size.sqrt()) * layers;
         let budget = (small + large.max(small)) * levels;
         // A large network's sweeps keep the threads busy by themselves.
         Self { budget, n_lanes: if size > 100_000.0 { 1 } else { 2 } }
+    }
+
+    /// The work of each lane before they next compare their states. Rounds grow longer, since
+    /// lanes wait for each other at the end of each.
+    fn round_after(&self, work: f64) -> u64 {
+        let longest = self.budget / if self.n_lanes == 1 { 32.0 } else { 6.0 };
+        1 + (work * 0.6).max(self.budget / 32.0).min(longest) as u64 / self.n_lanes as u64
     }
 }
 

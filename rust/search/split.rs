@@ -40,14 +40,24 @@ impl Walker<'_> {
         };
         let mut twins = vec![0; self.state.n_slots()];
         let mut halves = groups.clone();
-        for (&group, part) in groups.iter().zip(&parts) {
-            if self.control.stopped() {
-                return;
-            }
-            let twin = self.free_slot_beside(group).expect("room was made");
-            self.shift(part, twin);
+        let mut free_slots = (0..self.state.n_slots() as u32).rev();
+        for &group in &groups {
+            // Once stopped, no room is made.
+            let Some(twin) = free_slots.find(|&slot| self.state.size(slot) == 0) else { return };
+            self.state.set_parent(0, twin, self.state.levels()[0].parents[group as usize]);
             (twins[group as usize], twins[twin as usize]) = (twin, group);
             halves.push(twin);
+        }
+        let moves = parts.iter().zip(&halves[groups.len()..]);
+        if self.is_crowd(parts.iter().map(Vec::len).sum()) {
+            self.state.relabel(
+                moves.flat_map(|(part, &twin)| part.iter().map(move |&item| (item, twin))),
+            );
+            self.count_rebuilding();
+        } else {
+            for (part, &twin) in moves {
+                self.shift(part, twin);
+            }
         }
         let items = self.items_in(&halves);
         self.settle_among(&items, Offer::Twin(&twins), n_sweeps);

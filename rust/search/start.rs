@@ -44,7 +44,7 @@ impl<'a> Walker<'a> {
         control: &'a Control,
         rng: Rng,
     ) -> Self {
-        let n_groups = first_n_groups(items).max(range.least);
+        let n_groups = first_n_groups(items);
         let mut walker = match start {
             Start::Layered if n_groups < items.len() / 2 => {
                 Self::embedded(items, n_groups, control, rng)

@@ -40,7 +40,7 @@ impl Walker<'_> {
         let least_share = if is_large(&self.state.items.adjacency) { 2e-5 } else { 0.0 };
         for _ in 0..most {
             let before = self.state.length();
-            let moved = self.sweep_or_surge(&items, Offer::Any, is_crowd);
+            let moved = self.sweep_or_surge(&items, Offer::Any, 0.0, is_crowd);
             is_crowd = self.is_crowd(moved.len());
             let gain = before - self.state.length();
             if moved.is_empty() || !is_crowd && gain < least_share * before {
@@ -54,7 +54,7 @@ impl Walker<'_> {
     pub fn settle_among(&mut self, items: &[u32], offer: Offer, most: usize) {
         let mut is_crowd = self.is_crowd(items.len() / 3);
         for _ in 0..most {
-            let n_moved = self.sweep_or_surge(items, offer, is_crowd).len();
+            let n_moved = self.sweep_or_surge(items, offer, 0.0, is_crowd).len();
             is_crowd = self.is_crowd(n_moved);
             if n_moved * 100 <= items.len() {
                 break;
@@ -64,19 +64,32 @@ impl Walker<'_> {
 
     /// Sweeps over `items` at falling temperatures.
     pub fn cool(&mut self, items: &[u32], top: f64, n_sweeps: usize) {
+        let mut is_crowd = self.is_crowd(items.len() / 8);
         for sweep in 0..n_sweeps {
-            self.sweep(items, Offer::Any, top * (1.0 - 0.7 * sweep as f64 / n_sweeps as f64));
+            let temperature = top * (1.0 - 0.7 * sweep as f64 / n_sweeps as f64);
+            let n_moved = self.sweep_or_surge(items, Offer::Any, temperature, is_crowd).len();
+            is_crowd = self.is_crowd(n_moved);
         }
     }
 
     /// Whether so many moves are cheaper to count afresh than to apply one by one.
-    fn is_crowd(&self, n_moves: usize) -> bool {
+    pub(super) fn is_crowd(&self, n_moves: usize) -> bool {
         let n_items = self.state.items.len();
-        n_items > 4000 && n_moves * 12 > n_items && self.state.n_groups() * 20 < n_items
+        n_items > 4000 && n_moves * 20 > n_items && self.state.n_groups() * 20 < n_items
     }
 
-    fn sweep_or_surge(&mut self, items: &[u32], offer: Offer, surge: bool) -> Vec<u32> {
-        if surge { self.surge(items, offer) } else { self.sweep(items, offer, 0.0) }
+    fn sweep_or_surge(
+        &mut self,
+        items: &[u32],
+        offer: Offer,
+        temperature: f64,
+        surge: bool,
+    ) -> Vec<u32> {
+        if surge {
+            self.surge(items, offer, temperature)
+        } else {
+            self.sweep(items, offer, temperature)
+        }
     }
 
     /// Visits `items` once, and returns those that moved.
@@ -109,10 +122,10 @@ impl Walker<'_> {
         moved
     }
 
-    /// A greedy sweep in two halves, each of which moves all at once and is then counted afresh.
+    /// A sweep in two halves, each of which moves all at once and is then counted afresh.
     /// All of it runs in parallel, but the length may rise.
-    fn surge(&mut self, items: &[u32], offer: Offer) -> Vec<u32> {
-        let rules = Rules { offer, temperature: 0.0, key: self.rng.u64(..) };
+    fn surge(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Vec<u32> {
+        let rules = Rules { offer, temperature, key: self.rng.u64(..) };
         let mut moved = Vec::new();
         let is_early = |item: &&u32| mix(!rules.key, u64::from(**item / 16)) & 1 == 0;
         let halves: (Vec<u32>, Vec<u32>) = items.iter().partition(is_early);

@@ -95,7 +95,7 @@ impl<'a> Walker<'a> {
             self.guide = Guide::new(&self.state).map(Arc::new);
             let work = self.guide.as_ref().map_or(0, |guide| guide.work);
             self.add_work(work);
-            // One thread builds it while the others wait, and large counts drift slowly.
+            // Much of it is built by one thread, and large counts drift slowly.
             let adjacency = &self.state.items.adjacency;
             let pause = if is_large(adjacency) { 2 * adjacency.n_links() as u64 } else { 0 };
             self.guide_due = self.work() + 3 * work + pause;
