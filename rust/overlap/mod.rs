@@ -46,7 +46,7 @@ pub fn search(
     let mut length = if is_allowed { score(setting, &start).total() } else { f64::INFINITY };
     let (mut best, mut work, mut n_idle) = (start, 0, 0);
     let size = (setting.graph.edges.len() + setting.graph.n_nodes) as f64;
-    let budget = effort * (2e4 * size).min(1e6 * size.sqrt()).max(1e3 * size);
+    let budget = effort * (2e4 * size).min(2e6 * size.sqrt()).max(1e3 * size);
     for round in 0.. {
         let share_done = (work as f64 / budget).min(0.99);
         let (n_groups, levels) = (best.n_groups(), Arc::new(best.levels.clone()));

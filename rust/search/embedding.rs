@@ -47,6 +47,7 @@ fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
         .map(|item| Point { now: random(item), ..Point::default() })
         .collect();
     let mean_degree = adjacency.n_links() as f32 / adjacency.n_items() as f32;
+    let mut growth = Vector::default();
     for _ in (0..N_ROUNDS).take_while(|_| !control.stopped()) {
         for item in 0..adjacency.n_items() as u32 {
             if item % 4096 == 0 && control.stopped() {
@@ -69,9 +70,14 @@ fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
             let share = 1.0 / (adjacency.row(item).len() as f32 + mean_degree);
             *point = Point { now: point.next.map(|sum| sum * share), ..Point::default() };
         }
-        whiten(&mut points);
+        growth = whiten(&mut points);
     }
-    points.iter().map(|point| point.now).collect()
+    // Lanes that hold structure grow faster than those that hold noise, and should weigh more.
+    // The first grows fastest of all, but mostly tells the degrees.
+    growth[0] = growth[1];
+    let weights = growth.map(|factor| factor * factor / (growth[0] * growth[0] + 1e-30));
+    let weighted = |point: &Point| std::array::from_fn(|lane| point.now[lane] * weights[lane]);
+    points.iter().map(weighted).collect()
 }
 
 /// Gives each of a node's neighbours the others' vectors, and never its own back.
@@ -90,7 +96,8 @@ fn spread(links: &[Link], points: &mut [Point]) {
 }
 
 /// Makes the lanes orthonormal, so that they do not all become the leading eigenvector.
-fn whiten(points: &mut [Point]) {
+/// Returns what each was divided by.
+fn whiten(points: &mut [Point]) -> Vector {
     let mut gram = [[0.0f64; LANES]; LANES];
     for chunk in points.chunks(256) {
         let mut partial = [Vector::default(); LANES];
@@ -105,6 +112,7 @@ fn whiten(points: &mut [Point]) {
     }
     // Gram-Schmidt on the coefficients: `basis[new][old]`.
     let mut basis = [[0.0f64; LANES]; LANES];
+    let mut norms = Vector::default();
     let product = |a: &[f64; LANES], b: &[f64; LANES]| -> f64 {
         (0..LANES).map(|i| a[i] * (0..LANES).map(|j| gram[i][j] * b[j]).sum::<f64>()).sum()
     };
@@ -115,7 +123,7 @@ fn whiten(points: &mut [Point]) {
             lane = std::array::from_fn(|old| lane[old] - overlap * earlier[old]);
         }
         let norm = (product(&lane, &lane).max(0.0) + 1e-5 * gram[new][new] + 1e-30).sqrt();
-        basis[new] = lane.map(|x| x / norm);
+        (basis[new], norms[new]) = (lane.map(|x| x / norm), norm as f32);
     }
     let columns: [Vector; LANES] = std::array::from_fn(|old| basis.map(|lane| lane[old] as f32));
     for point in points {
@@ -123,6 +131,7 @@ fn whiten(points: &mut [Point]) {
             std::array::from_fn(|lane| sum[lane] + x * column[lane])
         });
     }
+    norms
 }
 
 /// Clusters by direction. The centres are trained on a sample.

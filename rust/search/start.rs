@@ -4,7 +4,7 @@ use super::embedding;
 use super::walker::{GroupRange, Walker};
 use crate::control::Control;
 use crate::math::random::Rng;
-use crate::state::Items;
+use crate::state::{Items, Partitions, is_large};
 
 /// Where the small groups come from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +14,8 @@ pub enum Start {
     Layered,
     /// The same without the layers, which sees groups even if the layers are many and sparse.
     Collapsed,
+    /// As `Layered`, with so few groups that noise cannot drown a faint structure.
+    Coarse,
 }
 
 impl Start {
@@ -26,10 +28,10 @@ impl Start {
         let are_layers_sparse =
             adjacency.channels.n_bins > 1 && runs.count() * 2 > adjacency.n_links();
         let turns: &[Self] = match (is_small, are_layers_sparse) {
-            (true, false) => &[Self::Singletons, Self::Layered],
+            (true, false) => &[Self::Singletons, Self::Layered, Self::Singletons, Self::Coarse],
             (true, true) => &[Self::Singletons, Self::Collapsed, Self::Layered],
-            (false, false) => &[Self::Layered],
-            (false, true) => &[Self::Collapsed, Self::Layered],
+            (false, false) => &[Self::Layered, Self::Coarse],
+            (false, true) => &[Self::Collapsed, Self::Coarse, Self::Layered],
         };
         turns[n % turns.len()]
     }
@@ -49,6 +51,9 @@ impl<'a> Walker<'a> {
             Start::Layered if n_groups < items.len() / 2 => {
                 Self::embedded(items, n_groups, control, rng)
             }
+            Start::Coarse if n_groups < items.len() / 2 => {
+                Self::embedded(items, 3 + n_groups / 16, control, rng)
+            }
             Start::Collapsed if n_groups < items.len() / 2 => {
                 let collapsed = items.collapsed();
                 let mut guess = Walker::embedded(&collapsed, n_groups, control, rng);
@@ -62,17 +67,26 @@ impl<'a> Walker<'a> {
             }
             _ => Self::new(items, &[(0..items.len() as u32).collect()], control, rng),
         };
+        let (trail, best) = walker.agglomerate(range);
         walker.range = range;
-        if walker.state.n_groups() == items.len() {
-            walker.agglomerate();
-        } else if !items.objective.nested || walker.rng.bool() {
-            // Every other nested start keeps all its groups until the hierarchy can speak for them.
-            walker.merge_while_it_pays();
+        // The nested prior resolves more groups than the flat one, and merging is easier than
+        // splitting. But groups fitted to noise can hold out against every single merge.
+        let steps_back = if items.objective.nested { walker.rng.usize(1..=2) } else { 1 };
+        let (flat_length, flat_best) = &trail[best];
+        walker.descend_from(&trail[best.saturating_sub(steps_back)].1);
+        if walker.state.length() > *flat_length && best > 0 && !control.stopped() {
+            walker.descend_from(flat_best);
         }
-        walker.enter_range();
-        walker.rebuild_hierarchy();
-        walker.descend();
         walker
+    }
+
+    fn descend_from(&mut self, partitions: &[Vec<u32>]) {
+        if !self.control.stopped() {
+            self.reset(partitions, 2);
+            self.enter_range();
+            self.rebuild_hierarchy();
+            self.descend();
+        }
     }
 
     /// A walker in the local minimum below `partitions`.
@@ -106,18 +120,18 @@ impl<'a> Walker<'a> {
         walker
     }
 
-    /// Merges down under the flat prior until that stops paying, and goes back to a good step.
-    fn agglomerate(&mut self) {
+    /// Merges down under the flat prior until that stops paying. Returns the length and the groups
+    /// at each step, and which step was best.
+    fn agglomerate(&mut self, range: GroupRange) -> (Vec<(f64, Partitions)>, usize) {
         let mut trail = vec![(self.state.length(), self.state.partitions())];
-        let (mut best, range) = (0, self.range);
-        while self.state.n_groups() > self.range.least
-            && trail.len() < best + 3
-            && !self.control.stopped()
+        let patience = if is_large(&self.state.items.adjacency) { 1 } else { 2 };
+        let mut best = 0;
+        while self.state.n_groups() > 1 && trail.len() <= best + patience && !self.control.stopped()
         {
             let n_groups = self.state.n_groups();
             let is_far = n_groups * n_groups > self.state.items.adjacency.n_links();
             let kept = if is_far { 0.5 } else { 0.7 };
-            self.range.most = ((n_groups as f64 * kept) as usize).max(range.least);
+            self.range.most = ((n_groups as f64 * kept) as usize).max(1);
             self.merge_down_to(self.range.most);
             self.make_room(0);
             self.settle(2);
@@ -126,11 +140,7 @@ impl<'a> Walker<'a> {
             }
             trail.push((self.state.length(), self.state.partitions()));
         }
-        self.range = range;
-        // The nested prior resolves more groups than the flat one, and merging is easier than
-        // splitting.
-        let back = if self.state.items.objective.nested { self.rng.usize(1..=2) } else { 1 };
-        self.reset(&trail[best.saturating_sub(back)].1, 2);
+        (trail, best)
     }
 
     /// Merges or splits, whatever it costs, until the number of groups is one that is allowed.
