@@ -86,10 +86,15 @@ impl Walker<'_> {
         surge: bool,
     ) -> Vec<u32> {
         if surge {
-            self.surge(items, offer, temperature)
-        } else {
-            self.sweep(items, offer, temperature)
+            let before = self.state.clone();
+            let moved = self.surge(items, offer, temperature);
+            // A crowd can overrun a small group that suited each of them alone.
+            if temperature > 0.0 || self.state.length() <= before.length() {
+                return moved;
+            }
+            self.state = before;
         }
+        self.sweep(items, offer, temperature)
     }
 
     /// Visits `items` once, and returns those that moved.
