@@ -55,6 +55,7 @@ impl Link {
 }
 
 /// Each item's links, sorted by channel. A loop stands once, in its outward channel.
+#[derive(Clone)]
 pub struct Adjacency {
     pub channels: Channels,
     starts: Vec<usize>,

@@ -13,7 +13,6 @@ use rayon::prelude::*;
 
 /// The vectors are made in blocks of `LANES` numbers, each by one thread.
 const N_BLOCKS: usize = 4;
-const N_ROUNDS: usize = 8;
 
 type Vector = [f32; LANES];
 
@@ -36,8 +35,14 @@ pub fn cluster(
     let key = rng.u64(..);
     let embed = |block| embed(adjacency, mix(key, block as u64), control);
     let blocks: Vec<Vec<Vector>> = (0..N_BLOCKS).into_par_iter().map(embed).collect();
-    let work = N_BLOCKS * N_ROUNDS * adjacency.n_links() / 2 + adjacency.n_items() * n_groups;
+    let work =
+        N_BLOCKS * n_rounds(adjacency) * adjacency.n_links() / 2 + adjacency.n_items() * n_groups;
     (k_means(&blocks, n_groups, control, rng), work as u64)
+}
+
+/// Faint structure needs many rounds to rise from the noise, and a small graph can afford them.
+fn n_rounds(adjacency: &Adjacency) -> usize {
+    (2_000_000 / (1 + adjacency.n_links())).clamp(8, 24)
 }
 
 fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
@@ -48,7 +53,7 @@ fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
         .collect();
     let mean_degree = adjacency.n_links() as f32 / adjacency.n_items() as f32;
     let mut growth = Vector::default();
-    for _ in (0..N_ROUNDS).take_while(|_| !control.stopped()) {
+    for _ in (0..n_rounds(adjacency)).take_while(|_| !control.stopped()) {
         for item in 0..adjacency.n_items() as u32 {
             if item % 4096 == 0 && control.stopped() {
                 break;

@@ -7,7 +7,7 @@ use super::start::Start;
 use super::walker::Walker;
 use crate::state::State;
 
-/// How to split all groups at once, for as long as each way multiplies them.
+/// How to split all groups at once, for as long as each way gains much.
 const GROWTH: &[Guess] = &[Guess::Any, Guess::Degree];
 /// A lane this many nats behind the best takes up the best state.
 const MOST_LAG: f64 = 6.0;
@@ -84,10 +84,10 @@ impl<'a> Lane<'a> {
     }
 
     fn grow(&mut self, guess: Guess) {
-        let (before, length) = (self.walker.state.n_groups(), self.walker.state.length());
+        let length = self.walker.state.length();
         let nested = self.walker.state.items.objective.nested;
         self.walker.try_kick(if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) }, 0.0);
-        if self.walker.state.n_groups() * 10 <= before * 14 {
+        if self.walker.state.length() >= 0.998 * length {
             self.growth = &self.growth[1..];
         }
         self.is_unripe &= !self.growth.is_empty() && self.walker.state.length() < 0.98 * length;

@@ -103,7 +103,7 @@ impl Plan {
         let size = (items.adjacency.n_links() + items.len()) as f64;
         // Layers and levels make the landscape rougher, and so reward a longer search.
         let layers = if items.adjacency.channels.n_bins > 1 { 1.0 } else { 0.25 };
-        let levels = if items.objective.nested { 1.0 } else { 0.4 };
+        let levels = if items.objective.nested { 1.0 } else { 0.75 };
         // A small network is searched far harder for its size, since that is still over in a blink.
         let small = (size * size * 2.5 + 3000.0 * size).min(11e6);
         let large = (size * (600.0 + size / 600.0)).min(5e5 * size.sqrt()) * layers;

@@ -3,8 +3,9 @@
 use super::embedding;
 use super::walker::{GroupRange, Walker};
 use crate::control::Control;
+use crate::graph::Adjacency;
 use crate::math::random::Rng;
-use crate::state::{Items, Partitions, is_large};
+use crate::state::{Items, Partitions};
 
 /// Where the small groups come from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,13 +24,9 @@ impl Start {
     pub fn nth(items: &Items, n: usize) -> Self {
         let adjacency = &items.adjacency;
         let is_small = adjacency.n_links() + items.len() < 50_000;
-        let runs = (0..items.len() as u32)
-            .flat_map(|item| adjacency.row(item).chunk_by(|a, b| a.channel == b.channel));
-        let are_layers_sparse =
-            adjacency.channels.n_bins > 1 && runs.count() * 2 > adjacency.n_links();
-        let turns: &[Self] = match (is_small, are_layers_sparse) {
+        let turns: &[Self] = match (is_small, are_layers_sparse(adjacency)) {
             (true, false) => &[Self::Singletons, Self::Layered, Self::Singletons, Self::Coarse],
-            (true, true) => &[Self::Singletons, Self::Collapsed, Self::Layered],
+            (true, true) => &[Self::Singletons, Self::Collapsed, Self::Layered, Self::Layered],
             (false, false) => &[Self::Layered, Self::Coarse],
             (false, true) => &[Self::Collapsed, Self::Coarse, Self::Layered],
         };
@@ -48,6 +45,18 @@ impl<'a> Walker<'a> {
     ) -> Self {
         let n_groups = first_n_groups(items);
         let mut walker = match start {
+            // Degrees in each of many sparse layers cost so much that half-found groups dissolve.
+            _ if start != Start::Singletons
+                && items.objective.independent
+                && are_layers_sparse(&items.adjacency) =>
+            {
+                let pooled = items.simplified(items.adjacency.clone());
+                Self::taking_over(
+                    items,
+                    Walker::start(&pooled, start, range, control, rng),
+                    control,
+                )
+            }
             Start::Layered if n_groups < items.len() / 2 => {
                 Self::embedded(items, n_groups, control, rng)
             }
@@ -55,15 +64,11 @@ impl<'a> Walker<'a> {
                 Self::embedded(items, 3 + n_groups / 16, control, rng)
             }
             Start::Collapsed if n_groups < items.len() / 2 => {
-                let collapsed = items.collapsed();
+                let collapsed = items.simplified(items.adjacency.collapsed());
                 let mut guess = Walker::embedded(&collapsed, n_groups, control, rng);
                 guess.merge_down_to(range.most);
                 guess.settle(4);
-                let mut walker =
-                    Self::new(items, &guess.state.partitions(), control, guess.fork_rng());
-                walker.add_work(guess.work());
-                walker.settle(8);
-                walker
+                Self::taking_over(items, guess, control)
             }
             _ => Self::new(items, &[(0..items.len() as u32).collect()], control, rng),
         };
@@ -77,6 +82,14 @@ impl<'a> Walker<'a> {
         if walker.state.length() > *flat_length && best > 0 && !control.stopped() {
             walker.descend_from(flat_best);
         }
+        walker
+    }
+
+    /// Settles from the groups that `guess` found under a simpler model.
+    fn taking_over(items: &'a Items, mut guess: Walker, control: &'a Control) -> Self {
+        let mut walker = Self::new(items, &guess.state.partitions(), control, guess.fork_rng());
+        walker.add_work(guess.work());
+        walker.settle(8);
         walker
     }
 
@@ -124,7 +137,7 @@ impl<'a> Walker<'a> {
     /// at each step, and which step was best.
     fn agglomerate(&mut self, range: GroupRange) -> (Vec<(f64, Partitions)>, usize) {
         let mut trail = vec![(self.state.length(), self.state.partitions())];
-        let patience = if is_large(&self.state.items.adjacency) { 1 } else { 2 };
+        let patience = if self.state.items.adjacency.n_links() > 500_000 { 1 } else { 2 };
         let mut best = 0;
         while self.state.n_groups() > 1 && trail.len() <= best + patience && !self.control.stopped()
         {
@@ -154,6 +167,13 @@ impl<'a> Walker<'a> {
 /// Sweeps slow down with the groups, and splits will add those that are missing.
 fn first_n_groups(items: &Items) -> usize {
     let links_per_channel = items.adjacency.n_links() / items.adjacency.channels.count();
-    let affordable = libm::cbrt(items.adjacency.n_links() as f64) as usize;
+    let affordable = (libm::cbrt(items.adjacency.n_links() as f64) as usize).max(96);
     (links_per_channel.isqrt() / 2).min(items.len() / 8).min(affordable).max(4)
+}
+
+/// Whether an item that is in a channel mostly has a single link there.
+fn are_layers_sparse(adjacency: &Adjacency) -> bool {
+    let runs = (0..adjacency.n_items() as u32)
+        .flat_map(|item| adjacency.row(item).chunk_by(|a, b| a.channel == b.channel));
+    adjacency.channels.n_bins > 1 && runs.count() * 2 > adjacency.n_links()
 }

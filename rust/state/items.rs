@@ -40,15 +40,14 @@ impl Items {
         Self { objective, adjacency, kind: ItemKind::Nodes(degrees), fixed }
     }
 
-    /// The same items as nodes of one undirected layer, under the flat degree-corrected model.
-    pub fn collapsed(&self) -> Self {
+    /// The same items as nodes of `adjacency`, under the flat, degree-corrected covariates model.
+    pub fn simplified(&self, adjacency: Adjacency) -> Self {
         let objective = Objective {
             independent: false,
             degree_corrected: true,
             nested: false,
             ..self.objective
         };
-        let adjacency = self.adjacency.collapsed();
         let kind = ItemKind::Nodes(Degrees::new(&adjacency, false, true));
         Self { objective, adjacency, kind, fixed: Terms::default() }
     }
