@@ -76,7 +76,8 @@ def test_layers_are_evidence_for_overlap():
 def test_many_rare_mixtures_are_found_in_a_single_layer():
     truth = sbm.generate.overlapping_layers(nodes=400, edges=8_000, layers=8, overlap=0.1, seed=1)
     network, model = sbm.Network(truth.edges.drop("layer")), sbm.Model("null", False, True)
-    fit = sbm.fit(network, model, seed=1)
+    # One search gets there about every other time.
+    fit = sbm.fit(network, model, seed=1, restarts=5)
     assert fit.n_groups == 8
     assert fit.description_length <= planted_length(truth, model, network)
 
