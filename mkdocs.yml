@@ -10,11 +10,11 @@ nav:
   - Overview: index.md
   - Installing: install.md
   - Tutorial: tutorial.md
-  - Installing: install.md
   - Guide:
       - Input: input.md
       - Choosing a model: models.md
       - Bins and change points: bins.md
+      - Records that repeat: repeats.md
       - Overlap: overlap.md
       - Uncertainty and prediction: uncertainty.md
       - Figures and reports: figures.md
@@ -25,6 +25,7 @@ nav:
   - Background:
       - The objective: objective.md
       - The paper, rerun: paper.md
+      - How often the answer is true: truth.md
       - Performance: performance.md
   - Look up:
       - Reference: reference.md

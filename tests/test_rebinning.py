@@ -39,8 +39,7 @@ def all_cuts(n):
 
 def weigher(fit):
     """The length of the fit's groups under other bins, from the scorer and not the bin search."""
-    coded = fit.network._coded
-    problem = Problem.of(coded, fit.model)
+    problem = Problem.of(fit._tables.counting, fit.model)
     return lambda *bins: problem.length(
         replace(fit._solution, bins=tuple(np.asarray(b, dtype=np.uint32) for b in bins))
     )
@@ -49,7 +48,7 @@ def weigher(fit):
 def rebinned(fit, max_bins=200):
     """The length of the fit's groups under the best bins that are found for them."""
     coded = fit.network._coded
-    problem = Problem.of(coded, fit.model)
+    problem = Problem.of(fit._tables.counting, fit.model)
     options = Options((1, coded.n_nodes), max_bins, 1, 0)
     search = Search(problem, (None,) * len(coded.axes), options, _core.Control(1))
     return problem.length(rebin(search, fit._solution))

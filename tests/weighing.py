@@ -24,7 +24,9 @@ def model_id(model):
 def yardstick_terms(fit):
     columns, model = fit.network._columns, fit.model
     rows = fit.edges
-    if columns.count:
+    if model.repeats == "once":
+        rows = rows.filter(counted=1)
+    elif columns.count:
         rows = rows.filter(pl.col(columns.count) > 0)
         rows = rows[[i for i, n in enumerate(rows[columns.count]) for _ in range(int(n))]]
     axes = [(columns.layer, "unordered")] if columns.layer else []

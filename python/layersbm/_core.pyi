@@ -95,6 +95,19 @@ class HeldAxis:
     def merging_costs(self) -> NDArray[np.float64]:
         """With a bin for each value: the nats, but for the prior, that each cut saves."""
 
+def place_cuts(
+    value: Codes,
+    weight: NDArray[np.float64],
+    traits: Sequence[Sequence[Codes]],
+    cuts: Codes,
+    anchors: Codes,
+    control: Control,
+) -> Codes:
+    """Move each cut to where the weighted records' traits, as (outcome, context), change most.
+
+    Every bin holds one of the values in `anchors`, before and after.
+    """
+
 class Labelling:
     """The group on each end of each edge of a graph, in canonical order.
 
@@ -129,9 +142,12 @@ def search_overlap(
 def sample(
     graph: Graph, objective: Objective, control: Control, request: Request
 ) -> dict[str, Any]:
-    """Run the chains. Return the arrays of `posterior.draws.Draws` by name, and the levels and
-    cuts of the `best` state met. The lengths lack the prior of the bins that are held.
+    """Run the chains. Return the arrays of `posterior.draws.Draws` but `labels`, and the levels
+    and cuts of the `best` state met. The lengths lack the prior of the bins that are held.
     """
+
+def align(groups: Codes, reference: Codes, control: Control) -> tuple[Codes, Codes]:
+    """For draws given end to end, a number for each group that matches it to the `reference`."""
 
 class Predictor:
     """The odds of edges under given groups and bins."""

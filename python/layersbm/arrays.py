@@ -16,7 +16,7 @@ from layersbm.forks import needs_polars
 Integers: TypeAlias = NDArray[np.integer[Any]]
 
 
-def count_of(codes: Codes) -> int:
+def count_of(codes: Integers) -> int:
     """How many things `codes` numbers from 0 without gaps."""
     return int(codes.max()) + 1
 
@@ -24,6 +24,11 @@ def count_of(codes: Codes) -> int:
 def without_gaps(numbers: Integers) -> Codes:
     """Renumber from 0, keeping the order."""
     return np.unique(numbers, return_inverse=True)[1].astype(np.uint32)
+
+
+def ordered(first: Integers, second: Integers, directed: bool) -> list[Integers]:
+    """The two ends of some pairs; if undirected, the lesser first."""
+    return [first, second] if directed else [np.minimum(first, second), np.maximum(first, second)]
 
 
 def tally(

@@ -17,7 +17,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _HOMES = {
-    "Model": ("layers", "degree_corrected", "overlapping", "nested", "priors"),
+    "Model": ("layers", "degree_corrected", "overlapping", "nested", "priors", "repeats"),
     "Network": ("source", "target", "layer", "value", "time", "count", "directed", "nodes"),
 }
 

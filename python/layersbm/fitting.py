@@ -15,7 +15,8 @@ from layersbm.errors import InputError, fit_within, warn
 from layersbm.labelling import read_labelling
 from layersbm.layers.grid import one_bin
 from layersbm.layers.plan import Bins, plan_bins, plan_for
-from layersbm.layers.trap import warn_of_pair_values
+from layersbm.layers.repeats import counting_of, settled
+from layersbm.layers.trap import warn_of_repeats
 from layersbm.model import DEFAULT_MODEL, Model, as_model
 from layersbm.network import Network, as_network
 from layersbm.result.fit import Fit
@@ -53,7 +54,8 @@ def fit(
 
     Args:
         network: A `Network`, or a table with the columns `source`, `target` and perhaps `layer`.
-        model: The model to fit. `select` compares several.
+        model: The model to fit. By default `Model()`, but that the data decide whether each pair
+            of nodes counts once. `select` compares several.
         bins: Which layers share a bin. By default the bins of a value or a time are searched, and
             labels stay apart. `"auto"`: search every axis. `"none"`: keep every layer apart.
             A list: cut points, each the inclusive lower end of a bin. A dict: label to bin. With
@@ -80,16 +82,18 @@ def fit(
         InputError: The data or an option is bad. The message names the cause and the fix.
         Interrupted: Ctrl-C was pressed. Its `result` is the best fit so far.
     """
-    model, means = as_model(model), check_means(threads, time_limit, progress, executor)
-    network = as_network(network)
+    model, network = as_model(model), as_network(network)
+    means = check_means(threads, time_limit, progress, executor)
     coded = network._coded
     saved, seed = open_checkpoint(checkpoint, network, seed)
     options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)
-    task = Task(model, plan_for(model, coded, plan_bins(coded, bins)), options)
-    task = task.starting_from(carry_over(start, network))
-    warn_of_pair_values(coded, [task.plan])
+    plan, earlier = plan_for(model, coded, plan_bins(coded, bins)), carry_over(start, network)
+    task = Task(settled(model, network), plan, options).starting_from(earlier)
+    warn_of_repeats(network, task.model, [plan])
     again = [task.reseeded("restart", n) for n in range(1, whole("restarts", restarts, 1, 100_000))]
-    result = Job(coded, _Restarts(network, [task, *again]), means, saved).run()
+    result = Job(
+        counting_of(network, task.model), _Restarts(network, [task, *again]), means, saved
+    ).run()
     warn_of_limits([result], options.max_bins)
     return result
 
@@ -172,7 +176,7 @@ def score(
         groups: A table shaped like `Fit.groups` (`node`, `group` and perhaps `level_1`, …), or a
             dict of node to group. The labels can be anything; the fit numbers them anew. A flat
             model passes over the levels.
-        model: The model under which to score.
+        model: The model under which to score. By default, as for `fit`.
         ends: For an overlapping model, a table shaped like `Fit.edges`, with `source_group` and
             `target_group`. `groups` then gives only the hierarchy and the nodes without edges, and
             may be None. Without `ends`, each end has the group of its node.
@@ -191,9 +195,11 @@ def score(
             )
         given.append(planned)
     solution = read_labelling(network, model, groups, ends, tuple(given))
+    model = settled(model, network)
+    warn_of_repeats(network, model, [])
 
     def work() -> Fit:
-        return Fit(network, model, weigh(Problem.of(coded, model), solution))
+        return Fit(network, model, weigh(Problem.of(counting_of(network, model), model), solution))
 
     # Scoring cannot be stopped, but on a large network Ctrl-C should not wait for it.
     return watch(work, stop=lambda: None, status=lambda: (0, ""), progress=False)

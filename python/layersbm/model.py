@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, get_args
 
 from layersbm.checks import checks_keywords, flag, one_of
 from layersbm.errors import InputError
 
 Layers = Literal["independent", "covariates", "null"]
 Priors = Literal["exact", "paper"]
+Repeats = Literal["each", "once", "auto"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Model:
         nested: Whether groups are grouped in turn, which lets a fit resolve many more of them.
         priors: `"exact"` counts what the paper approximates; `"paper"` follows it as printed.
             Only fits with the same priors can be compared.
+        repeats: How the records of one pair of nodes count. `"each"`: every one is fresh evidence.
+            `"once"`: one of them stands for the pair, which suits contacts, messages and counts,
+            where the same pairs meet again and again. `"auto"` chooses from the data, as does
+            every call that names no model. Only fits that count alike can be compared.
     """
 
     layers: Layers = "independent"
@@ -33,17 +38,20 @@ class Model:
     overlapping: bool = False
     nested: bool = True
     priors: Priors = "exact"
+    repeats: Repeats = "each"
 
     def __post_init__(self) -> None:
         one_of("layers", self.layers, get_args(Layers))
         one_of("priors", self.priors, get_args(Priors))
+        one_of("repeats", self.repeats, get_args(Repeats))
         for name in ("degree_corrected", "overlapping", "nested"):
             object.__setattr__(self, name, flag(name, getattr(self, name)))
 
 
 Model.__init__ = checks_keywords(Model.__init__)  # type: ignore[method-assign]
 
-DEFAULT_MODEL = Model()
+
+DEFAULT_MODEL = Model(repeats="auto")
 
 
 def as_model(given: object) -> Model:
@@ -51,6 +59,14 @@ def as_model(given: object) -> Model:
         return given
     layers = given if isinstance(given, str) and given in get_args(Layers) else "covariates"
     raise InputError(f"Expected a model such as Model({layers!r}), not {given!r}.")
+
+
+def stored_fields(model: Model) -> dict[str, Any]:
+    """Its fields for a file or a digest. Those that 0.1.0 lacks stand only where they are used."""
+    fields = asdict(model)
+    if model.repeats == "each":
+        del fields["repeats"]
+    return fields
 
 
 def pays_membership(model: Model) -> bool:
@@ -70,4 +86,5 @@ def in_words(model: Model) -> str:
     parts += ["overlapping"] * model.overlapping
     parts += ["flat"] * (not model.nested)
     parts += ["the paper's priors"] * (model.priors == "paper")
+    parts += ["each pair once"] * (model.repeats == "once")
     return ", ".join(parts)

@@ -1,9 +1,10 @@
 //! Searching and weighing the bins of one axis, with the groups held.
 
 use super::control::Control;
-use super::inputs::{Codes, Graph, NewCodes, Objective, labels, partitions, require};
-use crate::bins::{self, Held, Ledger, Options, Prior, Scale};
-use numpy::PyArray1;
+use super::inputs::{Codes, Graph, NewCodes, Objective, labels, partitions, require, values};
+use crate::bins::{self, Held, Ledger, Options, Prior, Records, Scale, Trait};
+use crate::graph::n_labels;
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 /// One axis of a labelled network.
@@ -66,4 +67,27 @@ impl HeldAxis {
         let costs = py.detach(|| control.run(|| self.ledger.as_ref().map(weigh)));
         PyArray1::from_vec(py, costs.unwrap_or_default())
     }
+}
+
+#[pyfunction]
+pub fn place_cuts<'py>(
+    value: Codes<'py>,
+    weight: PyReadonlyArray1<f64>,
+    traits: Vec<[Codes; 2]>,
+    cuts: Codes,
+    anchors: Codes,
+    control: &Control,
+) -> PyResult<NewCodes<'py>> {
+    let (py, weight) = (value.py(), weight.as_slice()?);
+    let (value, cuts, anchors) = (values(&value), values(&cuts), values(&anchors));
+    let traits: Vec<_> = traits.iter().map(|codes| codes.each_ref().map(values)).collect();
+    let mut lengths = traits.iter().flatten().map(|codes| codes.len()).chain([weight.len()]);
+    require(lengths.all(|length| length == value.len()), "the columns differ in length")?;
+    let bounds = [&[0], &cuts[..], &[n_labels(&value) as u32]].concat();
+    let anchors_before = bounds.iter().map(|&at| anchors.partition_point(|&anchor| anchor < at));
+    require(anchors_before.is_sorted_by(|a, b| a < b), "each bin needs an anchor")?;
+    let traits = traits.iter().map(|[outcome, context]| Trait { outcome, context }).collect();
+    let records = Records { value: &value, weight, traits };
+    let place = || bins::place_cuts(&records, &cuts, &anchors);
+    Ok(PyArray1::from_vec(py, py.detach(|| control.0.run(place))))
 }

@@ -16,6 +16,7 @@ use pyo3::prelude::*;
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     crate::math::prepare_tables();
     module.add_class::<bins::HeldAxis>()?;
+    module.add_function(wrap_pyfunction!(bins::place_cuts, module)?)?;
     module.add_class::<control::Control>()?;
     module.add_class::<inputs::Graph>()?;
     module.add_class::<inputs::Objective>()?;
@@ -26,5 +27,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(overlap::search_overlap, module)?)?;
     module.add_class::<predicting::Predictor>()?;
     module.add_function(wrap_pyfunction!(sampling::sample, module)?)?;
+    module.add_function(wrap_pyfunction!(sampling::align, module)?)?;
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! The odds of edges, for Python.
 
-use super::inputs::{Codes, Graph, Objective, labels, partitions, require, values};
+use super::inputs::{Codes, Graph, Objective, partitions, require, values};
 use crate::graph::n_labels;
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -9,7 +9,6 @@ use pyo3::prelude::*;
 pub struct Predictor {
     inner: crate::edgewise::Predictor,
     n_nodes: usize,
-    n_bins: usize,
 }
 
 #[pymethods]
@@ -22,10 +21,11 @@ impl Predictor {
         levels: Vec<Codes>,
     ) -> PyResult<Self> {
         let (py, graph, objective) = (bin_of_layer.py(), &graph.0, objective.0);
-        let bins = labels(&bin_of_layer, graph.n_layers)?;
+        let bins = values(&bin_of_layer);
+        require(bins.len() == graph.n_layers, "one label for each is needed")?;
         let levels = partitions(&levels, graph.n_nodes, objective.nested)?;
         let inner = py.detach(|| crate::edgewise::Predictor::new(graph, objective, &bins, &levels));
-        Ok(Self { inner, n_nodes: graph.n_nodes, n_bins: n_labels(&bins) })
+        Ok(Self { inner, n_nodes: graph.n_nodes })
     }
 
     #[pyo3(signature = (source, target, bin, *, present))]
@@ -40,10 +40,7 @@ impl Predictor {
         let (source, target, bin) = (values(&source), values(&target), values(&bin));
         require([target.len(), bin.len()] == [source.len(); 2], "the columns differ in length")?;
         let n_nodes = n_labels(&source).max(n_labels(&target));
-        require(
-            n_nodes <= self.n_nodes && n_labels(&bin) <= self.n_bins,
-            "a code is out of range",
-        )?;
+        require(n_nodes <= self.n_nodes, "a code is out of range")?;
         let one = |row: usize| self.inner.log_odds(source[row], target[row], bin[row], present);
         Ok(PyArray1::from_vec(py, py.detach(|| (0..source.len()).map(one).collect())))
     }

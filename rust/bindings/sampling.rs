@@ -5,7 +5,7 @@ use super::inputs::{
     Codes, Graph, NewCodes, Objective, labels, partitions, require, to_arrays, values,
 };
 use crate::graph::n_labels;
-use crate::sample::{Axis, Bins, Draw, Move, Settings, Target, align};
+use crate::sample::{Axis, Bins, Draw, Move, Settings, Target};
 use crate::state::Partitions;
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
@@ -17,7 +17,6 @@ use pyo3::types::PyDict;
 pub struct Request<'py> {
     axes: Vec<(Codes<'py>, Option<Vec<f64>>)>,
     starts: Vec<(Vec<Codes<'py>>, Vec<Codes<'py>>)>,
-    reference: Codes<'py>,
     n_groups: (u32, u32),
     draws: usize,
     burn_in: usize,
@@ -28,19 +27,18 @@ pub struct Request<'py> {
 
 #[pyfunction]
 pub fn sample<'py>(
+    py: Python<'py>,
     graph: &Graph,
     objective: &Objective,
     control: &Control,
     request: Request<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (py, graph, objective, control) =
-        (request.reference.py(), &graph.0, objective.0, &control.0);
+    let (graph, objective, control) = (&graph.0, objective.0, &control.0);
     let Request { draws, burn_in, thin, seed, n_groups, .. } = request;
     require(draws > 0 && thin > 0 && !request.starts.is_empty(), "nothing to draw")?;
     require(request.axes.len() <= 2, "at most two axes")?;
     let moves = request.moves.iter().map(|name| named_move(name)).collect::<PyResult<_>>()?;
     let settings = Settings { draws, burn_in, thin, moves, seed };
-    let reference = labels(&request.reference, graph.n_nodes)?;
     let axes = (request.axes.iter())
         .map(|(of_layer, prior)| Ok((labels(of_layer, graph.n_layers)?, prior.clone())))
         .collect::<PyResult<Vec<_>>>()?;
@@ -55,18 +53,30 @@ pub fn sample<'py>(
         }
         starts.push((partitions(levels, graph.n_nodes, objective.nested)?, bins));
     }
-    let (draws, best, aligned) = py.detach(|| {
+    let (draws, best) = py.detach(|| {
         control.run(|| {
             let axes = axes.into_iter().map(|(of_layer, prior)| Axis::new(graph, of_layer, prior));
             let n_groups = n_groups.0..=n_groups.1;
             let target = Target { graph, objective, axes: axes.collect(), n_groups };
-            let (draws, best) = crate::sample::sample(&target, starts, &settings, control);
-            let groups: Vec<&[u32]> = draws.iter().map(|draw| &draw.partitions[0][..]).collect();
-            let aligned = align(&groups, &reference, || !control.stopped());
-            (draws, best, aligned)
+            crate::sample::sample(&target, starts, &settings, control)
         })
     });
-    to_dict(py, draws, best, aligned)
+    to_dict(py, draws, best)
+}
+
+#[pyfunction]
+pub fn align<'py>(
+    groups: Codes<'py>,
+    reference: Codes,
+    control: &Control,
+) -> PyResult<(NewCodes<'py>, NewCodes<'py>)> {
+    let (py, groups, reference) = (groups.py(), values(&groups), values(&reference));
+    let n_nodes = reference.len();
+    let is_sound = n_nodes > 0 && groups.len() % n_nodes == 0 && n_labels(&groups) <= n_nodes;
+    require(is_sound, "one label for each is needed")?;
+    let draws: Vec<&[u32]> = groups.chunks(n_nodes).collect();
+    let labels = py.detach(|| crate::sample::align(&draws, &reference, || !control.0.stopped()));
+    Ok(ragged(py, labels.into_iter()))
 }
 
 fn named_move(name: &str) -> PyResult<Move> {
@@ -80,17 +90,11 @@ fn named_move(name: &str) -> PyResult<Move> {
     })
 }
 
-fn to_dict(
-    py: Python<'_>,
-    draws: Vec<Draw>,
-    best: Draw,
-    labels: Vec<Vec<u32>>,
-) -> PyResult<Bound<'_, PyDict>> {
+fn to_dict(py: Python<'_>, draws: Vec<Draw>, best: Draw) -> PyResult<Bound<'_, PyDict>> {
     let found = PyDict::new(py);
     let cuts = |axis: usize| ragged(py, draws.iter().map(|draw| draw.cuts[axis].clone()));
     found.set_item("cuts", (0..best.cuts.len()).map(cuts).collect::<Vec<_>>())?;
     found.set_item("best", (to_arrays(py, best.partitions), to_arrays(py, best.cuts)))?;
-    found.set_item("labels", ragged(py, labels.into_iter()))?;
     found.set_item("lengths", PyArray1::from_iter(py, draws.iter().map(|draw| draw.length)))?;
     let n_levels = draws.iter().map(|draw| draw.partitions.len() as u32);
     found.set_item("n_levels", PyArray1::from_iter(py, n_levels))?;

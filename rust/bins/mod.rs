@@ -10,6 +10,7 @@ mod held;
 mod ledger;
 mod mergers;
 mod paths;
+mod placement;
 mod presence;
 mod scale;
 mod shortlist;
@@ -19,6 +20,7 @@ mod tests;
 
 pub use held::Held;
 pub use ledger::Ledger;
+pub use placement::{Records, Trait, place_cuts};
 pub use presence::Presence;
 pub use scale::{Binning, Prior, Scale};
 pub use tally::{Cost, Tally};

@@ -41,7 +41,7 @@ impl Predictor {
             counts.remove(edge, bin);
             nats += membership - counts.membership(self.n_bins) + counts.add(edge, bin);
         } else {
-            nats += counts.add(edge, bin) + counts.membership(self.n_bins) - membership;
+            nats += counts.add(edge, bin) + counts.membership(counts.n_bins()) - membership;
             counts.remove(edge, bin);
         }
         let others = self.n_edges - u64::from(present);

@@ -16,7 +16,8 @@ from layersbm.errors import InputError, warn
 from layersbm.forks import needs_polars
 from layersbm.io import read
 from layersbm.layers.plan import Bins, is_word, plan_bins, plan_for
-from layersbm.layers.trap import warn_of_pair_values
+from layersbm.layers.repeats import settled
+from layersbm.layers.trap import warn_of_repeats
 from layersbm.model import DEFAULT_MODEL, Model, as_model
 from layersbm.network import Network
 from layersbm.result.fit import Fit
@@ -38,7 +39,8 @@ class Batch(NamedTuple):
             when it is asked for.
         table: A row for each network, in the order given: `key`, `n_nodes`, `n_edges`, `n_layers`,
             `n_groups`, `n_bins`, `description_length`, `complete`, `at_max_bins`, `seed`, `file`
-            (with `out`) and `error`, which is null unless the network failed.
+            (with `out`) and `error`, which is null unless the network failed. If some network
+            had each pair counted once, `repeats` says which.
     """
 
     fits: Mapping[Hashable, Fit]
@@ -72,7 +74,7 @@ def fit_many(
     Args:
         networks: A dict or a list of networks, tables or paths; or one long table, with `by`. In a
             list, the key of a path is the file's name, and that of anything else its position.
-        model: The model to fit to each.
+        model: The model to fit to each. By default as for `fit`, chosen for each network.
         by: The column, or columns, that tell the networks of a long table apart.
         out: A folder in which each fit is saved as it ends, and not kept in memory. A rerun fits
             only what is missing, or whose input or options changed.
@@ -110,8 +112,9 @@ def fit_many(
         own_seed = derive_seed(batch_seed, key_text(key))
         options = check_options(network.n_nodes, n_groups, max_bins, effort, own_seed)
         plan = plan_for(model, network._coded, plan_bins(network._coded, bins))
-        warn_of_pair_values(network._coded, [plan])
-        return network, Task(model, plan, options)
+        task = Task(settled(model, network), plan, options)
+        warn_of_repeats(network, task.model, [plan])
+        return network, task
 
     side_by_side = 1 if executor is not None else min(means.threads, total or means.threads)
     allowance = Allowance(means.threads // side_by_side, means.time_limit)

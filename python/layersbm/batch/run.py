@@ -15,6 +15,7 @@ from layersbm.batch.folder import Fits, Folder
 from layersbm.batch.keys import Keyed, key_column, key_text
 from layersbm.errors import InputError, LayerSBMError, OutputError
 from layersbm.fitting import best_fit
+from layersbm.layers.repeats import counting_of
 from layersbm.network import Network
 from layersbm.result.fit import Fit
 from layersbm.search.executors import GRACE, Submissions
@@ -94,7 +95,8 @@ class Run:
                 log.info("%r is already there", key)
                 self._record(row, fit, self.folder.file(key))
                 return
-            submitted.submit(row, perform, network._coded, task, self.allowance, self.running)
+            counting = counting_of(network, task.model)
+            submitted.submit(row, perform, counting, task, self.allowance, self.running)
             self._under_way[row] = network, task
         except BaseException as error:  # a Rust panic is no Exception
             self._fail(row, error)
@@ -125,6 +127,7 @@ class Run:
 
     def _record(self, row: _Row, fit: Fit, held: Fit | Path) -> None:
         row.figures |= {name: getattr(fit, name) for name in _OF_FIT}
+        row.figures["repeats"] = fit.model.repeats
         row.held, row.error = held, None
         self._done += 1
 
@@ -146,6 +149,8 @@ class Run:
         columns = [key_column([row.key for row in rows])]
         for name, dtype in (_OF_NETWORK | _OF_FIT).items():
             columns.append(pl.Series(name, [row.figures.get(name) for row in rows], dtype))
+        if "once" in (repeats := [row.figures.get("repeats") for row in rows]):
+            columns.append(pl.Series("repeats", repeats, pl.String))
         if self.folder is not None:
             files = [row.held.name if isinstance(row.held, Path) else None for row in rows]
             columns.append(pl.Series("file", files, pl.String))

@@ -8,7 +8,7 @@ import warnings
 from layersbm.cli import reading
 from layersbm.errors import LayerSBMWarning
 from layersbm.io.export.documents import as_json
-from layersbm.network.summary import facts
+from layersbm.network.summary import describe, facts
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,4 +21,4 @@ def run(args: argparse.Namespace) -> None:
         # Every warning is among the summary's notes.
         warnings.simplefilter("ignore", LayerSBMWarning)
         network = reading.network_from(args)
-    print(as_json(facts(network)) if args.json else network)
+    print(as_json(facts(network)) if args.json else describe(network, with_pairs=True))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -10,7 +11,7 @@ import polars as pl
 
 from layersbm.errors import InputError
 from layersbm.io.export.tables import without_guards
-from layersbm.model import Layers, Model, Priors
+from layersbm.model import Layers, Model, Priors, Repeats
 from layersbm.result.ranking import best_of
 from layersbm.storage.saving import SUFFIX, load
 
@@ -21,7 +22,6 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
         group.add_argument(
             "--model",
             choices=get_args(Layers),
-            default="independent",
             help="how the layers enter (default: independent)",
         )
         group.add_argument(
@@ -33,8 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
         help="a node may be in several groups" if one_model else "rank overlapping models too",
     )
     group.add_argument("--flat", action="store_true", help="no hierarchy of groups")
+    group.add_argument("--priors", choices=get_args(Priors), help="(default: exact)")
     group.add_argument(
-        "--priors", choices=get_args(Priors), default="exact", help="(default: exact)"
+        "--repeats",
+        choices=get_args(Repeats),
+        help="count each record, or each pair of nodes once (default: auto, which asks the data; "
+        "each, if another option names the model)",
     )
 
     group = parser.add_argument_group("the search")
@@ -63,8 +67,16 @@ def add_resuming(parser: argparse.ArgumentParser) -> None:
 
 
 def model_from(args: argparse.Namespace) -> Model:
-    corrected = not args.no_degree_correction
-    return Model(args.model, corrected, args.overlapping, not args.flat, args.priors)
+    is_named = args.model or args.no_degree_correction or args.overlapping
+    kind = Model(args.model or "independent", not args.no_degree_correction, args.overlapping)
+    return with_options(kind, args, bool(is_named))
+
+
+def with_options(model: Model, args: argparse.Namespace, is_named: bool = False) -> Model:
+    """`model` under the options that `fit` and `select` share."""
+    is_named = is_named or args.flat or args.priors is not None
+    repeats: Repeats = args.repeats or ("each" if is_named else "auto")
+    return replace(model, nested=not args.flat, priors=args.priors or "exact", repeats=repeats)
 
 
 def options_from(args: argparse.Namespace) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import replace
 from functools import partial
 
 from layersbm.cli import output, reading, running, searching
@@ -20,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     network = reading.network_from(args)
-    models = [replace(model, nested=not args.flat, priors=args.priors) for model in DEFAULT_MODELS]
+    models = [searching.with_options(model, args) for model in DEFAULT_MODELS]
     options = searching.options_from(args) | searching.resuming_from(args)
     options |= running.options_from(args) | {"overlapping": args.overlapping}
     output.check(args, network)

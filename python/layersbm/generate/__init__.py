@@ -8,14 +8,20 @@ from layersbm.generate._benchmarks import (
     regimes,
 )
 from layersbm.generate._from_fit import from_fit
+from layersbm.generate._records import contacts, counts, messages, multiplex, shifted
 from layersbm.generate._truth import Planted
 
 __all__ = [
     "Planted",
+    "contacts",
+    "counts",
     "drifting",
     "from_fit",
     "hidden_groups",
+    "messages",
+    "multiplex",
     "overlapping_layers",
     "planted",
     "regimes",
+    "shifted",
 ]

@@ -6,17 +6,14 @@ All are multigraphs, as the models are: a pair may be drawn twice, and a node ma
 from __future__ import annotations
 
 from collections.abc import Sequence
-from numbers import Real
 
 import numpy as np
 import polars as pl
 
-from layersbm.checks import checks_keywords, whole
+from layersbm.checks import checks_keywords
 from layersbm.errors import InputError
-from layersbm.forks import needs_polars
-from layersbm.generate._draw import Integers, Kind, Urn, equal_groups, linked_pairs
-from layersbm.generate._truth import Planted
-from layersbm.search.options import check_seed
+from layersbm.generate._draw import Integers, Kind, Urn, equal_groups, linked_pairs, seeded
+from layersbm.generate._truth import Planted, group_table, labelled_edges
 
 _SPELLS = 50  # stretches of time, each with a rate of edges of its own
 
@@ -52,14 +49,14 @@ def planted(
         seed: The same seed gives the same network.
     """
     kinds = _kinds(layers)
-    rng = _checked(seed, {"signal": signal}, nodes=nodes, edges=edges, groups=groups)
+    rng = seeded(seed, {"signal": signal}, nodes=nodes, edges=edges, groups=groups)
     group = equal_groups(nodes, groups, rng)
     layer = _equal_layers(edges, len(kinds))
     source, target = linked_pairs(group, kinds, layer, signal, heavy_tails, rng)
     number = {kind: i for i, kind in enumerate(dict.fromkeys(kinds))}
     return Planted(
-        _ends(source, target, pl.Series("layer", layer), group[source], group[target]),
-        _groups(group),
+        labelled_edges(source, target, pl.Series("layer", layer), group[source], group[target]),
+        group_table(group),
         directed,
         bins={i: number[kind] for i, kind in enumerate(kinds)},
     )
@@ -85,12 +82,12 @@ def hidden_groups(
         directed: Whether the edges are directed.
         seed: The same seed gives the same network.
     """
-    rng = _checked(seed, {}, nodes=nodes, edges=edges, groups=groups)
+    rng = seeded(seed, {}, nodes=nodes, edges=edges, groups=groups)
     group = equal_groups(nodes, groups, rng)
     source, target = rng.integers(nodes, size=(2, edges))
     layer = pl.Series("layer", group[source] != group[target]).cast(pl.Int64)
-    ends = _ends(source, target, layer, group[source], group[target])
-    return Planted(ends, _groups(group), directed, bins={i: i for i in layer.unique().sort()})
+    ends = labelled_edges(source, target, layer, group[source], group[target])
+    return Planted(ends, group_table(group), directed, bins={i: i for i in layer.unique().sort()})
 
 
 @checks_keywords
@@ -122,7 +119,7 @@ def regimes(
         directed: Whether the edges are directed.
         seed: The same seed gives the same network.
     """
-    rng = _checked(seed, {"signal": signal}, nodes=nodes, edges=edges, groups=groups)
+    rng = seeded(seed, {"signal": signal}, nodes=nodes, edges=edges, groups=groups)
     if not (np.ndim(lengths) == 1 and len(lengths) and all(0 < x < np.inf for x in lengths)):
         raise InputError(f"lengths must list a positive number for each regime, not {lengths!r}.")
     if not 1 <= swing < np.inf:
@@ -137,8 +134,8 @@ def regimes(
     group = equal_groups(nodes, groups, rng)
     regime = np.searchsorted(stops[:-1], time, "right")
     source, target = linked_pairs(group, _kinds(len(stops)), regime, signal, heavy_tails, rng)
-    ends = _ends(source, target, pl.Series("time", time), group[source], group[target])
-    return Planted(ends, _groups(group), directed, change_points=stops[:-1].tolist())
+    ends = labelled_edges(source, target, pl.Series("time", time), group[source], group[target])
+    return Planted(ends, group_table(group), directed, change_points=stops[:-1].tolist())
 
 
 @checks_keywords
@@ -168,7 +165,7 @@ def drifting(
         seed: The same seed gives the same network.
     """
     shares = {"signal": signal, "moving": moving}
-    rng = _checked(seed, shares, nodes=nodes, edges=edges, groups=groups, layers=layers)
+    rng = seeded(seed, shares, nodes=nodes, edges=edges, groups=groups, layers=layers)
     group = np.tile(equal_groups(nodes, groups, rng), (layers, 1))
     for i in range(1, layers):
         movers = rng.choice(nodes, round(moving * nodes), replace=False)
@@ -182,7 +179,7 @@ def drifting(
     peer = urn.draw(group[layer, source] + groups * layer, rng) % nodes
     target = np.where(rng.random(edges) < signal, peer, anyone)
     labels = group[layer, source], group[layer, target]
-    ends = _ends(source, target, pl.Series("layer", layer), *labels)
+    ends = labelled_edges(source, target, pl.Series("layer", layer), *labels)
     return Planted(ends, _mixtures(ends, group[0]), directed, bins={i: i for i in range(layers)})
 
 
@@ -210,7 +207,7 @@ def overlapping_layers(
         directed: Whether the edges are directed.
         seed: The same seed gives the same network.
     """
-    rng = _checked(seed, {"overlap": overlap}, nodes=nodes, edges=edges, layers=layers)
+    rng = seeded(seed, {"overlap": overlap}, nodes=nodes, edges=edges, layers=layers)
     home = equal_groups(nodes, layers, rng)
     # Sets of d + 1 layers outweigh those of d by μ (C − d) / (d + 1), in total.
     sizes = np.arange(1, layers)
@@ -224,19 +221,8 @@ def overlapping_layers(
     layer = _equal_layers(edges, layers)
     urn = Urn(member_of)
     source, target = member[urn.draw(layer, rng)], member[urn.draw(layer, rng)]
-    ends = _ends(source, target, pl.Series("layer", layer), layer, layer)
+    ends = labelled_edges(source, target, pl.Series("layer", layer), layer, layer)
     return Planted(ends, _mixtures(ends, home), directed, bins={i: i for i in range(layers)})
-
-
-def _checked(seed: int | None, shares: dict[str, float], **counts: int) -> np.random.Generator:
-    """Check the options that the benchmarks have in common, and start the random stream."""
-    needs_polars()
-    for name, count in counts.items():
-        whole(name, count)
-    for name, share in shares.items():
-        if not isinstance(share, Real) or not 0 <= share <= 1:
-            raise InputError(f"{name} must be a number from 0 to 1, not {share!r}.")
-    return np.random.default_rng(check_seed(seed))
 
 
 def _kinds(layers: int | Sequence[Kind]) -> list[Kind]:
@@ -253,21 +239,10 @@ def _equal_layers(edges: int, layers: int) -> Integers:
     return np.arange(edges) * layers // edges
 
 
-def _ends(
-    source: Integers, target: Integers, axis: pl.Series, at_source: Integers, at_target: Integers
-) -> pl.DataFrame:
-    pairs = pl.DataFrame({"source": source, "target": target})
-    return pairs.with_columns(axis, source_group=at_source, target_group=at_target)
-
-
-def _groups(group: Integers) -> pl.DataFrame:
-    return pl.DataFrame({"node": np.arange(len(group)), "group": group})
-
-
 def _mixtures(ends: pl.DataFrame, fallback: Integers) -> pl.DataFrame:
     """The groups on each node's ends; a node without edges keeps its `fallback`."""
     linked = pl.concat(
         ends.select(node=end, group=f"{end}_group") for end in ("source", "target")
     ).unique()
-    alone = _groups(fallback).join(linked, on="node", how="anti")
+    alone = group_table(fallback).join(linked, on="node", how="anti")
     return pl.concat([linked, alone]).sort("node", "group")

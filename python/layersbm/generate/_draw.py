@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from layersbm.checks import whole
 from layersbm.errors import InputError, suggest
+from layersbm.forks import needs_polars
+from layersbm.search.options import check_seed
 
 Integers: TypeAlias = NDArray[np.int64]
 Kind: TypeAlias = str | int
@@ -73,3 +77,14 @@ def _code(kind: Kind) -> int:
         f"{kind!r} is not a kind of layer. Use {', '.join(map(repr, _NAMED_KINDS))} or a whole "
         f"number from 0.{suggest(kind, _NAMED_KINDS)}"
     )
+
+
+def seeded(seed: int | None, shares: dict[str, float], **counts: int) -> np.random.Generator:
+    """Check the options that the benchmarks have in common, and start the random stream."""
+    needs_polars()
+    for name, count in counts.items():
+        whole(name, count)
+    for name, share in shares.items():
+        if not isinstance(share, Real) or not 0 <= share <= 1:
+            raise InputError(f"{name} must be a number from 0 to 1, not {share!r}.")
+    return np.random.default_rng(check_seed(seed))

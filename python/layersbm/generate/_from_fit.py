@@ -24,7 +24,8 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
     Each layer keeps its number of edges, and each bin its counts between groups. Under degree
     correction each node keeps its degree too: in each bin for independent layers, and in total
     otherwise. Without it, an edge falls on any member of a group (for independent layers, any
-    that has an edge in that bin). Parallel edges and loops may arise.
+    that has an edge in that bin). Parallel edges and loops may arise. Of a fit that counts each
+    pair once, the counted edges are drawn anew, and the other records are left out.
 
     Args:
         fit: A fit under any model.
@@ -39,9 +40,12 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
     network, coded = fit.network, fit.network._coded
     ends = with_overlap(coded, fit._solution).ends
     assert ends is not None
-    row = np.repeat(ends.row, ends.count)
+    times = ends.count
+    if fit.model.repeats == "once":
+        times = (fit._tables.counting.standing_for(ends.row) == ends.row).astype(np.uint32)
+    row = np.repeat(ends.row, times)
     node = np.stack([coded.source[row], coded.target[row]]).astype(np.int64)
-    group = np.repeat([ends.source_group, ends.target_group], ends.count, axis=1).astype(np.int64)
+    group = np.repeat([ends.source_group, ends.target_group], times, axis=1).astype(np.int64)
     in_bin = fit._tables.bin_of_layer[coded.layer[row]].astype(np.int64)
     scope = in_bin if fit.model.layers == "independent" else np.zeros_like(in_bin)
 

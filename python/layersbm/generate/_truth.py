@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import polars as pl
 
+from layersbm.generate._draw import Integers
 from layersbm.network import Network
 
 
@@ -31,7 +33,7 @@ class Planted:
 
     @property
     def edges(self) -> pl.DataFrame:
-        """The edges without their truth: `source`, `target`, and `layer` or `time`."""
+        """The edges without their truth: `source`, `target`, `layer` or `time`, perhaps `count`."""
         return self.ends.drop("source_group", "target_group")
 
     @cached_property
@@ -40,6 +42,7 @@ class Planted:
         return Network(
             self.edges,
             time="time" if "time" in self.ends.columns else None,
+            count="count" if "count" in self.ends.columns else None,
             directed=self.directed,
             nodes=self.groups["node"].unique(maintain_order=True),
         )
@@ -47,7 +50,7 @@ class Planted:
     @property
     def memberships(self) -> pl.DataFrame:
         """`node`, `layer` (or `time`), `group`: the group of a node wherever it has an edge."""
-        axis = self.edges.columns[-1]
+        axis = self.edges.columns[2]
         sides = [
             self.ends.select(pl.col(end).alias("node"), axis, pl.col(f"{end}_group").alias("group"))
             for end in ("source", "target")
@@ -57,3 +60,14 @@ class Planted:
     def __repr__(self) -> str:
         nodes, groups = (self.groups[column].n_unique() for column in ("node", "group"))
         return f"Planted({nodes:,} nodes, {self.ends.height:,} edges, {groups:,} groups)"
+
+
+def labelled_edges(
+    source: Integers, target: Integers, axis: pl.Series, at_source: Integers, at_target: Integers
+) -> pl.DataFrame:
+    pairs = pl.DataFrame({"source": source, "target": target})
+    return pairs.with_columns(axis, source_group=at_source, target_group=at_target)
+
+
+def group_table(group: Integers) -> pl.DataFrame:
+    return pl.DataFrame({"node": np.arange(len(group)), "group": group})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,14 @@ def one_bin(axis: Axis) -> Codes:
 
 def all_apart(axis: Axis) -> Codes:
     return np.arange(len(axis.values), dtype=np.uint32)
+
+
+def cut_at(axis: Axis, first_values: Any) -> Codes:
+    """The bins of an ordered axis that begin at these positions."""
+    begins = np.zeros(len(axis.values) + 1, dtype=np.bool_)
+    begins[first_values] = True
+    begins[0] = False
+    return np.cumsum(begins[:-1], dtype=np.uint32)
 
 
 def first_values(bin_of_value: Codes) -> Integers:

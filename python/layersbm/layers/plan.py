@@ -17,7 +17,7 @@ from layersbm.arrays import positions, without_gaps
 from layersbm.coded import Axis, Coded, Codes
 from layersbm.errors import InputError, suggest
 from layersbm.forks import needs_polars
-from layersbm.layers.grid import all_apart, column_name, one_bin
+from layersbm.layers.grid import all_apart, column_name, cut_at, one_bin
 from layersbm.model import Model
 
 Bins: TypeAlias = str | Iterable[Any] | Mapping[Any, Any] | pl.DataFrame | None
@@ -105,14 +105,7 @@ def _from_cuts(axis: Axis, given: Iterable[Any]) -> Codes:
             )
     values: Any = axis.values
     key = _midnight if values.dtype == pl.Date else None
-    return _cut_at(axis, [bisect.bisect_left(values, cut, key=key) for cut in cuts])
-
-
-def _cut_at(axis: Axis, first_values: Any) -> Codes:
-    begins = np.zeros(len(axis.values) + 1, dtype=np.bool_)
-    begins[first_values] = True
-    begins[0] = False
-    return np.cumsum(begins[:-1], dtype=np.uint32)
+    return cut_at(axis, [bisect.bisect_left(values, cut, key=key) for cut in cuts])
 
 
 def _midnight(day: dt.date) -> dt.datetime:
@@ -199,7 +192,7 @@ def bins_from_table(axis: Axis, table: pl.DataFrame) -> Codes:
     if axis.ordered:
         cuts = table[needed[0]].unique().sort().slice(1)
         if cuts.dtype == axis.values.dtype:
-            return _cut_at(axis, axis.values.search_sorted(cuts, side="left").to_numpy())
+            return cut_at(axis, axis.values.search_sorted(cuts, side="left").to_numpy())
         return _from_cuts(axis, cuts)
     # With two axes a label is in several bins, each of which lists all labels merged with it.
     first = table.group_by(needed[0]).agg(pl.col("bin").min())

@@ -13,7 +13,8 @@ from layersbm.fitting import carry_over, open_checkpoint, warn_of_limits
 from layersbm.layers.grid import all_apart
 from layersbm.layers.plan import Bins, Plan, plan_bins, plan_for
 from layersbm.layers.race import Race, merges_labels
-from layersbm.layers.trap import warn_of_pair_values
+from layersbm.layers.repeats import counting_of, settled
+from layersbm.layers.trap import warn_of_repeats
 from layersbm.model import Model, as_model
 from layersbm.network import as_network
 from layersbm.result.fit import Fit
@@ -24,7 +25,7 @@ from layersbm.search.task import Task
 from layersbm.storage.files import PathLike
 
 DEFAULT_MODELS = tuple(
-    Model(layers, degree_corrected)
+    Model(layers, degree_corrected, repeats="auto")
     for layers in ("null", "covariates", "independent")
     for degree_corrected in (True, False)
 )
@@ -56,8 +57,9 @@ def select(
 
     Args:
         network: A `Network`, or a table as for `fit`.
-        models: The models to compare, all with the same `priors`. By default six nested ones: the
-            three kinds of layers, with and without degree correction.
+        models: The models to compare, all with the same `priors` and `repeats`. By default six
+            nested ones: the three kinds of layers, with and without degree correction. The data
+            then decide whether each pair of nodes counts once.
         overlapping: Whether to add the overlapping variant of each model.
         bins: As for `fit`. Where labels are searched, each model is also ranked with them apart.
         time_limit: Seconds for the whole ranking, shared among the models. No verdict is drawn
@@ -70,20 +72,21 @@ def select(
         Interrupted: Ctrl-C was pressed. Its `result` ranks the models that were begun.
     """
     chosen = _check_models(models, flag("overlapping", overlapping))
-    means = check_means(threads, time_limit, progress, executor)
     network = as_network(network)
+    means = check_means(threads, time_limit, progress, executor)
     coded = network._coded
     saved, seed = open_checkpoint(checkpoint, network, seed)
     options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)
     asked = plan_bins(coded, bins)
     earlier = carry_over(start, network)
+    chosen = [settled(model, network) for model in chosen]
     variants = [(model, plan) for model in chosen for plan in _plans(model, coded, asked)]
     candidates = [
         Task(model, plan, options, candidate=number).starting_from(earlier)
         for number, (model, plan) in enumerate(variants)
     ]
-    warn_of_pair_values(coded, [plan for _, plan in variants])
-    ranking = Job(coded, Race(network, candidates), means, saved).run()
+    warn_of_repeats(network, chosen[0], [plan for _, plan in variants])
+    ranking = Job(counting_of(network, chosen[0]), Race(network, candidates), means, saved).run()
     warn_of_limits(ranking.fits, options.max_bins)
     return ranking
 
@@ -100,6 +103,11 @@ def _check_models(models: Iterable[Model] | None, overlapping: bool) -> list[Mod
         raise InputError(
             "The models mix priors='exact' and priors='paper', whose description lengths do not "
             "compare. Rank each kind in a call of its own."
+        )
+    if len(ways := sorted({model.repeats for model in chosen})) > 1:
+        raise InputError(
+            f"The models mix repeats={ways[0]!r} and repeats={ways[1]!r}. Lengths compare only "
+            "where they count the same edges: give all the same, or rank each kind by itself."
         )
     chosen += [replace(model, overlapping=True) for model in chosen if overlapping]
     return sorted(dict.fromkeys(chosen), key=lambda m: (m.layers != "null", m.overlapping))

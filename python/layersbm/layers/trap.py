@@ -1,4 +1,4 @@
-"""Notice a value that belongs to the pair of nodes, such as a distance, on repeated edges."""
+"""Warn where repeated pairs will mislead a model that counts each of their records."""
 
 from __future__ import annotations
 
@@ -6,10 +6,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from layersbm.arrays import Integers, tally
+from layersbm.arrays import Integers, ordered, tally
 from layersbm.coded import Axis, Coded
 from layersbm.errors import warn
 from layersbm.layers.plan import Plan
+from layersbm.layers.repeats import misleading_repeats, pairs_recur
+from layersbm.model import Model
+from layersbm.network import Network
+from layersbm.wording import option
 
 _SAMPLE_ROWS = 200_000
 # Fewer values than this name no pairs: that they follow the pair is just block structure.
@@ -20,8 +24,13 @@ _LEAST_REPEATS, _LEAST_SHARE = 20, 0.1
 _MOST_DIFFERING = 0.2
 
 
-def warn_of_pair_values(coded: Coded, plans: Iterable[Plan]) -> None:
-    """Warn of each axis that some plan searches, and on which repeated pairs share their value."""
+def warn_of_repeats(network: Network, model: Model, plans: Iterable[Plan]) -> None:
+    """Warn if pairs recur, and of each searched axis on which repeated pairs share their value."""
+    if model.repeats != "each":
+        return
+    if pairs_recur(network):
+        warn(misleading_repeats(network))
+    coded = network._coded
     searched = {number for plan in plans for number, given in enumerate(plan) if given is None}
     for axis in (coded.axes[number] for number in sorted(searched)):
         if len(axis.values) >= _LEAST_VALUES and (share := _share_of_echoes(coded, axis)):
@@ -29,8 +38,7 @@ def warn_of_pair_values(coded: Coded, plans: Iterable[Plan]) -> None:
                 f"{share:.0%} of the edges repeat a pair of nodes with the same {axis.column!r}, "
                 "which seems to belong to the pair and not to the edge. Narrow bins then win just "
                 "by naming pairs, so the search finds too many, and a higher max_bins makes it "
-                "worse. Keep one edge per pair (drop the repeated rows, and any count), or give "
-                "the bins."
+                f"worse. Keep one edge per pair with {option('repeats', 'once')}, or give the bins."
             )
 
 
@@ -41,9 +49,8 @@ def _share_of_echoes(coded: Coded, axis: Axis) -> float:
     rows = np.flatnonzero((coded.source + coded.target) % stride == 0)
     source, target, value = coded.source[rows], coded.target[rows], axis.of_layer[coded.layer[rows]]
     count = None if coded.count is None else coded.count[rows]
-    if not coded.directed:
-        source, target = np.minimum(source, target), np.maximum(source, target)
-    by_pair, by_both = tally([source, target], count)[1], tally([source, target, value], count)[1]
+    pair = ordered(source, target, coded.directed)
+    by_pair, by_both = tally(pair, count)[1], tally([*pair, value], count)[1]
     n_edges = int(by_pair.sum())
     repeats, echoes = n_edges - len(by_pair), n_edges - len(by_both)
     if echoes < max(_LEAST_REPEATS, _LEAST_SHARE * n_edges):

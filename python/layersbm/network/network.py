@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from typing import Any, Literal
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 import polars as pl
@@ -20,6 +20,8 @@ from layersbm.network.given import Given
 from layersbm.network.graphs import from_graphs
 from layersbm.network.summary import describe
 from layersbm.network.tables import from_table
+
+T = TypeVar("T")
 
 
 class Network:
@@ -47,10 +49,11 @@ class Network:
         InputError: If the data or an option is bad; the message says where, and what to do.
     """
 
-    __slots__ = ("_coded", "_columns", "_edges", "_nodes", "_notes")
+    __slots__ = ("_coded", "_columns", "_derived", "_edges", "_nodes", "_notes")
 
     _coded: Coded
     _columns: Columns
+    _derived: dict[str, Any]
     _edges: pl.DataFrame
     _nodes: pl.Series
     _notes: tuple[str, ...]
@@ -84,7 +87,7 @@ class Network:
             given.nodes = listed
         wanted = Wanted(source, target, layer, value, time, count)
         self._columns, self._nodes, self._coded = build(given, wanted, directed, collapse)
-        self._edges = given.table
+        self._edges, self._derived = given.table, {}
         self._notes = (*given.notes, *given.doubts)
         for doubt in given.doubts:
             warn(doubt)
@@ -120,6 +123,12 @@ class Network:
         """Whether an edge runs from its source to its target."""
         return self._coded.directed
 
+    def _remembered(self, derive: Callable[[Network], T]) -> T:
+        """`derive(self)`, worked out once."""
+        if derive.__name__ not in self._derived:
+            self._derived[derive.__name__] = derive(self)
+        return cast(T, self._derived[derive.__name__])
+
     def __repr__(self) -> str:
         return describe(self)
 
@@ -139,5 +148,6 @@ def restore(edges: pl.DataFrame, nodes: pl.Series, columns: Columns, directed: b
     """Rebuild a network from parts known to be sound, with no guess, check or warning."""
     network = Network.__new__(Network)
     network._edges, network._columns, network._notes = edges, columns, ()
+    network._derived = {}
     network._nodes, network._coded = encode(edges, columns, nodes, directed)
     return network

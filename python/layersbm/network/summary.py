@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from layersbm.arrays import tally
 from layersbm.coded import Axis, Coded
+from layersbm.counting import pair_keys
 from layersbm.network.repeats import first_of_each
 from layersbm.wording import counted, listing, printable
 
@@ -15,6 +17,11 @@ if TYPE_CHECKING:
     from layersbm.network.network import Network
 
 _LABELS_SHOWN = 5
+
+
+def n_pairs(network: Network) -> int:
+    """How many pairs of nodes have an edge, in any layer."""
+    return len(tally([pair_keys(network._coded)], network._coded.count)[1])
 
 
 def facts(network: Network) -> dict[str, Any]:
@@ -27,6 +34,7 @@ def facts(network: Network) -> dict[str, Any]:
     return {
         "nodes": network.n_nodes,
         "edges": network.n_edges,
+        "pairs": network._remembered(n_pairs),
         "layers": network.n_layers,
         "directed": network.directed,
         "rows": len(coded.source),
@@ -39,8 +47,8 @@ def facts(network: Network) -> dict[str, Any]:
     }
 
 
-def describe(network: Network) -> str:
-    """Return the summary as text."""
+def describe(network: Network, *, with_pairs: bool = False) -> str:
+    """Return the summary as text. It has the pairs if asked, or if they are few for the edges."""
     known, coded = facts(network), network._coded
     details = {axis.column: _describe_axis(axis, coded) for axis in coded.axes}
     if network._columns.count is not None:
@@ -51,6 +59,8 @@ def describe(network: Network) -> str:
     ]
     if known["not_used"]:
         rows.append(("not used", listing(map(repr, known["not_used"]), 12)))
+    if with_pairs or 2 * known["pairs"] <= known["edges"]:
+        rows.append(("pairs", f"{known['pairs']:,}, joined by {counted(known['edges'], 'edge')}"))
     rows += [("loops", f"{known['loops']:,}"), ("repeats", f"{known['repeats']:,}")]
     if known["nodes_without_edges"]:
         rows.append(("no edges", counted(known["nodes_without_edges"], "node")))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from layersbm.arrays import count_of
+from layersbm.arrays import Integers, count_of, spans
 from layersbm.coded import Codes, Solution
 
 
@@ -23,6 +25,14 @@ class Ragged:
     def starts(self) -> NDArray[np.int64]:
         return np.cumsum(self.lengths, dtype=np.int64) - self.lengths
 
+    @classmethod
+    def joined(cls, parts: Sequence[Ragged], order: Integers) -> Ragged:
+        """The rows of all parts, in this order."""
+        values = np.concatenate([part.values for part in parts])
+        lengths = np.concatenate([part.lengths for part in parts])
+        stops = np.cumsum(lengths, dtype=np.int64)
+        return cls(values[spans((stops - lengths)[order], stops[order])[1]], lengths[order])
+
     def __getitem__(self, row: int) -> Codes:
         return self.values[self.starts[row] :][: self.lengths[row]]
 
@@ -36,8 +46,6 @@ class Draws:
     n_levels: Codes
     groups: Codes
     """Each node's group, numbered without gaps but in no particular way."""
-    labels: Ragged
-    """For each of these groups, the number that it has across all draws."""
     parents: Ragged
     """The levels above the groups, end to end."""
     cuts: dict[int, Ragged]
@@ -46,9 +54,24 @@ class Draws:
     def __len__(self) -> int:
         return len(self.lengths)
 
-    @property
-    def aligned(self) -> Codes:
-        return np.asarray(self.labels.values[self.labels.starts[:, None] + self.groups])
+    @classmethod
+    def one_after_another(cls, parts: Sequence[Draws]) -> Draws:
+        """Join stretches of the same chains."""
+        n_chains = parts[0].n_chains
+        chain = np.concatenate([np.arange(len(part)) * n_chains // len(part) for part in parts])
+        order = np.argsort(chain, kind="stable")
+
+        def joined(name: str) -> Any:
+            return np.concatenate([getattr(part, name) for part in parts])[order]
+
+        return cls(
+            n_chains,
+            joined("lengths"),
+            joined("n_levels"),
+            joined("groups"),
+            parents=Ragged.joined([part.parents for part in parts], order),
+            cuts={a: Ragged.joined([part.cuts[a] for part in parts], order) for a in parts[0].cuts},
+        )
 
     def solution(self, draw: int, start: Solution) -> Solution:
         """One draw in full. The axes that were held have the bins of `start`."""

@@ -9,10 +9,10 @@ import polars as pl
 
 from layersbm.arrays import heaviest, tally
 from layersbm.checks import whole
-from layersbm.coded import Solution
+from layersbm.coded import Codes, Solution
 from layersbm.posterior.cuts import change_point_table
 from layersbm.posterior.diagnostics import effective_size, r_hat
-from layersbm.posterior.draws import Draws
+from layersbm.posterior.draws import Draws, Ragged
 from layersbm.result.fit import Fit
 from layersbm.search.problem import Problem
 from layersbm.search.task import weigh
@@ -27,9 +27,16 @@ class Posterior:
     gets a higher number, the same in every draw that has it.
     """
 
-    def __init__(self, fit: Fit, best: Fit, draws: Draws, seed: int, complete: bool) -> None:
-        self._fit, self._best, self._draws = fit, best, draws
+    def __init__(
+        self, fit: Fit, best: Fit, draws: Draws, labels: Ragged, seed: int, complete: bool
+    ) -> None:
+        self._fit, self._best, self._draws, self._labels = fit, best, draws, labels
         self._seed, self._complete = seed, complete
+
+    @property
+    def _aligned(self) -> Codes:
+        """Each node's group in each draw, by the number that it has across all draws."""
+        return np.asarray(self._labels.values[self._labels.starts[:, None] + self._draws.groups])
 
     @property
     def fit(self) -> Fit:
@@ -58,7 +65,7 @@ class Posterior:
 
     @cached_property
     def _shares(self) -> tuple[pl.DataFrame, pl.DataFrame]:
-        aligned, nodes = self._draws.aligned, self._fit.network.nodes
+        aligned, nodes = self._aligned, self._fit.network.nodes
         of_node = np.tile(np.arange(len(nodes), dtype=np.uint32), len(aligned))
         (node, group), count = tally([of_node, aligned.ravel()])
         table = nodes.gather(node).to_frame("node")
@@ -106,7 +113,7 @@ class Posterior:
         """
         draws = self._draws
         draw = np.arange(len(draws))
-        counts = {"n_groups": draws.labels.lengths, "n_levels": draws.n_levels}
+        counts = {"n_groups": self._labels.lengths, "n_levels": draws.n_levels}
         if draws.cuts:
             counts["n_change_points"] = np.sum([c.lengths for c in draws.cuts.values()], axis=0)
         chain = draw // (len(draws) // draws.n_chains)
@@ -133,7 +140,7 @@ class Posterior:
     @property
     def draws(self) -> pl.DataFrame:
         """`draw`, `node`, `group`: the group of every node in every draw."""
-        aligned, nodes = self._draws.aligned, self._fit.network.nodes
+        aligned, nodes = self._aligned, self._fit.network.nodes
         draw, node = np.divmod(np.arange(aligned.size), len(nodes))
         group = aligned.ravel().astype(np.int32)
         return pl.DataFrame({"draw": draw, "node": nodes.gather(node), "group": group})
@@ -143,7 +150,7 @@ class Posterior:
         number = whole("number", number, 0, len(self._draws) - 1)
         network, model = self._fit.network, self._fit.model
         solution = self._draws.solution(number, self._fit._solution)
-        return Fit(network, model, weigh(Problem.of(network._coded, model), solution))
+        return Fit(network, model, weigh(Problem.of(self._fit._tables.counting, model), solution))
 
     def _spread_over(self, most: int) -> list[Solution]:
         """At most this many draws, evenly spaced."""

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from layersbm import _core
 from layersbm.arrays import count_of
@@ -12,12 +15,18 @@ from layersbm.coded import Codes, Solution
 from layersbm.errors import InputError, fit_within, warn
 from layersbm.fitting import carry_over
 from layersbm.forks import needs_polars
-from layersbm.posterior.request import Request, carry_out, cuts_prior
+from layersbm.layers.placement import placed
+from layersbm.posterior.draws import Ragged
+from layersbm.posterior.redrawing import run_redrawing
+from layersbm.posterior.request import Chains, run
 from layersbm.posterior.result import Posterior
 from layersbm.posterior.summary import disagreement
 from layersbm.result.fit import Fit
 from layersbm.search.job import check_means
 from layersbm.search.options import GroupRange, Options, check_options
+from layersbm.search.problem import Problem
+from layersbm.search.search import Search
+from layersbm.search.task import weigh
 from layersbm.search.watch import Status, watch
 from layersbm.solution import without_overlap
 
@@ -25,6 +34,8 @@ MOVES = ("single", "merge_split", "resplit", "shift_cut", "toggle_cut")
 """The kinds of move. Only the tests run some without the others."""
 
 _MOST_LABELS = 1 << 31  # nodes times draws: 8 GB
+_POLISH = 0.1  # the effort spent on taking the shortest draw to the bottom of its basin
+_NEGLIGIBLE = 1e-6
 
 
 @checks_keywords
@@ -48,7 +59,9 @@ def sample(
 
     The chains sample unlabelled partitions, each in proportion to exp(−description length): those
     that differ only in how their groups are numbered count once. Each level of a hierarchy has
-    fewer groups than the one below. Merged labels stay as in the fit.
+    fewer groups than the one below. Merged labels stay as in the fit. Where each pair of nodes
+    counts once, the record that stands for it is drawn afresh 25 times along the way, so that the
+    probabilities take in the luck of that draw.
 
     Args:
         fit: Where the chains start. It gives the network and the model, which must not overlap.
@@ -98,31 +111,53 @@ def sample(
     if len(others) >= chains:
         raise InputError(f"fit and starts make {len(others) + 1} starts: ask for as many chains.")
     begun = [_start(fit, other, cut, options) for other in (fit, *others)]
-    priors = {
-        i: cuts_prior(axes[i], options.max_bins, [start.bins[i] for start in begun]) for i in cut
-    }
-    request = Request(
-        axes=[(axis.of_layer, priors.get(i)) for i, axis in enumerate(axes)],
-        starts=[(list(start.levels), list(start.bins)) for start in (begun * chains)[:chains]],
-        reference=fit._solution.levels[0],
-        n_groups=options.n_groups,
-        draws=draws,
-        burn_in=burn_in,
-        thin=whole("thin", thin, 1, 1 << 31),
-        moves=MOVES,
-        seed=options.seed,
+    asked = Chains(
+        (begun * chains)[:chains],
+        cut,
+        options,
+        draws,
+        burn_in,
+        whole("thin", thin, 1, 1 << 31),
+        MOVES,
     )
     control = _core.Control(means.threads, means.time_limit)
+    stretches_done: list[float] = []
 
     def status() -> Status:
         share, reached, _ = control.progress() or (0.0, fit.n_groups, 0.0)
-        return share, f"sampling: {reached:,} groups"
+        return max(stretches_done, default=share), f"sampling: {reached:,} groups"
 
-    work = partial(carry_out, request, fit, options, control)
+    work = partial(carry_out, fit, asked, control, stretches_done.append)
     posterior = watch(work, stop=control.stop, status=status, progress=means.progress)
     if not posterior.converged:
         warn(disagreement(posterior))
     return posterior
+
+
+def carry_out(
+    fit: Fit, chains: Chains, control: _core.Control, report: Callable[[float], None]
+) -> Posterior:
+    counting, start = fit._tables.counting, fit._solution
+    problem = Problem.of(counting, fit.model)
+    if fit.model.repeats == "once":
+        draws, met = run_redrawing(problem, chains, control, report), [start]
+    else:
+        draws, best_met = run(problem, chains, control)
+        met = [best_met]
+    labels = Ragged(*_core.align(draws.groups.ravel(), start.levels[0], control))
+    if not control.stopped:
+        # A draw lies well above the minimum near it, so a better one would mostly go unseen.
+        lowest = draws.solution(int(np.argmin(draws.lengths)), start)
+        held, options = counting.narrow(lowest), replace(chains.options, effort=_POLISH)
+        found = Search(problem, held.bins, options, control).run(held)
+        plan = tuple(None if i in chains.cut else bins for i, bins in enumerate(lowest.bins))
+        met.append(placed(problem, counting.widen(found, plan), plan, control))
+    outcome = min((weigh(problem, solution) for solution in met), key=lambda o: o.length)
+    best = fit
+    if outcome.length < fit.description_length - _NEGLIGIBLE:
+        best = Fit(fit.network, fit.model, outcome, at_max_bins=fit.at_max_bins)
+    complete = len(draws) == chains.draws * draws.n_chains
+    return Posterior(fit, best, draws, labels, chains.options.seed, complete)
 
 
 def _start(fit: Fit, given: Fit, cut: Sequence[int], options: Options) -> Solution:

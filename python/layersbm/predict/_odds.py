@@ -44,10 +44,9 @@ class Evidence:
                 "Predictions need groups that do not overlap. For the nearest such fit, call "
                 "fit(fit.network, Model(overlapping=False), start=fit)."
             )
-        self.coded = self.fit.network._coded
-        self.problem = Problem.of(self.coded, self.fit.model)
+        self.coded, self.counting = self.fit.network._coded, self.fit._tables.counting
+        self.problem = Problem.of(self.counting, self.fit.model)
         self.slots = Slots(self.fit)
-        self.layer_sizes = self.coded.edges_by_layer()
 
     def each(self, most: int | None = None) -> Iterator[Odds]:
         step = 1 if most is None else -(-len(self.solutions) // most)
@@ -61,8 +60,9 @@ class Evidence:
 
     def of_own_edges(self, rows: Integers) -> Floats:
         """ln P(network) / P(network without the edge): here it is the inverse that averages."""
-        total = sum(1 / odds.of_own_edges(rows) for odds in self.each())
-        return np.asarray(-np.log(total / len(self.solutions)))
+        standing, of_row = np.unique(self.counting.standing_for(rows), return_inverse=True)
+        total = sum(1 / odds.of_own_edges(standing) for odds in self.each())
+        return np.asarray(-np.log(total / len(self.solutions)))[of_row]
 
 
 class Odds:
@@ -77,13 +77,19 @@ class Odds:
         self.group = solution.levels[0]
         self._evidence = evidence
         self._bin = bin_of_layer(evidence.coded, solution.bins)
+        counted = evidence.counting.layers
         self._core = _core.Predictor(
-            problem.graph, problem.objective, self._bin, list(solution.levels)
+            problem.graph, problem.objective, self._bin[counted], list(solution.levels)
         )
-        weights = evidence.layer_sizes + 1
-        slots = evidence.slots.widened()
+        weights = np.zeros(len(self._bin), dtype=np.int64)
+        weights[counted] = problem.coded.edges_by_layer() + 1
+        # A slot in which no record was counted stands for one empty layer.
+        own = evidence.slots.of_layer
+        slots, a_layer, slot = np.unique(own, return_index=True, return_inverse=True)
+        weights[a_layer[np.bincount(slot, weights, len(slots)) == 0]] = 1
+        wide = evidence.slots.widened()
         (self._slot, self._slot_bin), self._weight = tally(
-            [np.concatenate(slots), np.tile(self._bin, len(slots))], np.tile(weights, len(slots))
+            [np.concatenate(wide), np.tile(self._bin, len(wide))], np.tile(weights, len(wide))
         )
 
     def of_new_edges(self, source: Integers, target: Integers, slot: Numbers) -> Floats:

@@ -109,7 +109,8 @@ class Fit:
 
         With overlap, a row whose `count` edges are labelled differently is split, and `row` names
         its origin. A row with a count of 0 is in no bin. A column of yours that has one of these
-        names is kept as `<name>_input`.
+        names is kept as `<name>_input`. Where each pair counts once, `counted` is 1 on the row that
+        stood for its pair, and otherwise 0.
         """
         return self._tables.edges.clone()
 
@@ -153,7 +154,8 @@ class Fit:
     def block_counts(self) -> pl.DataFrame:
         """`bin`, `source_group`, `target_group`, `edges`, for the pairs that have an edge.
 
-        In an undirected network a pair stands once, with the lower group first.
+        In an undirected network a pair stands once, with the lower group first. Where each pair of
+        nodes counts once, `edges` counts all records, and `counted` those that the model weighed.
         """
         return self._tables.block_counts.clone()
 

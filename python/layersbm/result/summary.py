@@ -15,6 +15,7 @@ from layersbm.arrays import count_of
 from layersbm.layers.grid import column_name
 from layersbm.model import in_words
 from layersbm.network import Network
+from layersbm.result.notes import notes
 from layersbm.result.verdict import verdict
 from layersbm.wording import counted, listing, printable
 
@@ -138,6 +139,7 @@ def of_batch(table: pl.DataFrame, written_to: object = ".table") -> Summary:
     fitted = table.filter(pl.col("error").is_null())
     headings = {"key": "network", "n_groups": "groups", "n_bins": "bins"}
     headings |= {"description_length": "nats", "complete": "complete"}
+    headings |= {"repeats": "repeats"} if "repeats" in table.columns else {}
     shown = fitted.select(list(headings)).rename(headings).head(_MOST_ROWS)
     return Summary(
         [f"Fitted {fitted.height:,} of {counted(table.height, 'network')}."],
@@ -154,6 +156,7 @@ def of_fit(fit: Fit) -> Summary:
         sentences.append("The search was cut short. Pass this fit as start= to go on.")
     if fit.at_max_bins:
         sentences.append("The search for bins stopped at max_bins.")
+    sentences += notes(fit)
     groups = fit.groups
     sizes = np.bincount(groups["group"].to_numpy())
     facts = [

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from layersbm.arrays import Integers, count_of, heaviest, tally
+from layersbm.arrays import Integers, count_of, heaviest, ordered, tally
 from layersbm.coded import Axis, Codes, Solution
+from layersbm.counting import Counting, OncePerPair
 from layersbm.layers.grid import bin_of_layer, column_name, first_values, last_values, place_of_bin
 from layersbm.layers.rebinning import cut_worths
+from layersbm.layers.repeats import counting_of
 from layersbm.model import Model
 from layersbm.network import Network
 from layersbm.search.problem import Problem
@@ -23,6 +25,10 @@ class Tables:
     def __init__(self, network: Network, model: Model, solution: Solution) -> None:
         self._network, self._coded, self._solution = network, network._coded, solution
         self._model = model
+
+    @property
+    def counting(self) -> Counting:
+        return counting_of(self._network, self._model)
 
     @cached_property
     def bin_of_layer(self) -> Codes:
@@ -47,10 +53,14 @@ class Tables:
         added = [_numbers("source_group", source), _numbers("target_group", target)]
         added.append(_numbers("bin", in_bin))
         if self._solution.ends is not None:
-            return self._split_rows(added)
-        if count is not None and not count.all():
-            added[-1] = added[-1].scatter(np.flatnonzero(count == 0), None)
-        return beside(self._network.edges, added)
+            table = self._split_rows(added)
+        else:
+            if count is not None and not count.all():
+                added[-1] = added[-1].scatter(np.flatnonzero(count == 0), None)
+            table = beside(self._network.edges, added)
+        if not isinstance(counting := self.counting, OncePerPair):
+            return table
+        return beside(table, [_numbers("counted", np.bincount(counting.rows, None, table.height))])
 
     def _split_rows(self, added: list[pl.Series]) -> pl.DataFrame:
         ends, rows = self._solution.ends, self._network.edges
@@ -79,11 +89,20 @@ class Tables:
     @cached_property
     def block_counts(self) -> pl.DataFrame:
         source, target, in_bin, count = self.labelled_edges()
-        if not self._coded.directed:
-            source, target = np.minimum(source, target), np.maximum(source, target)
-        keys, edges = tally([in_bin, source, target], count)
+        block = [in_bin, *ordered(source, target, self._coded.directed)]
+        keys, edges = tally(block, count)
         columns = map(_numbers, ("bin", "source_group", "target_group"), keys)
-        return pl.DataFrame([*columns, pl.Series("edges", edges)])
+        table = pl.DataFrame([*columns, pl.Series("edges", edges)])
+        if not isinstance(counting := self.counting, OncePerPair):
+            return table
+        names = ["bin", "source_group", "target_group"]
+        ends = self._solution.ends
+        drawn = counting.rows if ends is None else np.searchsorted(ends.row, counting.rows)
+        pairs = pl.DataFrame(list(map(_numbers, names, (x[drawn] for x in block))))
+        table = table.join(
+            pairs.group_by(names).len("counted"), names, "left", maintain_order="left"
+        )
+        return table.with_columns(pl.col("counted").fill_null(0).cast(pl.Int64))
 
     @cached_property
     def bins(self) -> pl.DataFrame:
@@ -117,10 +136,14 @@ class Tables:
 
     def _cut_nats(self, number: int) -> pl.Series:
         """For each bin of an ordered axis, the worth of the cut at its lower end."""
-        worths = np.full(count_of(self._solution.bins[number]), np.nan)
-        if len(worths) > 1:
-            problem = Problem.of(self._coded, self._model)
-            worths[1:] = cut_worths(problem, self._solution, number)
+        counting, bins = self.counting, self._solution.bins[number]
+        worths = np.append(np.nan, np.zeros(count_of(bins) - 1))
+        # A cut beside a bin that holds no counted edge parts nothing.
+        filled = np.unique(bins[counting.values(number)])
+        if len(filled) > 1:
+            problem = Problem.of(counting, self._model)
+            worths[filled[1:]] = cut_worths(problem, counting.narrow(self._solution), number)
+            worths[filled[1:][np.diff(filled) > 1]] = 0
         return pl.Series(f"{self._coded.axes[number].column}_cut_nats", worths, nan_to_null=True)
 
     @cached_property

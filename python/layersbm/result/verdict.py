@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from layersbm.model import in_words
+from layersbm.result.notes import notes
 from layersbm.result.ranking import NEGLIGIBLE, Entry, Ranking, tied
 from layersbm.solution import has_overlap
 from layersbm.wording import counted
@@ -14,10 +15,11 @@ from layersbm.wording import counted
 def verdict(ranking: Ranking) -> list[str]:
     """The sentences, the one on the layers first."""
     entries = ranking._entries
+    caveats = notes(ranking.best)
     if not ranking._finished or any(entry.at_limit for entry in entries):
-        return [_no_verdict(ranking), f"Best so far: {_described(entries[0])}."]
+        return [_no_verdict(ranking), f"Best so far: {_described(entries[0])}.", *caveats]
     sentences = [_on_layers(entries), f"Best: {_described(entries[0])}.", _on_merging(entries)]
-    sentences += [_on_overlap(entries), _on_scatter(entries)]
+    sentences += [_on_overlap(entries), _on_scatter(entries), *caveats]
     return [sentence for sentence in sentences if sentence]
 
 

@@ -6,12 +6,12 @@ import math
 import os
 import time
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic
 
 from layersbm.checks import flag, positive, whole
-from layersbm.coded import Coded
+from layersbm.counting import Counting
 from layersbm.model import in_words
 from layersbm.search.executors import GRACE, Submissions, check_executor
 from layersbm.search.task import History, Outcome, R_co, Strategy, Task, weigh
@@ -31,6 +31,7 @@ class Means:
     time_limit: float | None
     progress: bool | None
     executor: Any = None
+    began: float = field(default_factory=time.monotonic)
 
 
 def check_means(
@@ -58,14 +59,14 @@ class Job(Generic[R_co]):
 
     def __init__(
         self,
-        coded: Coded,
+        counting: Counting,
         strategy: Strategy[R_co],
         means: Means,
         checkpoint: Checkpoint | None = None,
     ) -> None:
-        self._coded, self._strategy, self._means = coded, strategy, means
+        self._counting, self._strategy, self._means = counting, strategy, means
         self._checkpoint = checkpoint
-        self._ends_at = time.monotonic() + (means.time_limit or math.inf)
+        self._ends_at = means.began + (means.time_limit or math.inf)
         self._running = Running()
         self._tasks: list[Task] = []
         self._outcomes: dict[Task, Outcome] = {}
@@ -123,7 +124,7 @@ class Job(Generic[R_co]):
 
     @cached_property
     def _prepared(self) -> Prepared:
-        return Prepared(self._coded)
+        return Prepared(self._counting)
 
     def _run_here(self, tasks: list[Task]) -> None:
         """Each task gets an equal share of the time left, and those that overran get the rest."""
@@ -143,7 +144,7 @@ class Job(Generic[R_co]):
         """Return the seconds that it was given."""
         prepared = self._prepared
         allowance = Allowance(self._means.threads, self._seconds_each(turns))
-        outcome = perform(self._coded, self._resumed(task), allowance, self._running, prepared)
+        outcome = perform(self._counting, self._resumed(task), allowance, self._running, prepared)
         before = self._outcomes.get(task)
         if before is None or outcome.complete or outcome.length < before.length:
             self._outcomes[task] = outcome
@@ -156,11 +157,11 @@ class Job(Generic[R_co]):
         if (left := self._seconds_each(1)) is not None:
             turns = math.ceil(len(tasks) / (submitted.slots() or len(tasks)))
             allowance = replace(allowance, seconds=left / turns, deadline=time.time() + left)
-        coded, give_up = submitted.share(self._coded), self._ends_at + GRACE
+        counting, give_up = submitted.share(self._counting), self._ends_at + GRACE
         try:
             for task in tasks:
                 submitted.submit(
-                    task, perform, coded, self._resumed(task), allowance, self._running
+                    task, perform, counting, self._resumed(task), allowance, self._running
                 )
             while submitted and time.monotonic() < give_up:
                 ended = submitted.next_ended()
@@ -181,7 +182,8 @@ class Job(Generic[R_co]):
             if met[0] is None or not met[0].complete:
                 for search, running in self._running.now():
                     if running.digest == self._resumed(task).digest:
-                        met += [weigh(search.problem, each, False) for each in search.so_far()]
+                        widened = (self._counting.widen(s, task.plan) for s in search.so_far())
+                        met += [weigh(search.problem, each, False) for each in widened]
             if known := [outcome for outcome in met if outcome is not None]:
                 found.append((task, min(known, key=lambda o: (not o.complete, o.length))))
         return found, finished

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from layersbm import _core
 from layersbm.coded import Coded, Solution
+from layersbm.counting import Counting
 from layersbm.layers.grid import bin_of_layer
 from layersbm.layers.priors import bins_term
 from layersbm.model import Model
@@ -28,14 +29,20 @@ def build_graph(coded: Coded) -> _core.Graph:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """Its solutions are those of the counted edges, not of all records."""
+
     graph: _core.Graph
-    coded: Coded
+    counting: Counting
     model: Model
 
     @classmethod
-    def of(cls, coded: Coded, model: Model) -> Problem:
+    def of(cls, counting: Counting, model: Model) -> Problem:
         """With a graph of its own, which takes a pass over the edges."""
-        return cls(build_graph(coded), coded, model)
+        return cls(build_graph(counting.coded), counting, model)
+
+    @property
+    def coded(self) -> Coded:
+        return self.counting.coded
 
     @property
     def objective(self) -> _core.Objective:

@@ -12,10 +12,10 @@ from typing import Protocol, TypeAlias, TypeVar
 from layersbm.arrays import count_of
 from layersbm.coded import Solution
 from layersbm.layers.plan import Plan
-from layersbm.model import Model
+from layersbm.model import Model, stored_fields
 from layersbm.search.options import Options, derive_seed
 from layersbm.search.problem import Problem
-from layersbm.solution import standardised, with_overlap, without_overlap
+from layersbm.solution import n_groups_of, standardised, with_overlap, without_overlap
 
 R_co = TypeVar("R_co", covariant=True)
 
@@ -46,6 +46,15 @@ class Task:
         seed = derive_seed(self.options.seed, *key)
         return replace(self, options=replace(self.options, seed=seed))
 
+    def allows_its_start(self) -> bool:
+        """Whether it has a start that could be its result."""
+        if self.start is None:
+            return False
+        pairs = zip(self.plan, self.start.bins, strict=True)
+        most_bins = max((count_of(bins) for given, bins in pairs if given is None), default=1)
+        least, most = self.options.n_groups
+        return least <= n_groups_of(self.start) <= most and most_bins <= self.options.max_bins
+
     def at_max_bins(self, solution: Solution) -> bool:
         """Whether `max_bins` may have kept the search of some axis from more bins."""
         return any(
@@ -62,7 +71,9 @@ class Task:
             arrays += [] if start.ends is None else vars(start.ends).values()
         lengths = [None if array is None else len(array) for array in arrays]
         digest = hashlib.sha256(
-            repr((astuple(self.model), astuple(self.options), lengths)).encode()
+            repr(
+                (tuple(stored_fields(self.model).values()), astuple(self.options), lengths)
+            ).encode()
         )
         for array in arrays:
             if array is not None:
@@ -94,7 +105,8 @@ class Strategy(Protocol[R_co]):
 
 
 def weigh(problem: Problem, solution: Solution, complete: bool = True) -> Outcome:
-    """Bring a solution into the model's standard form, and score it."""
+    """Bring a solution of all records into the model's standard form, and score it."""
+    counting = problem.counting
     shape = with_overlap if problem.model.overlapping else without_overlap
-    solution = standardised(problem.coded, shape(problem.coded, solution))
-    return Outcome(solution, problem.terms(solution), complete)
+    solution = standardised(counting.records, counting.agreeing(shape(counting.records, solution)))
+    return Outcome(solution, problem.terms(counting.narrow(solution)), complete)

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from layersbm import _core
-from layersbm.coded import Coded
+from layersbm.counting import Counting
+from layersbm.layers.placement import placed
 from layersbm.model import in_words
 from layersbm.search.problem import Problem, build_graph
 from layersbm.search.search import Search
@@ -67,34 +68,40 @@ class Allowance:
 class Prepared:
     """The core's graph of a network, which the searches of one job share."""
 
-    def __init__(self, coded: Coded) -> None:
+    def __init__(self, counting: Counting) -> None:
         began = time.monotonic()
-        self.graph = build_graph(coded)
+        self.graph = build_graph(counting.coded)
         # Ending a search and scoring it cannot be cut short. They take about this long.
         self.wind_down = 2 * (time.monotonic() - began)
 
 
 def perform(
-    coded: Coded,
+    counting: Counting,
     task: Task,
     allowance: Allowance,
     running: Running,
     prepared: Prepared | None = None,
 ) -> Outcome:
     began, seconds = time.monotonic(), allowance.seconds
-    prepared = prepared or Prepared(coded)
+    prepared = prepared or Prepared(counting)
     if seconds is not None:
         seconds -= time.monotonic() - began
         if allowance.deadline is not None:
             seconds = min(seconds, allowance.deadline - time.time())
         seconds = max(seconds - prepared.wind_down, seconds / 2, 0)
     control = _core.Control(allowance.threads, seconds)
-    problem = Problem(prepared.graph, coded, task.model)
-    search = Search(problem, task.plan, task.options, control)
+    problem = Problem(prepared.graph, counting, task.model)
+    search = Search(problem, counting.narrow_plan(task.plan), task.options, control)
     running.add(search, task)
     try:
-        solution = search.run(task.start)
-        outcome = weigh(problem, solution, complete=not control.stopped)
+        found = search.run(None if task.start is None else counting.narrow(task.start))
+        complete, found = not control.stopped, counting.widen(found, task.plan)
+        solution = placed(problem, found, task.plan, control) if complete else found
+        outcome = weigh(problem, solution, complete)
+        if solution is not found and task.allows_its_start():
+            # Placing the cuts costs the counted edges a few nats, which a start may not have lost.
+            assert task.start is not None
+            outcome = min(outcome, weigh(problem, task.start), key=lambda each: each.length)
     finally:
         running.remove(search)
     log.info(

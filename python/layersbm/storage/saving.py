@@ -16,7 +16,7 @@ from layersbm.forks import needs_polars
 from layersbm.labelling import read_labelling
 from layersbm.layers.grid import column_name, first_values
 from layersbm.layers.plan import bins_from_table
-from layersbm.model import Model
+from layersbm.model import Model, stored_fields
 from layersbm.network import Columns, Network
 from layersbm.network.network import restore
 from layersbm.result.fit import Fit
@@ -104,7 +104,7 @@ def _add_fit(members: dict[str, bytes], folder: str, fit: Fit) -> dict[str, Any]
         members[f"{folder}/ends.parquet"] = parquet(pl.DataFrame(vars(solution.ends)))
     return {
         "folder": folder,
-        "model": dataclasses.asdict(fit.model),
+        "model": stored_fields(fit.model),
         "terms": fit.terms,
         "seed": fit.seed,
         "complete": fit.complete,

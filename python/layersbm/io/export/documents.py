@@ -10,6 +10,7 @@ import polars as pl
 
 from layersbm.io.export.tables import flat
 from layersbm.network.summary import facts
+from layersbm.result.notes import notes
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
@@ -21,6 +22,7 @@ def fit_document(fit: Fit) -> dict[str, Any]:
     return {
         "network": facts(fit.network),
         "model": asdict(fit.model),
+        "notes": notes(fit),
         "description_length": fit.description_length,
         "terms": fit.terms,
         "n_groups": fit.n_groups,

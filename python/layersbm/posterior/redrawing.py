@@ -1,0 +1,69 @@
+"""Sampling where each pair counts once: the record that stands for it is drawn again and again.
+
+Which record was drawn is luck, and moves a cut more than the posterior of any one draw admits. So
+the chains run in stretches, each on a fresh draw, and their posteriors are mixed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from layersbm import _core
+from layersbm.coded import Solution
+from layersbm.counting import OncePerPair
+from layersbm.posterior.draws import Draws, Ragged
+from layersbm.posterior.request import Chains, run
+from layersbm.search.options import derive_seed
+from layersbm.search.problem import Problem
+
+_STRETCHES = 25
+_SETTLING_SWEEPS = 30  # dropped after each fresh draw, while the chains adapt to it
+
+
+def run_redrawing(
+    problem: Problem, chains: Chains, control: _core.Control, report: Callable[[float], None]
+) -> Draws:
+    """Return draws in terms of all records, with their lengths on the fit's own counted edges."""
+    own = problem.counting
+    assert isinstance(own, OncePerPair)
+    seed, starts = chains.options.seed, chains.starts
+    rng = np.random.default_rng(seed)
+    stretches: list[Draws] = []
+    sizes = [len(part) for part in np.array_split(range(chains.draws), _STRETCHES) if len(part)]
+    for number, size in enumerate(sizes):
+        report(number / len(sizes))
+        fresh = OncePerPair(own.records, own.pairs, derive_seed(seed, "records", number))
+        stretch = replace(
+            chains,
+            starts=[fresh.narrow(start) for start in starts],
+            options=replace(chains.options, seed=derive_seed(seed, "stretch", number)),
+            draws=size,
+            burn_in=-(-_SETTLING_SWEEPS // chains.thin) if number else chains.burn_in,
+        )
+        draws, _ = run(Problem.of(fresh, problem.model), stretch, control)
+        if stretches and control.stopped:
+            break
+        cuts = {axis: _among_all(fresh, axis, cuts, rng) for axis, cuts in draws.cuts.items()}
+        draws = replace(draws, cuts=cuts)
+        found = [draws.solution(draw, chains.starts[0]) for draw in range(len(draws))]
+        lengths = np.array([problem.length(own.narrow(solution)) for solution in found])
+        stretches.append(replace(draws, lengths=lengths))
+        starts = _last_of_each(found, draws.n_chains)
+        if control.stopped:
+            break
+    return Draws.one_after_another(stretches)
+
+
+def _among_all(drawn: OncePerPair, axis: int, cuts: Ragged, rng: np.random.Generator) -> Ragged:
+    """A cut between two drawn values lies anywhere among the values between them."""
+    values = drawn.values(axis).astype(np.int64)
+    at = rng.integers(values[cuts.values - 1], values[cuts.values]) + 1
+    return Ragged(at.astype(np.uint32), cuts.lengths)
+
+
+def _last_of_each(found: list[Solution], n_chains: int) -> list[Solution]:
+    each = len(found) // n_chains
+    return found[each - 1 :: each]

@@ -1,0 +1,74 @@
+"""What the reader of a fit must know before believing it, in sentences."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from layersbm.arrays import ordered, tally
+from layersbm.layers.repeats import misleading_repeats, pairs_recur, seen
+
+if TYPE_CHECKING:
+    from layersbm.result.fit import Fit
+
+_LEAST_NODES = 10  # among fewer, groups of one or two are no sign of anything
+# A block is nearly complete if this share of its pairs have an edge, and a network if this share
+# of its linked pairs lie in such blocks.
+_NEARLY_ALL = 0.75
+
+
+def notes(fit: Fit) -> list[str]:
+    return [note for note in (_on_repeats(fit), _on_completeness(fit), _on_collapse(fit)) if note]
+
+
+def _on_repeats(fit: Fit) -> str:
+    if fit.model.repeats == "once":
+        return (
+            f"{seen(fit.network)}; each pair counts once. Such a description length does not "
+            "compare with one that counts each record."
+        )
+    return misleading_repeats(fit.network) if pairs_recur(fit.network) else ""
+
+
+def _on_completeness(fit: Fit) -> str:
+    coded = fit._tables.counting.coded
+    if fit.model.repeats != "once" or len(coded.source) == fit.network.n_edges:
+        return ""
+    group = fit._solution.levels[0]
+    source, target = (end[coded.source != coded.target] for end in (coded.source, coded.target))
+    (r, s), linked = tally(ordered(group[source], group[target], coded.directed))
+    sizes = np.bincount(group)
+    possible = sizes[r] * (sizes[s] - (r == s)) / np.where((r == s) & (not coded.directed), 2, 1)
+    if linked[linked >= _NEARLY_ALL * possible].sum() <= _NEARLY_ALL * linked.sum():
+        return ""
+    where = (
+        "Nearly every pair" if fit.n_groups == 1 else "Where groups link at all, nearly every pair"
+    )
+    return (
+        f"{where} of nodes has a record, so the counts held nearly all the evidence, and counting "
+        "each pair once sets it aside. There may be groups that this fit cannot see."
+    )
+
+
+def _on_collapse(fit: Fit) -> str:
+    group = fit._solution.levels[0]
+    in_tiny = int(np.sum(np.bincount(group)[group] <= 2))
+    if len(group) < _LEAST_NODES or 2 * in_tiny <= len(group):
+        return ""
+    if fit.model.repeats == "each" and pairs_recur(fit.network):
+        advice = "Count each pair once."
+    elif fit.model.layers == "independent" and fit.n_bins > 1:
+        advice = (
+            "Independent layers do this on few nodes in many sparse layers: fit "
+            "Model('covariates') (--model covariates), or merge layers with bins='auto' "
+            "(--bins auto)."
+        )
+    elif fit.model.repeats == "each":
+        advice = "If pairs repeat, try Model(repeats='once') (--repeats once); or limit n_groups."
+    else:
+        advice = "Read a higher level of the hierarchy, or limit n_groups."
+    return (
+        f"These groups mean little: {in_tiny:,} of the {len(group):,} nodes are in groups of one "
+        f"or two. {advice}"
+    )
