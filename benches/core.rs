@@ -4,9 +4,9 @@
 use layersbm::control::Control;
 use layersbm::graph::{Edge, Multigraph};
 use layersbm::math::random::Rng;
-use layersbm::objective::Objective;
-use layersbm::search::{Offer, Walker};
-use layersbm::state::{Items, Parcel};
+use layersbm::objective::{Objective, Priors};
+use layersbm::search::{Offer, Optimiser};
+use layersbm::state::{Items, Move};
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -35,35 +35,34 @@ fn time(mut pass: impl FnMut()) -> f64 {
 }
 
 fn measure(n_nodes: u32, control: &Control) -> [f64; 5] {
-    let objective =
-        Objective { independent: true, degree_corrected: true, nested: true, paper_priors: false };
+    let objective = Objective::new(true, true, true, Priors::Exact);
     let mut rng = Rng::with_seed(1);
     let bins: Vec<u32> = (0..N_LAYERS).collect();
     let items = Items::nodes(&planted(n_nodes, &mut rng), objective, &bins);
     let groups = (0..n_nodes).map(|node| node % N_GROUPS).collect();
     let parents = (0..N_GROUPS).map(|group| group % 7).collect();
-    let mut walker = Walker::new(&items, &[groups, parents], control, rng);
-    let (nodes, mut parcel) = (walker.all_items(), Parcel::default());
+    let mut optimiser = Optimiser::new(&items, &[groups, parents], control, rng);
+    let (nodes, mut moving) = (optimiser.all_items(), Move::default());
 
     let bare = time(|| {
         let links = nodes.iter().flat_map(|&node| items.adjacency.row(node));
-        let group_of = |node: u32| u64::from(walker.state.labels()[node as usize]);
+        let group_of = |node: u32| u64::from(optimiser.state.labels()[node as usize]);
         black_box(links.map(|link| group_of(link.other)).sum::<u64>());
     });
-    let tally = time(|| nodes.iter().for_each(|&node| parcel.load_item(&walker.state, node)));
+    let tally = time(|| nodes.iter().for_each(|&node| moving.load_item(&optimiser.state, node)));
     let weigh = time(|| {
         for &node in &nodes {
-            parcel.load_item(&walker.state, node);
-            black_box(walker.state.change(&mut parcel, (node + 1) % N_GROUPS));
+            moving.load_item(&optimiser.state, node);
+            black_box(optimiser.state.change(&mut moving, (node + 1) % N_GROUPS));
         }
     });
-    let mut state = walker.state.clone();
+    let mut state = optimiser.state.clone();
     let make = time(|| {
         for &node in &nodes {
-            state.shift(&mut parcel, &[node], (state.labels()[node as usize] + 1) % N_GROUPS);
+            state.shift(&mut moving, &[node], (state.labels()[node as usize] + 1) % N_GROUPS);
         }
     });
-    let sweep = time(|| drop(walker.sweep(&nodes, Offer::Any, 0.0)));
+    let sweep = time(|| drop(optimiser.sweep(&nodes, Offer::Any, 0.0)));
     [bare, sweep, tally, weigh, make].map(|nanoseconds| nanoseconds / f64::from(10 * n_nodes))
 }
 

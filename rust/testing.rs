@@ -2,7 +2,7 @@
 
 use crate::graph::{Edge, Multigraph, n_labels};
 use crate::math::random::Rng;
-use crate::objective::Objective;
+use crate::objective::{Objective, Priors};
 use crate::state::Partitions;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -19,12 +19,9 @@ pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
 }
 
 pub fn every_objective() -> impl Iterator<Item = Objective> {
-    (0..16).map(|bits| Objective {
-        independent: bits & 1 != 0,
-        degree_corrected: bits & 2 != 0,
-        nested: bits & 4 != 0,
-        paper_priors: bits & 8 != 0,
-    })
+    let of =
+        |priors| (0..8).map(move |n| Objective::new(n & 1 != 0, n & 2 != 0, n & 4 != 0, priors));
+    Priors::ALL.iter().map(|named| named.1).flat_map(of)
 }
 
 /// Small multigraphs with loops, parallel edges (now and then very many) and nodes without edges.

@@ -66,7 +66,7 @@ def test_fits_run_from_several_threads_at_once():
 def test_a_forked_child_works_or_says_why_not(tmp_path):
     code = """
         import multiprocessing
-        from layersbm import forks
+        from layersbm.base import forks
 
         def planted():
             return sbm.generate.planted(nodes=20, edges=99, seed=1).network

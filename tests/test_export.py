@@ -12,7 +12,7 @@ import networkx as nx
 import polars as pl
 import pytest
 from layersbm.cli import main
-from layersbm.io.export.tables import as_csv, without_guards
+from layersbm.export.flat import as_csv, without_guards
 
 LABELS = ["=1+1", "<b>&\"x'</b>", "007", "7", "@a\nb", "-2", "x;=1", "Zoë\t\\"]
 EDGES = pl.DataFrame(

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 from enumeration import groupings
 from layersbm import _core
-from layersbm.layers.rebinning import rebin
+from layersbm.search.bins.rebinning import rebin
 from layersbm.search.options import Options
 from layersbm.search.problem import Problem
 from layersbm.search.search import Search

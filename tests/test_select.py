@@ -7,12 +7,11 @@ import layersbm as sbm
 import numpy as np
 import polars as pl
 import pytest
-from layersbm.coded import Solution
-from layersbm.layers.race import Race
+from layersbm.data.solution import Solution, with_overlap
+from layersbm.fitting.race import Race
 from layersbm.result.ranking import Entry
 from layersbm.search.options import Options
 from layersbm.search.task import Outcome, Task
-from layersbm.solution import with_overlap
 
 HIDDEN = sbm.generate.hidden_groups(nodes=80, edges=900, seed=1).network
 

@@ -6,11 +6,11 @@ import layersbm as sbm
 import numpy as np
 import polars as pl
 import pytest
-from layersbm.arrays import tally
-from layersbm.labelling import read_labelling
-from layersbm.layers.grid import all_apart
+from layersbm.data.arrays import tally
+from layersbm.data.grid import all_apart
+from layersbm.data.solution import standardised
+from layersbm.network.labelling import read_labelling
 from layersbm.search.task import Outcome
-from layersbm.solution import standardised
 
 
 def labelled(directed, overlapping, counted):

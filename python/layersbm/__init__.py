@@ -3,66 +3,46 @@
 import importlib as _importlib
 import typing as _typing
 
+from layersbm._core import __version__ as __version__
 from layersbm.errors import InputError, Interrupted, LayerSBMError, LayerSBMWarning, OutputError
-from layersbm.fitting import fit, score
+from layersbm.fitting.fit import fit, score
 from layersbm.io import read
 from layersbm.model import Model
 from layersbm.network import Network
 from layersbm.result.fit import Fit
 
-__version__ = "0.1.0"
-
-__all__ = [
-    "Agreement",
-    "Batch",
-    "Fit",
-    "InputError",
-    "Interrupted",
-    "LayerSBMError",
-    "LayerSBMWarning",
-    "Model",
-    "Network",
-    "OutputError",
-    "Posterior",
-    "Ranking",
-    "compare",
-    "fit",
-    "fit_many",
-    "generate",
-    "load",
-    "predict",
-    "read",
-    "sample",
-    "score",
-    "select",
-]
-
 # Imported when first used, which keeps `import layersbm` quick and Matplotlib optional.
 _HOME_OF = {
-    "Agreement": "agreement",
+    "Agreement": "fitting.agreement",
     "Batch": "batch",
     "Posterior": "posterior.result",
     "Ranking": "result.ranking",
-    "compare": "agreement",
+    "compare": "fitting.agreement",
     "fit_many": "batch",
     "generate": "generate",
     "load": "storage.saving",
     "plot": "plot",
     "predict": "predict",
     "sample": "posterior.sampling",
-    "select": "layers.selection",
+    "select": "fitting.select",
 }
 
+__all__ = ["Fit", "Model", "Network", "fit", "read", "score", *sorted(_HOME_OF.keys() - {"plot"})]
+__all__ += ["InputError", "Interrupted", "LayerSBMError", "LayerSBMWarning", "OutputError"]
+
 if _typing.TYPE_CHECKING:
-    from layersbm import generate, predict
+    from layersbm import generate as generate
     from layersbm import plot as plot
-    from layersbm.agreement import Agreement, compare
-    from layersbm.batch import Batch, fit_many
-    from layersbm.layers.selection import select
-    from layersbm.posterior.result import Posterior
-    from layersbm.posterior.sampling import sample
-    from layersbm.result.ranking import Ranking
-    from layersbm.storage.saving import load
+    from layersbm import predict as predict
+    from layersbm.batch import Batch as Batch
+    from layersbm.batch import fit_many as fit_many
+    from layersbm.fitting.agreement import Agreement as Agreement
+    from layersbm.fitting.agreement import compare as compare
+    from layersbm.fitting.select import select as select
+    from layersbm.posterior.result import Posterior as Posterior
+    from layersbm.posterior.sampling import sample as sample
+    from layersbm.result.ranking import Ranking as Ranking
+    from layersbm.storage.saving import load as load
 else:
 
     def __getattr__(name):

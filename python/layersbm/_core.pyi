@@ -1,13 +1,17 @@
 """The Rust core. Private: every call releases the GIL and works on integer arrays."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from layersbm.coded import Codes
-from layersbm.posterior.request import Request
+from layersbm.data.coded import Codes
+
+__version__: str
+TERMS: list[str]
+Asked: TypeAlias = tuple[int, int, float, int]
+"""The least and the greatest number of groups, the effort and the seed."""
 
 class Graph:
     """A layered multigraph in canonical order, with parallel rows added up."""
@@ -27,7 +31,7 @@ class Objective:
     """The switches of the description length. The null model is one bin, not `independent`."""
 
     def __init__(
-        self, *, independent: bool, degree_corrected: bool, nested: bool, paper_priors: bool
+        self, *, independent: bool, degree_corrected: bool, nested: bool, priors: str
     ) -> None: ...
 
 class Control:
@@ -54,21 +58,16 @@ def search(
     objective: Objective,
     bin_of_layer: Codes,
     control: Control,
-    *,
     start: Sequence[Codes] | None,
-    n_groups: tuple[int, int],
-    effort: float,
-    seed: int,
-) -> tuple[list[Codes], bool]:
-    """Return the best levels found, never worse than a `start` within `n_groups`, and whether
-    the search ran to its end. With a `start` it improves on that and does not begin afresh.
-    """
+    asked: Asked,
+) -> list[Codes]:
+    """Return the best levels found, never worse than a `start` with a number of groups allowed."""
 
 class HeldAxis:
     """One axis of a network whose groups, hierarchy and other axis are held.
 
     The vertices of `graph` are units, each a node in one of its groups, sorted by node and group.
-    `lane_of_layer` is the bin along the other axis.
+    `stratum_of_layer` is the bin along the other axis.
     """
 
     def __init__(
@@ -78,7 +77,7 @@ class HeldAxis:
         levels: Sequence[Codes],
         node_of_unit: Codes,
         value_of_layer: Codes,
-        lane_of_layer: Codes,
+        stratum_of_layer: Codes,
         control: Control,
     ) -> None: ...
     def search(
@@ -131,17 +130,12 @@ def search_overlap(
     objective: Objective,
     bin_of_layer: Codes,
     control: Control,
-    *,
     start: Labelling,
-    n_groups: tuple[int, int],
-    effort: float,
-    seed: int,
+    asked: Asked,
 ) -> Labelling:
     """Return `start`, or a shorter labelling within `n_groups`."""
 
-def sample(
-    graph: Graph, objective: Objective, control: Control, request: Request
-) -> dict[str, Any]:
+def sample(graph: Graph, objective: Objective, control: Control, request: Any) -> dict[str, Any]:
     """Run the chains. Return the arrays of `posterior.draws.Draws` but `labels`, and the levels
     and cuts of the `best` state met. The lengths lack the prior of the bins that are held.
     """

@@ -1,12 +1,12 @@
 """The errors and warnings that layersbm raises."""
 
-from __future__ import annotations
-
 import difflib
 import sys
 import warnings
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 
 class LayerSBMError(Exception):
@@ -49,9 +49,13 @@ def warn(message: str) -> None:
     warnings.warn(message, LayerSBMWarning, stacklevel=level)
 
 
-def fit_within(given: object) -> str:
-    """Return " Pass ranking.best." for a result that holds the `Fit` that was wanted, or ""."""
-    return f" Pass {type(given).__name__.lower()}.best." if hasattr(given, "best") else ""
+def checked_kind(given: object, kind: type[T], demand: str, hint: str = "") -> T:
+    """Return `given`, or finish the sentence `demand` with what it is instead."""
+    if isinstance(given, kind):
+        return given
+    name = type(given).__name__
+    hint = f" Pass {name.lower()}.best." if hasattr(given, "best") else hint
+    raise InputError(f"{demand}, not a {name}.{hint}")
 
 
 def suggest(given: object, known: Iterable[object]) -> str:

@@ -1,11 +1,9 @@
 """The choice of objective."""
 
-from __future__ import annotations
-
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, get_args
 
-from layersbm.checks import checks_keywords, flag, one_of
+from layersbm.base.checks import checks_keywords, flag, one_of
 from layersbm.errors import InputError
 
 Layers = Literal["independent", "covariates", "null"]

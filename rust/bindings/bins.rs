@@ -2,7 +2,7 @@
 
 use super::control::Control;
 use super::inputs::{Codes, Graph, NewCodes, Objective, labels, partitions, require, values};
-use crate::bins::{self, Held, Ledger, Options, Prior, Records, Scale, Trait};
+use crate::bins::{self, Held, Increments, Options, Prior, Records, Scorer, Trait};
 use crate::graph::n_labels;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 #[pyclass(frozen, module = "layersbm._core")]
 pub struct HeldAxis {
     /// None if the control stopped before it was written.
-    ledger: Option<Ledger>,
+    increments: Option<Increments>,
     control: Py<Control>,
 }
 
@@ -24,7 +24,7 @@ impl HeldAxis {
         levels: Vec<Codes>,
         node_of_unit: Codes,
         value_of_layer: Codes,
-        lane_of_layer: Codes,
+        stratum_of_layer: Codes,
         control: Py<Control>,
     ) -> PyResult<Self> {
         let (py, graph, objective) = (node_of_unit.py(), &graph.0, objective.0);
@@ -33,12 +33,12 @@ impl HeldAxis {
         let is_sorted = nodes.iter().zip(&levels[0]).is_sorted_by(|a, b| a < b);
         require(is_sorted, "units must be sorted by node and group")?;
         let values = labels(&value_of_layer, graph.n_layers)?;
-        let lanes = labels(&lane_of_layer, graph.n_layers)?;
-        let ledger = py.detach(|| {
+        let strata = labels(&stratum_of_layer, graph.n_layers)?;
+        let increments = py.detach(|| {
             let held = Held::new(graph, objective, levels, nodes);
-            Ledger::new(&held, &values, &lanes, &control.get().0)
+            Increments::new(&held, &values, &strata, &control.get().0)
         });
-        Ok(Self { ledger, control })
+        Ok(Self { increments, control })
     }
 
     #[pyo3(signature = (start, prior, *, ordered, rounds, least_gain, seed))]
@@ -52,19 +52,20 @@ impl HeldAxis {
         seed: u64,
     ) -> PyResult<NewCodes<'py>> {
         let (py, control) = (start.py(), &self.control.get().0);
-        let Some(ledger) = &self.ledger else { return Ok((*start).clone()) };
-        let start = labels(&start, ledger.n_values())?;
+        let Some(increments) = &self.increments else { return Ok((*start).clone()) };
+        let start = labels(&start, increments.n_values())?;
         require(!ordered || start.is_sorted(), "the bins of an ordered axis must be ranges")?;
         let prior = Prior { by_count: prior.0, by_size: prior.1 };
         let options = Options { ordered, rounds, least_gain, seed };
-        let search = || bins::search(&Scale::new(ledger, prior, control), &start, &options);
+        let search = || bins::search(&Scorer::new(increments, prior, control), &start, &options);
         Ok(PyArray1::from_vec(py, py.detach(|| control.run(search))))
     }
 
     fn merging_costs<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
         let control = &self.control.get().0;
-        let weigh = |ledger| bins::merging_costs(&Scale::new(ledger, Prior::default(), control));
-        let costs = py.detach(|| control.run(|| self.ledger.as_ref().map(weigh)));
+        let weigh =
+            |increments| bins::merging_costs(&Scorer::new(increments, Prior::default(), control));
+        let costs = py.detach(|| control.run(|| self.increments.as_ref().map(weigh)));
         PyArray1::from_vec(py, costs.unwrap_or_default())
     }
 }

@@ -1,11 +1,12 @@
 //! Scoring and searching for groups, with the bins given.
 
 use super::control::Control;
-use super::inputs::{Codes, Graph, NewCodes, Objective, labels, partitions, require, to_arrays};
-use crate::search::{GroupRange, Options};
+use super::inputs::{
+    Asked, Codes, Graph, NewCodes, Objective, by_name, labels, options, partitions, to_arrays,
+};
 use crate::state::State;
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict};
+use pyo3::types::PyDict;
 
 #[pyfunction]
 pub fn score<'py>(
@@ -20,29 +21,23 @@ pub fn score<'py>(
     let levels = partitions(&levels, graph.0.n_nodes, objective.nested)?;
     let control = Control::new(1, None)?.0;
     let weigh = || State::new(&graph.items(objective, bin_of_layer), &levels, 0).terms();
-    py.detach(|| control.run(weigh)).named().into_py_dict(py)
+    by_name(py, py.detach(|| control.run(weigh)))
 }
 
 #[pyfunction]
-#[pyo3(signature = (graph, objective, bin_of_layer, control, *, start, n_groups, effort, seed))]
-#[expect(clippy::too_many_arguments, reason = "Python passes the options by keyword")]
 pub fn search<'py>(
     graph: &Graph,
     objective: &Objective,
     bin_of_layer: Codes<'py>,
     control: &Control,
     start: Option<Vec<Codes>>,
-    n_groups: (usize, usize),
-    effort: f64,
-    seed: u64,
-) -> PyResult<(Vec<NewCodes<'py>>, bool)> {
+    asked: Asked,
+) -> PyResult<Vec<NewCodes<'py>>> {
     let (py, objective, control) = (bin_of_layer.py(), objective.0, &control.0);
     let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
     let start =
         start.map(|start| partitions(&start, graph.0.n_nodes, objective.nested)).transpose()?;
-    let range = GroupRange { least: n_groups.0, most: n_groups.1 };
-    require((1..=range.most.min(graph.0.n_nodes)).contains(&range.least), "impossible n_groups")?;
-    let options = Options { range, effort, seed };
+    let options = options(graph, asked)?;
     let found = py.detach(|| {
         control.run(|| {
             *control.progress() = None;
@@ -50,5 +45,5 @@ pub fn search<'py>(
             crate::search::search(&items, start.as_ref(), &options, control)
         })
     });
-    Ok((to_arrays(py, found), !control.stopped()))
+    Ok(to_arrays(py, found))
 }

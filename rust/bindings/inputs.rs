@@ -1,11 +1,13 @@
 //! Arrays and options from Python, checked so that the core can trust them.
 
 use crate::graph::{Edge, Multigraph, n_labels};
-use crate::objective;
+use crate::objective::{self, NAMES, Priors, Terms};
+use crate::search::{GroupRange, Options};
 use crate::state::{Items, Partitions};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -115,8 +117,32 @@ pub struct Objective(pub objective::Objective);
 #[pymethods]
 impl Objective {
     #[new]
-    #[pyo3(signature = (*, independent, degree_corrected, nested, paper_priors))]
-    fn new(independent: bool, degree_corrected: bool, nested: bool, paper_priors: bool) -> Self {
-        Self(objective::Objective { independent, degree_corrected, nested, paper_priors })
+    #[pyo3(signature = (*, independent, degree_corrected, nested, priors))]
+    fn new(
+        independent: bool,
+        degree_corrected: bool,
+        nested: bool,
+        priors: &str,
+    ) -> PyResult<Self> {
+        let named = Priors::ALL.iter().find(|named| named.0 == priors);
+        let priors = named.ok_or_else(|| PyValueError::new_err("no such priors"))?.1;
+        Ok(Self(objective::Objective::new(independent, degree_corrected, nested, priors)))
     }
 }
+
+/// The terms by name.
+pub fn by_name(py: Python<'_>, terms: Terms) -> PyResult<Bound<'_, PyDict>> {
+    let named = NAMES.iter().zip(terms.0);
+    let total =
+        |name| named.clone().filter(|term| term.0 == name).fold(0.0, |sum, term| sum + term.1);
+    NAMES.iter().map(|name| (name, total(name))).into_py_dict(py)
+}
+
+/// The options of a search, which Python passes as a tuple.
+pub fn options(graph: &Graph, (least, most, effort, seed): Asked) -> PyResult<Options> {
+    require((1..=most.min(graph.0.n_nodes)).contains(&least), "impossible n_groups")?;
+    Ok(Options { range: GroupRange { least, most }, effort, seed })
+}
+
+/// The least and the greatest number of groups, the effort and the seed.
+pub type Asked = (usize, usize, f64, u64);

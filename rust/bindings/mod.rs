@@ -15,6 +15,8 @@ use pyo3::prelude::*;
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     crate::math::prepare_tables();
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("TERMS", crate::objective::NAMES)?;
     module.add_class::<bins::HeldAxis>()?;
     module.add_function(wrap_pyfunction!(bins::place_cuts, module)?)?;
     module.add_class::<control::Control>()?;

@@ -2,24 +2,21 @@
 
 use super::control::Control;
 use super::inputs::{
-    Codes, Graph, NewCodes, Objective, labels, partitions, require, to_arrays, values,
+    Asked, Codes, Graph, NewCodes, Objective, by_name, labels, options, partitions, require,
+    to_arrays, values,
 };
 use crate::graph::Edge;
 use crate::overlap::{self, Setting, Strand};
-use crate::search::{GroupRange, Options};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict};
+use pyo3::types::PyDict;
 
 /// The source, target, layer and count of some rows.
 type Rows<'py> = [Codes<'py>; 4];
 
 fn edges(rows: &Rows) -> PyResult<Vec<Edge>> {
     let [source, target, layer, count] = rows.each_ref().map(values);
-    require(
-        [target.len(), layer.len(), count.len()] == [source.len(); 3],
-        "the columns differ in length",
-    )?;
+    let lengths = [target.len(), layer.len(), count.len()];
+    require(lengths == [source.len(); 3], "the columns differ in length")?;
     let edge = |row: usize| Edge {
         source: source[row],
         target: target[row],
@@ -38,10 +35,8 @@ impl Labelling {
     fn new(graph: &Graph, rows: Rows, groups: [Codes; 2], levels: Vec<Codes>) -> PyResult<Self> {
         let (py, graph, edges) = (groups[0].py(), &graph.0, edges(&rows)?);
         let [at_source, at_target] = groups.each_ref().map(values);
-        require(
-            [at_source.len(), at_target.len()] == [edges.len(); 2],
-            "one label for each is needed",
-        )?;
+        let lengths = [at_source.len(), at_target.len()];
+        require(lengths == [edges.len(); 2], "one label for each is needed")?;
         let of_node = levels.first().map(values).unwrap_or_default().into_owned();
         require(of_node.len() == graph.n_nodes, "one label for each is needed")?;
         let strands = (0..edges.len())
@@ -51,10 +46,7 @@ impl Labelling {
             py.detach(|| overlap::Labelling::new(strands.collect(), vec![of_node], graph.directed));
         require(labelling.covers(graph), "these are not the edges of the graph")?;
         let n_groups = labelling.n_groups();
-        require(
-            n_groups <= graph.n_nodes + 2 * edges.len(),
-            "labels must be numbered without gaps",
-        )?;
+        require(n_groups <= graph.n_nodes + 2 * edges.len(), "the labels have gaps")?;
         if levels.len() > 1 {
             labelling.levels.extend(partitions(&levels[1..], n_groups, true)?);
         }
@@ -69,13 +61,9 @@ impl Labelling {
         let (py, edges) = (rows[0].py(), edges(&rows)?);
         let dealt = py.detach(|| self.0.clone().deal(edges.into_iter(), graph.0.directed));
         let mut columns = vec![Vec::new(); 4];
-        for (row, [r, s], count) in
-            dealt.ok_or_else(|| PyValueError::new_err("these are not the edges of the graph"))?
-        {
-            columns
-                .iter_mut()
-                .zip([row, r, s, count])
-                .for_each(|(column, value)| column.push(value));
+        require(dealt.is_some(), "these are not the edges of the graph")?;
+        for (row, [r, s], count) in dealt.into_iter().flatten() {
+            columns.iter_mut().zip([row, r, s, count]).for_each(|(column, x)| column.push(x));
         }
         Ok(to_arrays(py, columns))
     }
@@ -104,27 +92,21 @@ pub fn score_overlap<'py>(
     let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
     let control = Control::new(1, None)?.0;
     let weigh = || overlap::score(&Setting::new(&graph.0, objective.0, &bin_of_layer), &labelling);
-    py.detach(|| control.run(weigh)).named().into_py_dict(py)
+    by_name(py, py.detach(|| control.run(weigh)))
 }
 
 #[pyfunction]
-#[pyo3(signature = (graph, objective, bin_of_layer, control, *, start, n_groups, effort, seed))]
-#[expect(clippy::too_many_arguments, reason = "Python passes the options by keyword")]
 pub fn search_overlap(
     graph: &Graph,
     objective: &Objective,
     bin_of_layer: Codes,
     control: &Control,
     start: &Labelling,
-    n_groups: (usize, usize),
-    effort: f64,
-    seed: u64,
+    asked: Asked,
 ) -> PyResult<Labelling> {
     let (py, start, control) = (bin_of_layer.py(), start.under(graph, objective)?, &control.0);
     let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
-    let range = GroupRange { least: n_groups.0, most: n_groups.1 };
-    require((1..=range.most.min(graph.0.n_nodes)).contains(&range.least), "impossible n_groups")?;
-    let options = Options { range, effort, seed };
+    let options = options(graph, asked)?;
     let search = || {
         let setting = Setting::new(&graph.0, objective.0, &bin_of_layer);
         overlap::search(&setting, start, &options, control)

@@ -6,10 +6,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 
 #[pyclass(module = "layersbm._core")]
-pub struct Predictor {
-    inner: crate::edgewise::Predictor,
-    n_nodes: usize,
-}
+pub struct Predictor(crate::edgewise::Predictor, usize);
 
 #[pymethods]
 impl Predictor {
@@ -25,7 +22,7 @@ impl Predictor {
         require(bins.len() == graph.n_layers, "one label for each is needed")?;
         let levels = partitions(&levels, graph.n_nodes, objective.nested)?;
         let inner = py.detach(|| crate::edgewise::Predictor::new(graph, objective, &bins, &levels));
-        Ok(Self { inner, n_nodes: graph.n_nodes })
+        Ok(Self(inner, graph.n_nodes))
     }
 
     #[pyo3(signature = (source, target, bin, *, present))]
@@ -40,8 +37,8 @@ impl Predictor {
         let (source, target, bin) = (values(&source), values(&target), values(&bin));
         require([target.len(), bin.len()] == [source.len(); 2], "the columns differ in length")?;
         let n_nodes = n_labels(&source).max(n_labels(&target));
-        require(n_nodes <= self.n_nodes, "a code is out of range")?;
-        let one = |row: usize| self.inner.log_odds(source[row], target[row], bin[row], present);
+        require(n_nodes <= self.1, "a code is out of range")?;
+        let one = |row: usize| self.0.log_odds(source[row], target[row], bin[row], present);
         Ok(PyArray1::from_vec(py, py.detach(|| (0..source.len()).map(one).collect())))
     }
 }

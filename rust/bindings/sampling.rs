@@ -5,24 +5,24 @@ use super::inputs::{
     Codes, Graph, NewCodes, Objective, labels, partitions, require, to_arrays, values,
 };
 use crate::graph::n_labels;
-use crate::sample::{Axis, Bins, Draw, Move, Settings, Target};
+use crate::sample::{Axis, Bins, Draw, MoveKind, Settings, Target};
 use crate::state::Partitions;
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-/// The attributes of a `layersbm.posterior.request.Request`.
+/// The range of the number of groups, and the seed; each layer's value along each axis and, if it is
+/// cut, its prior for each number of cuts; and the levels and bins of each chain.
+type Request<'py> = ((u32, u32), u64, Vec<Cuttable<'py>>, Vec<[Vec<Codes<'py>>; 2]>, Chains);
+type Cuttable<'py> = (Codes<'py>, Option<Vec<f64>>);
+
 #[derive(FromPyObject)]
-pub struct Request<'py> {
-    axes: Vec<(Codes<'py>, Option<Vec<f64>>)>,
-    starts: Vec<(Vec<Codes<'py>>, Vec<Codes<'py>>)>,
-    n_groups: (u32, u32),
+pub struct Chains {
     draws: usize,
     burn_in: usize,
     thin: usize,
     moves: Vec<String>,
-    seed: u64,
 }
 
 #[pyfunction]
@@ -34,16 +34,16 @@ pub fn sample<'py>(
     request: Request<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (graph, objective, control) = (&graph.0, objective.0, &control.0);
-    let Request { draws, burn_in, thin, seed, n_groups, .. } = request;
-    require(draws > 0 && thin > 0 && !request.starts.is_empty(), "nothing to draw")?;
-    require(request.axes.len() <= 2, "at most two axes")?;
-    let moves = request.moves.iter().map(|name| named_move(name)).collect::<PyResult<_>>()?;
+    let (n_groups, seed, axes, begun, Chains { draws, burn_in, thin, moves }) = request;
+    require(draws > 0 && thin > 0 && !begun.is_empty(), "nothing to draw")?;
+    require(axes.len() <= 2, "at most two axes")?;
+    let moves = moves.iter().map(|name| named_move(name)).collect::<PyResult<_>>()?;
     let settings = Settings { draws, burn_in, thin, moves, seed };
-    let axes = (request.axes.iter())
+    let axes = (axes.iter())
         .map(|(of_layer, prior)| Ok((labels(of_layer, graph.n_layers)?, prior.clone())))
         .collect::<PyResult<Vec<_>>>()?;
     let mut starts: Vec<(Partitions, Bins)> = Vec::new();
-    for (levels, bins) in &request.starts {
+    for [levels, bins] in &begun {
         let bins: Bins = bins.iter().map(|bins| values(bins).into_owned()).collect();
         require(bins.len() == axes.len(), "each axis needs its bins")?;
         for ((of_layer, prior), bins) in axes.iter().zip(&bins) {
@@ -79,13 +79,13 @@ pub fn align<'py>(
     Ok(ragged(py, labels.into_iter()))
 }
 
-fn named_move(name: &str) -> PyResult<Move> {
+fn named_move(name: &str) -> PyResult<MoveKind> {
     Ok(match name {
-        "single" => Move::Single,
-        "merge_split" => Move::MergeSplit,
-        "resplit" => Move::Resplit,
-        "shift_cut" => Move::ShiftCut,
-        "toggle_cut" => Move::ToggleCut,
+        "single" => MoveKind::Single,
+        "merge_split" => MoveKind::MergeSplit,
+        "resplit" => MoveKind::Resplit,
+        "shift_cut" => MoveKind::ShiftCut,
+        "toggle_cut" => MoveKind::ToggleCut,
         _ => return Err(PyValueError::new_err("no such move")),
     })
 }

@@ -6,8 +6,9 @@
 
 use super::Options;
 use super::paths::{BAND, Paths, Span};
-use super::scale::{Binning, NOISE, Scale};
+use super::scorer::{Binning, Scorer};
 use crate::graph::n_labels;
+use crate::math::NEGLIGIBLE;
 use crate::math::random::Rng;
 use rayon::prelude::*;
 
@@ -21,16 +22,16 @@ const REACH: usize = 4;
 /// Up to this much work, every range of values is a candidate.
 const COMPLETE_WORK: usize = 1 << 18;
 
-pub fn search(scale: &Scale, best: &mut Binning, options: &Options, rng: &mut Rng) {
+pub fn search(scorer: &Scorer, best: &mut Binning, options: &Options, rng: &mut Rng) {
     let mut rounds_left = options.rounds;
     while rounds_left > 0 {
         let (before, bins_before) = (best.length, n_labels(&best.bins));
-        for bounds in chains(scale, best, rng) {
-            best.improve(scale.weigh(&bins_within(&bounds)));
+        for bounds in chains(scorer, best, rng) {
+            best.improve(scorer.weigh(&bins_within(&bounds)));
         }
         let mut bounds = bounds_of(&best.bins);
-        slide(scale, best, &mut bounds);
-        best.improve(scale.weigh(&bins_within(&bounds)));
+        slide(scorer, best, &mut bounds);
+        best.improve(scorer.weigh(&bins_within(&bounds)));
         if best.length >= before - options.least_gain {
             break;
         }
@@ -62,10 +63,10 @@ struct Grid {
 }
 
 impl Grid {
-    fn new(scale: &Scale, bins: &[u32], rng: &mut Rng) -> Self {
-        let (ledger, present) = (scale.ledger, bounds_of(bins));
-        let is_complete = ledger.n_values() * ledger.n_bumps() <= COMPLETE_WORK;
-        let edges_before = ledger.edges_before();
+    fn new(scorer: &Scorer, bins: &[u32], rng: &mut Rng) -> Self {
+        let (increments, present) = (scorer.increments, bounds_of(bins));
+        let is_complete = increments.n_values() * increments.n_entries() <= COMPLETE_WORK;
+        let edges_before = &increments.edges_before;
         let most_pieces = (MARKS / (present.len() - 1)).max(LEAST_PIECES);
         let (mut values, mut bounds, mut bins_before) = (Vec::new(), Vec::new(), Vec::new());
         for (bin, ends) in present.windows(2).enumerate() {
@@ -124,14 +125,14 @@ impl Grid {
 }
 
 /// The bounds of the best chains of candidates: one, or several where their cost is an estimate.
-fn chains(scale: &Scale, present: &Binning, rng: &mut Rng) -> Vec<Vec<usize>> {
-    let grid = Grid::new(scale, &present.bins, rng);
+fn chains(scorer: &Scorer, present: &Binning, rng: &mut Rng) -> Vec<Vec<usize>> {
+    let grid = Grid::new(scorer, &present.bins, rng);
     let spans_at = |mark: usize| {
         [grid.ends_after(mark), grid.starts_before(mark)].into_iter().flat_map({
             let grid = &grid;
             move |others| {
                 let stops = others.iter().map(|&other| grid.values[other]);
-                let costs = scan(scale, present, grid.values[mark], stops);
+                let costs = scan(scorer, present, grid.values[mark], stops);
                 others.into_iter().zip(costs).map(move |(other, nats)| Span {
                     from: mark.min(other) as u32,
                     to: mark.max(other) as u32,
@@ -141,18 +142,18 @@ fn chains(scale: &Scale, present: &Binning, rng: &mut Rng) -> Vec<Vec<usize>> {
         })
     };
     let spans = (0..grid.values.len()).into_par_iter().flat_map_iter(spans_at).collect();
-    let Some(paths) = Paths::new(spans, &grid.bins_before, scale.control) else {
+    let Some(paths) = Paths::new(spans, &grid.bins_before, scorer.control) else {
         return Vec::new();
     };
     let allowed: Vec<(usize, f64)> = (paths.ends())
-        .map(|(n_bins, nats)| (n_bins, nats + scale.prior.count(n_bins)))
+        .map(|(n_bins, nats)| (n_bins, nats + scorer.prior.count(n_bins)))
         .filter(|(_, nats)| nats.is_finite())
         .collect();
     let best = allowed.iter().min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0);
     let now = grid.bounds.len() - 1;
     let is_worth_weighing = |n_bins: usize| {
         let step = n_bins.abs_diff(now);
-        Some(n_bins) == best || scale.presence.is_some() && (step == 0 || step.is_power_of_two())
+        Some(n_bins) == best || scorer.presence.is_some() && (step == 0 || step.is_power_of_two())
     };
     let counts = allowed.iter().map(|end| end.0).filter(|&n_bins| is_worth_weighing(n_bins));
     counts.map(|n| paths.marks(n).iter().map(|&mark| grid.values[mark]).collect()).collect()
@@ -161,19 +162,19 @@ fn chains(scale: &Scale, present: &Binning, rng: &mut Rng) -> Vec<Vec<usize>> {
 /// The costs of the bins between `origin` and each of `stops`, which lead away from it.
 /// Cut short if the search is stopped.
 fn scan(
-    scale: &Scale,
+    scorer: &Scorer,
     present: &Binning,
     origin: usize,
     stops: impl Iterator<Item = usize>,
 ) -> Vec<f64> {
-    scale.with_tally(|tally| {
+    scorer.with_counts(|counts| {
         let (mut costs, mut reached) = (Vec::new(), origin);
         for stop in stops {
-            if costs.len() % 64 == 0 && scale.control.stopped() {
+            if costs.len() % 64 == 0 && scorer.control.stopped() {
                 break;
             }
-            tally.add(reached.min(stop)..reached.max(stop));
-            costs.push(present.estimate(tally.cost()));
+            counts.add(reached.min(stop)..reached.max(stop));
+            costs.push(present.estimate(counts.cost()));
             reached = stop;
         }
         costs
@@ -181,7 +182,7 @@ fn scan(
 }
 
 /// Moves each cut to the best place near it: every other one at a time, as these share no bin.
-fn slide(scale: &Scale, present: &Binning, bounds: &mut [usize]) {
+fn slide(scorer: &Scorer, present: &Binning, bounds: &mut [usize]) {
     for parity in [1, 2] {
         let cuts: Vec<usize> = (parity..bounds.len() - 1).step_by(2).collect();
         let best_place = |&cut: &usize| {
@@ -189,15 +190,15 @@ fn slide(scale: &Scale, present: &Binning, bounds: &mut [usize]) {
             let radius = ((high - low) / 32).max(128);
             let places = now.saturating_sub(radius).max(low + 1)..(now + radius).min(high);
             let (before, after) = rayon::join(
-                || scan(scale, present, low, places.clone()),
-                || scan(scale, present, high, places.clone().rev()),
+                || scan(scorer, present, low, places.clone()),
+                || scan(scorer, present, high, places.clone().rev()),
             );
             if before.len().min(after.len()) < places.len() {
                 return now;
             }
             let nats = |place: usize| before[place - places.start] + after[places.end - 1 - place];
             let best = places.clone().min_by(|&a, &b| nats(a).total_cmp(&nats(b)));
-            best.filter(|&best| nats(best) < nats(now) - NOISE).unwrap_or(now)
+            best.filter(|&best| nats(best) < nats(now) - NEGLIGIBLE).unwrap_or(now)
         };
         let places: Vec<usize> = cuts.par_iter().map(best_place).collect();
         cuts.into_iter().zip(places).for_each(|(cut, place)| bounds[cut] = place);

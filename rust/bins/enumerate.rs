@@ -1,6 +1,6 @@
 //! An axis with few values: every binning is weighed.
 
-use super::scale::{Binning, Scale};
+use super::scorer::{Binning, Scorer};
 use crate::graph::n_labels;
 use rayon::prelude::*;
 
@@ -10,14 +10,14 @@ const MOST_UNORDERED: usize = 7;
 const MOST_WORK: usize = 1 << 26;
 
 /// The best of all binnings, or None if they are too many.
-pub fn best(scale: &Scale, ordered: bool) -> Option<Binning> {
-    let n_values = scale.ledger.n_values();
+pub fn best(scorer: &Scorer, ordered: bool) -> Option<Binning> {
+    let n_values = scorer.increments.n_values();
     if n_values > if ordered { MOST_ORDERED } else { MOST_UNORDERED } {
         return None;
     }
     let mut binnings = all_binnings(n_values, ordered);
-    binnings.retain(|bins| scale.prior.count(n_labels(bins)).is_finite());
-    if scale.presence.as_ref().is_some_and(|p| p.size() * binnings.len() > MOST_WORK) {
+    binnings.retain(|bins| scorer.prior.count(n_labels(bins)).is_finite());
+    if scorer.presence.as_ref().is_some_and(|p| p.size() * binnings.len() > MOST_WORK) {
         return None;
     }
     let mut subsets: Vec<u32> = binnings.iter().flat_map(|bins| subsets_of(bins)).collect();
@@ -25,17 +25,17 @@ pub fn best(scale: &Scale, ordered: bool) -> Option<Binning> {
     subsets.dedup();
     let weigh_subset = |&subset: &u32| {
         let values: Vec<u32> = (0..n_values as u32).filter(|v| subset >> v & 1 == 1).collect();
-        (!scale.control.stopped()).then(|| scale.cost(&values).nats)
+        (!scorer.control.stopped()).then(|| scorer.cost(&values).nats)
     };
     let costs: Vec<f64> = subsets.par_iter().map(weigh_subset).collect::<Option<_>>()?;
     let weigh = |bins: &Vec<u32>| {
         let cost = |subset| costs[subsets.partition_point(|&other| other < subset)];
-        let (membership, prior) = (!scale.control.stopped()).then(|| scale.overhead(bins))?;
+        let (membership, prior) = (!scorer.control.stopped()).then(|| scorer.overhead(bins))?;
         Some(subsets_of(bins).into_iter().map(cost).sum::<f64>() + membership + prior)
     };
     let lengths: Vec<f64> = binnings.par_iter().map(weigh).collect::<Option<_>>()?;
     let (_, bins) = lengths.iter().zip(&binnings).min_by(|a, b| a.0.total_cmp(b.0))?;
-    Some(scale.weigh(bins))
+    Some(scorer.weigh(bins))
 }
 
 fn all_binnings(n_values: usize, ordered: bool) -> Vec<Vec<u32>> {

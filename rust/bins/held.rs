@@ -12,11 +12,12 @@ pub struct Held<'a> {
     /// Each unit's group, and the levels above, the root included.
     levels: Partitions,
     sizes: Vec<Vec<u32>>,
-    node_of_unit: Vec<u32>,
+    pub node_of_unit: Vec<u32>,
     first_units: Vec<usize>,
-    mixture_of_node: Vec<u32>,
-    mixture_sizes: Vec<u32>,
-    mixtures_with: Vec<u32>,
+    /// The number of each node's set of groups; the nodes with each set; the sets with each group.
+    pub mixture_of_node: Vec<u32>,
+    pub mixture_sizes: Vec<u32>,
+    pub mixtures_with: Vec<u32>,
 }
 
 impl<'a> Held<'a> {
@@ -53,30 +54,12 @@ impl<'a> Held<'a> {
         }
     }
 
-    pub fn n_nodes(&self) -> usize {
-        self.mixture_of_node.len()
-    }
-
-    pub fn node(&self, unit: u32) -> u32 {
-        self.node_of_unit[unit as usize]
-    }
-
     pub fn group(&self, unit: u32) -> u32 {
         self.levels[0][unit as usize]
     }
 
     pub fn groups_of(&self, node: u32) -> &[u32] {
         &self.levels[0][self.first_units[node as usize]..self.first_units[node as usize + 1]]
-    }
-
-    /// The number of a node's set of groups, and how many nodes have that set.
-    pub fn mixture(&self, node: u32) -> (u32, u32) {
-        let mixture = self.mixture_of_node[node as usize];
-        (mixture, self.mixture_sizes[mixture as usize])
-    }
-
-    pub fn mixtures_with(&self, group: u32) -> u32 {
-        self.mixtures_with[group as usize]
     }
 
     /// None for the root.

@@ -1,10 +1,11 @@
 //! The search of an unordered axis: bins are merged, and values are moved between them.
 
 use super::Options;
-use super::scale::{Binning, NOISE, Scale, just};
+use super::counts::BinCounts;
+use super::scorer::{Binning, Scorer, just};
 use super::shortlist::Shortlists;
-use super::tally::Tally;
 use crate::graph::{Buckets, n_labels};
+use crate::math::NEGLIGIBLE;
 use rayon::prelude::*;
 
 /// Merging keeps a table of all pairs of bins.
@@ -13,17 +14,17 @@ const MOST_SEEDS: usize = 256;
 /// With the membership term, each step is weighed exactly once the bins are this few.
 const MOST_TO_WEIGH: usize = 48;
 
-pub fn search(scale: &Scale, best: &mut Binning, options: &Options) {
+pub fn search(scorer: &Scorer, best: &mut Binning, options: &Options) {
     let mut starts = vec![best.bins.clone()];
     if options.rounds > 1 || best.length.is_infinite() {
-        starts.push(finest(scale, best));
+        starts.push(finest(scorer, best));
         starts.dedup();
     }
     for start in starts {
-        let mut found = merge_down(scale, best, &start);
+        let mut found = merge_down(scorer, best, &start);
         for _ in 0..2 * options.rounds {
             let before = found.length;
-            if !move_values(scale, &mut found) || found.length >= before - options.least_gain {
+            if !move_values(scorer, &mut found) || found.length >= before - options.least_gain {
                 break;
             }
         }
@@ -33,22 +34,22 @@ pub fn search(scale: &Scale, best: &mut Binning, options: &Options) {
 
 /// Weighs a set of values as a bin, with its share of the prior.
 struct Bin<'a, 'b> {
-    scale: &'b Scale<'a>,
+    scorer: &'b Scorer<'a>,
     like: &'b Binning,
-    tally: &'b mut Tally<'a>,
+    counts: &'b mut BinCounts<'a>,
     size: usize,
 }
 
 impl Bin<'_, '_> {
-    fn weigh<T>(scale: &Scale, like: &Binning, values: &[u32], work: impl FnOnce(Bin) -> T) -> T {
-        scale.with_tally(|tally| {
-            values.iter().for_each(|&value| tally.add(just(value)));
-            work(Bin { scale, like, tally, size: values.len() })
+    fn weigh<T>(scorer: &Scorer, like: &Binning, values: &[u32], work: impl FnOnce(Bin) -> T) -> T {
+        scorer.with_counts(|counts| {
+            values.iter().for_each(|&value| counts.add(just(value)));
+            work(Bin { scorer, like, counts, size: values.len() })
         })
     }
 
     fn nats(&mut self, size: usize) -> f64 {
-        self.like.estimate(self.tally.cost()) + self.scale.prior.size(size)
+        self.like.estimate(self.counts.cost()) + self.scorer.prior.size(size)
     }
 
     fn alone(&mut self) -> f64 {
@@ -56,34 +57,34 @@ impl Bin<'_, '_> {
     }
 
     fn with(&mut self, values: &[u32]) -> f64 {
-        if self.scale.control.stopped() {
+        if self.scorer.control.stopped() {
             return f64::INFINITY;
         }
-        values.iter().for_each(|&value| self.tally.add(just(value)));
+        values.iter().for_each(|&value| self.counts.add(just(value)));
         let nats = self.nats(self.size + values.len());
-        values.iter().for_each(|&value| self.tally.remove(just(value)));
+        values.iter().for_each(|&value| self.counts.remove(just(value)));
         nats
     }
 
     fn without(&mut self, value: u32) -> f64 {
-        self.tally.remove(just(value));
+        self.counts.remove(just(value));
         let nats = self.nats(self.size - 1);
-        self.tally.add(just(value));
+        self.counts.add(just(value));
         nats
     }
 }
 
 /// Every value apart or, if they are too many, the largest apart and the rest where they fit best.
-fn finest(scale: &Scale, like: &Binning) -> Vec<u32> {
-    let ledger = scale.ledger;
-    let mut values: Vec<u32> = (0..ledger.n_values() as u32).collect();
+fn finest(scorer: &Scorer, like: &Binning) -> Vec<u32> {
+    let increments = scorer.increments;
+    let mut values: Vec<u32> = (0..increments.n_values() as u32).collect();
     if values.len() <= MOST_SEEDS {
         return values;
     }
-    let edges = |value: usize| ledger.edges_before()[value + 1] - ledger.edges_before()[value];
+    let edges = |value: usize| increments.edges_before[value + 1] - increments.edges_before[value];
     values.sort_by_key(|&value| std::cmp::Reverse(edges(value as usize)));
     let seeds: Vec<&[u32]> = values[..MOST_SEEDS].chunks(1).collect();
-    let mut bins: Vec<u32> = offers(scale, like, &seeds).iter().map(|offer| offer.bin).collect();
+    let mut bins: Vec<u32> = offers(scorer, like, &seeds).iter().map(|offer| offer.bin).collect();
     (0..).zip(&seeds).for_each(|(bin, seed)| bins[seed[0] as usize] = bin);
     bins
 }
@@ -91,17 +92,17 @@ fn finest(scale: &Scale, like: &Binning) -> Vec<u32> {
 /// Merges the best pair again and again, and returns the best binning on the way.
 ///
 /// The prior is highest halfway, so merging goes on while its fall could yet make up for the loss.
-fn merge_down(scale: &Scale, like: &Binning, start: &[u32]) -> Binning {
-    let mut best = scale.weigh(start);
+fn merge_down(scorer: &Scorer, like: &Binning, start: &[u32]) -> Binning {
+    let mut best = scorer.weigh(start);
     if n_labels(start) > MOST_TO_MERGE {
         return best;
     }
-    let mut pairs = Pairs::new(scale, like, start);
+    let mut pairs = Pairs::new(scorer, like, start);
     let (mut least, mut at_least) = (pairs.estimate().0, None);
-    while !scale.control.stopped() && pairs.merge_best() {
+    while !scorer.control.stopped() && pairs.merge_best() {
         let (length, without_prior) = pairs.estimate();
-        if scale.presence.is_some() && pairs.live.len() <= MOST_TO_WEIGH {
-            best.improve(scale.weigh(&pairs.labels));
+        if scorer.presence.is_some() && pairs.live.len() <= MOST_TO_WEIGH {
+            best.improve(scorer.weigh(&pairs.labels));
         } else if without_prior > least {
             break;
         }
@@ -110,14 +111,14 @@ fn merge_down(scale: &Scale, like: &Binning, start: &[u32]) -> Binning {
         }
     }
     if let Some(labels) = at_least {
-        best.improve(scale.weigh(&labels));
+        best.improve(scorer.weigh(&labels));
     }
     best
 }
 
 /// Bins on their way to being merged.
 struct Pairs<'a, 'b> {
-    scale: &'b Scale<'a>,
+    scorer: &'b Scorer<'a>,
     like: &'b Binning,
     labels: Vec<u32>,
     bins: Vec<Vec<u32>>,
@@ -127,15 +128,15 @@ struct Pairs<'a, 'b> {
 }
 
 impl<'a, 'b> Pairs<'a, 'b> {
-    fn new(scale: &'b Scale<'a>, like: &'b Binning, start: &[u32]) -> Self {
+    fn new(scorer: &'b Scorer<'a>, like: &'b Binning, start: &[u32]) -> Self {
         let n_bins = n_labels(start);
         let members = Buckets::new(start, n_bins);
         let bins: Vec<&[u32]> = (0..n_bins as u32).map(|bin| members.get(bin)).collect();
-        let shortlists = Shortlists::new(scale.ledger, &bins);
+        let shortlists = Shortlists::new(scorer.increments, &bins);
         let lists: Vec<Vec<usize>> = bins.par_iter().map(|values| shortlists.of(values)).collect();
         let row = |a: usize| {
             let is_listed = |b: usize| lists[a].contains(&b) || lists[b].contains(&a);
-            Bin::weigh(scale, like, bins[a], |mut bin| {
+            Bin::weigh(scorer, like, bins[a], |mut bin| {
                 let with = |b| if is_listed(b) { bin.with(bins[b]) } else { f64::INFINITY };
                 let mut row: Vec<f64> = (0..a).map(with).collect();
                 row.push(bin.alone());
@@ -144,12 +145,12 @@ impl<'a, 'b> Pairs<'a, 'b> {
         };
         let joint = (0..n_bins).into_par_iter().map(row).collect();
         let bins = bins.iter().map(|values| values.to_vec()).collect();
-        Self { scale, like, labels: start.to_vec(), bins, live: (0..n_bins).collect(), joint }
+        Self { scorer, like, labels: start.to_vec(), bins, live: (0..n_bins).collect(), joint }
     }
 
     /// The length with the prior, and without it.
     fn estimate(&self) -> (f64, f64) {
-        let prior = &self.scale.prior;
+        let prior = &self.scorer.prior;
         let nats: f64 = self.live.iter().map(|&bin| self.joint[bin][bin]).sum();
         let sizes: f64 = self.live.iter().map(|&bin| prior.size(self.bins[bin].len())).sum();
         (nats + prior.count(self.live.len()), nats - sizes)
@@ -157,7 +158,7 @@ impl<'a, 'b> Pairs<'a, 'b> {
 
     /// False if no pair is left.
     fn merge_best(&mut self) -> bool {
-        let Self { scale, like, labels, bins, live, joint } = self;
+        let Self { scorer, like, labels, bins, live, joint } = self;
         let pairs = (0..live.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
         let best = (pairs.map(|(i, j)| (live[i], live[j])))
             .map(|(a, b)| (joint[a][b] - joint[a][a] - joint[b][b], a, b))
@@ -168,7 +169,7 @@ impl<'a, 'b> Pairs<'a, 'b> {
         moved.iter().for_each(|&value| labels[value as usize] = kept as u32);
         bins[kept].extend(moved);
         live.retain(|&bin| bin != gone);
-        Bin::weigh(scale, like, &bins[kept], |mut bin| {
+        Bin::weigh(scorer, like, &bins[kept], |mut bin| {
             for &other in live.iter().filter(|&&other| other != kept) {
                 let is_listed = |with: usize| joint[other.max(with)][other.min(with)].is_finite();
                 if is_listed(kept) || is_listed(gone) {
@@ -190,9 +191,10 @@ struct Offer {
 }
 
 /// For each value, its best offer among `bins`, whose values are sorted.
-fn offers(scale: &Scale, like: &Binning, bins: &[&[u32]]) -> Vec<Offer> {
-    let (n_values, shortlists) = (scale.ledger.n_values(), Shortlists::new(scale.ledger, bins));
-    let list = |value| if scale.control.stopped() { Vec::new() } else { shortlists.of(&[value]) };
+fn offers(scorer: &Scorer, like: &Binning, bins: &[&[u32]]) -> Vec<Offer> {
+    let (n_values, shortlists) =
+        (scorer.increments.n_values(), Shortlists::new(scorer.increments, bins));
+    let list = |value| if scorer.control.stopped() { Vec::new() } else { shortlists.of(&[value]) };
     let lists: Vec<Vec<usize>> = (0..n_values as u32).into_par_iter().map(list).collect();
     let mut callers = vec![Vec::new(); bins.len()];
     for (value, list) in (0..).zip(lists) {
@@ -200,7 +202,7 @@ fn offers(scale: &Scale, like: &Binning, bins: &[&[u32]]) -> Vec<Offer> {
         others.for_each(|bin| callers[bin].push(value));
     }
     let changes = |(members, callers): (&&[u32], &Vec<u32>)| {
-        Bin::weigh(scale, like, members, |mut bin| {
+        Bin::weigh(scorer, like, members, |mut bin| {
             let now = bin.alone();
             let leaving: Vec<f64> = members.iter().map(|&v| bin.without(v) - now).collect();
             (leaving, callers.iter().map(|&v| bin.with(&[v]) - now).collect::<Vec<_>>())
@@ -223,24 +225,24 @@ fn offers(scale: &Scale, like: &Binning, bins: &[&[u32]]) -> Vec<Offer> {
 }
 
 /// Moves all values that gain by it at once or, if they get in each other's way, the better half.
-fn move_values(scale: &Scale, present: &mut Binning) -> bool {
+fn move_values(scorer: &Scorer, present: &mut Binning) -> bool {
     let n_bins = n_labels(&present.bins);
     if n_bins > MOST_TO_MERGE || present.length.is_infinite() {
         return false;
     }
     let members = Buckets::new(&present.bins, n_bins);
     let bins: Vec<&[u32]> = (0..n_bins as u32).map(|bin| members.get(bin)).collect();
-    let prior_change = |to: usize| scale.prior.count(to) - scale.prior.count(n_bins);
+    let prior_change = |to: usize| scorer.prior.count(to) - scorer.prior.count(n_bins);
     let mut moves = Vec::new();
-    for (value, offer) in (0..).zip(offers(scale, present, &bins)) {
+    for (value, offer) in (0..).zip(offers(scorer, present, &bins)) {
         let mut best = (offer.joining, offer.bin);
         if members.get(present.bins[value as usize]).len() == 1 {
             best.0 += prior_change(n_bins - 1);
         } else {
-            let apart = present.estimate(scale.cost(&[value])) + prior_change(n_bins + 1);
+            let apart = present.estimate(scorer.cost(&[value])) + prior_change(n_bins + 1);
             best = if apart < best.0 { (apart, n_bins as u32 + value) } else { best };
         }
-        if best.0 + offer.leaving < -NOISE {
+        if best.0 + offer.leaving < -NEGLIGIBLE {
             moves.push((best.0 + offer.leaving, value, best.1));
         }
     }
@@ -248,7 +250,7 @@ fn move_values(scale: &Scale, present: &mut Binning) -> bool {
     while !moves.is_empty() {
         let mut labels = present.bins.clone();
         moves.iter().for_each(|&(_, value, bin)| labels[value as usize] = bin);
-        if present.improve(scale.weigh(&labels)) {
+        if present.improve(scorer.weigh(&labels)) {
             return true;
         }
         moves.truncate(moves.len() / 2);

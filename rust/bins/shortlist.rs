@@ -1,7 +1,7 @@
 //! Which bins are worth weighing some values against, where there are too many to try them all.
 
-use super::ledger::Ledger;
-use super::scale::just;
+use super::increments::Increments;
+use super::scorer::just;
 use crate::math::ln;
 
 /// Lists are as long as this much work allows.
@@ -14,7 +14,7 @@ const SHARPNESS: u64 = 10;
 
 /// Ranks bins by how likely their counts make those of the values.
 pub struct Shortlists<'a> {
-    ledger: &'a Ledger,
+    increments: &'a Increments,
     n_bins: usize,
     length: usize,
     /// For each slot and bin, the logarithm of the slot's share of the bin. Empty if not needed.
@@ -22,14 +22,14 @@ pub struct Shortlists<'a> {
 }
 
 impl<'a> Shortlists<'a> {
-    pub fn new(ledger: &'a Ledger, bins: &[&[u32]]) -> Self {
-        let (n_bins, length) = (bins.len(), (WORK / ledger.n_bumps()).max(SHORTEST));
-        let mut lists = Self { ledger, n_bins, length, ln_shares: Vec::new() };
+    pub fn new(increments: &'a Increments, bins: &[&[u32]]) -> Self {
+        let (n_bins, length) = (bins.len(), (WORK / increments.n_entries()).max(SHORTEST));
+        let mut lists = Self { increments, n_bins, length, ln_shares: Vec::new() };
         if length < n_bins {
             lists.ln_shares = vec![0.0; SLOTS * n_bins];
             for (bin, values) in bins.iter().enumerate() {
                 let mut counts = [1; SLOTS];
-                for (slot, count) in slots(ledger, values) {
+                for (slot, count) in slots(increments, values) {
                     counts[slot] += SHARPNESS * u64::from(count);
                 }
                 let ln_total = ln(counts.iter().sum());
@@ -45,7 +45,7 @@ impl<'a> Shortlists<'a> {
         let mut bins: Vec<usize> = (0..self.n_bins).collect();
         if self.length < self.n_bins {
             let mut scores = vec![0.0f32; self.n_bins];
-            for (slot, count) in slots(self.ledger, values) {
+            for (slot, count) in slots(self.increments, values) {
                 let row = &self.ln_shares[slot * self.n_bins..];
                 scores.iter_mut().zip(row).for_each(|(score, ln)| *score += count as f32 * ln);
             }
@@ -58,7 +58,7 @@ impl<'a> Shortlists<'a> {
     }
 }
 
-fn slots(ledger: &Ledger, values: &[u32]) -> impl Iterator<Item = (usize, u32)> {
-    let bumps = values.iter().flat_map(|&value| ledger.bumps(just(value)));
-    bumps.map(|bump| (bump.counter as usize % SLOTS, bump.count))
+fn slots(increments: &Increments, values: &[u32]) -> impl Iterator<Item = (usize, u32)> {
+    let entries = values.iter().flat_map(|&value| increments.entries(just(value)));
+    entries.map(|increment| (increment.counter as usize % SLOTS, increment.count))
 }

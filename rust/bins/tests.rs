@@ -11,11 +11,16 @@ use crate::testing::{
 };
 use proptest::prelude::*;
 
-/// A ledger with a value for each layer.
-fn ledger(graph: &Multigraph, objective: Objective, levels: &Partitions, on: &Control) -> Ledger {
+/// A table of increments with a value for each layer.
+fn increments(
+    graph: &Multigraph,
+    objective: Objective,
+    levels: &Partitions,
+    on: &Control,
+) -> Increments {
     let held = Held::new(graph, objective, levels.clone(), (0..graph.n_nodes as u32).collect());
     let values: Vec<u32> = (0..graph.n_layers as u32).collect();
-    Ledger::new(&held, &values, &vec![0; graph.n_layers], on).unwrap()
+    Increments::new(&held, &values, &vec![0; graph.n_layers], on).unwrap()
 }
 
 proptest! {
@@ -26,26 +31,26 @@ proptest! {
         let (control, mut rng) = (Control::new(1, None).unwrap(), Rng::with_seed(seed));
         for objective in every_objective() {
             let levels = random_partitions(&mut rng, graph.n_nodes, objective.nested);
-            let ledger = ledger(&graph, objective, &levels, &control);
+            let increments = increments(&graph, objective, &levels, &control);
             let prior = Prior { by_count: vec![0.0; graph.n_layers + 1], by_size: Vec::new() };
-            let scale = Scale::new(&ledger, prior, &control);
+            let scorer = Scorer::new(&increments, prior, &control);
             let [a, b] = [(); 2].map(|()| random_labels(&mut rng, graph.n_layers));
             let whole = |bins| State::new(&Items::nodes(&graph, objective, bins), &levels, 0).length();
             control.run(|| {
-                let change = scale.weigh(&b).length - scale.weigh(&a).length;
+                let change = scorer.weigh(&b).length - scorer.weigh(&a).length;
                 assert_close(whole(&a) + change, whole(&b), 1e-8);
             });
         }
     }
 
     #[test]
-    fn a_tally_forgets_what_was_removed_or_cleared(graph in multigraphs(12, 60), seed: u64) {
+    fn a_counts_forgets_what_was_removed_or_cleared(graph in multigraphs(12, 60), seed: u64) {
         let (control, mut rng) = (Control::new(1, None).unwrap(), Rng::with_seed(seed));
         for objective in every_objective() {
             let levels = random_partitions(&mut rng, graph.n_nodes, objective.nested);
-            let ledger = ledger(&graph, objective, &levels, &control);
+            let increments = increments(&graph, objective, &levels, &control);
             let (all, cut) = (graph.n_layers, rng.usize(..=graph.n_layers));
-            let [mut fresh, mut used] = [(); 2].map(|()| Tally::new(&ledger));
+            let [mut fresh, mut used] = [(); 2].map(|()| BinCounts::new(&increments));
             fresh.add(0..cut);
             used.add(0..all);
             let size = used.cost().nats.abs();

@@ -3,17 +3,15 @@
 //! A `State` moves nodes under fixed edges; `EdgeCounts` does the reverse. Prediction adds an edge
 //! and takes it back, and the sampler carries edges across a cut.
 
-mod patterns;
 mod predict;
 
 pub use predict::Predictor;
 
 use crate::graph::{Edge, n_labels, sizes};
-use crate::math::ln_factorial;
-use crate::objective::{Cell, Objective, edges, hierarchy, layers};
-use patterns::Patterns;
+use crate::math::{bump, packed};
+use crate::objective::membership::{Set, Sets};
+use crate::objective::{Cell, Objective, hierarchy};
 use rustc_hash::FxHashMap;
-use std::hash::Hash;
 
 /// One level of the hierarchy.
 struct Tier {
@@ -36,7 +34,10 @@ pub struct EdgeCounts {
     /// The nodes by (scope, group and side, degree).
     histograms: FxHashMap<(u64, u64), u32>,
     cells: FxHashMap<(u64, u32), Cell>,
-    patterns: Option<Patterns>,
+    /// The bins in which each node has an edge, and the cost of these sets until one changes.
+    set_of_node: Vec<Set>,
+    sets: Sets,
+    membership: Option<(usize, f64)>,
 }
 
 impl EdgeCounts {
@@ -44,7 +45,8 @@ impl EdgeCounts {
     pub fn new(objective: Objective, directed: bool, partitions: &[Vec<u32>]) -> Self {
         let root = vec![0; n_labels(&partitions[partitions.len() - 1])];
         let tier = |parents: &Vec<u32>| Tier { parents: parents.clone(), sizes: sizes(parents) };
-        let has_membership = objective.independent && !objective.degree_corrected;
+        let mut sets = Sets::default();
+        sets.add(Set::default(), partitions[0].len() as i32);
         Self {
             objective,
             directed,
@@ -53,24 +55,27 @@ impl EdgeCounts {
             degrees: FxHashMap::default(),
             histograms: FxHashMap::default(),
             cells: FxHashMap::default(),
-            patterns: has_membership.then(|| Patterns::new(partitions[0].len())),
+            set_of_node: vec![Set::default(); partitions[0].len()],
+            sets,
+            membership: None,
         }
     }
 
-    /// Puts the edges into `bin`, and returns the change of all terms but `membership`.
-    pub fn add(&mut self, edge: Edge, bin: u64) -> f64 {
-        self.change_blocks(edge, bin, 1) + self.change_ends(edge, bin, 1)
-    }
-
-    /// The reverse of `add`.
-    pub fn remove(&mut self, edge: Edge, bin: u64) -> f64 {
-        self.change_blocks(edge, bin, -1) + self.change_ends(edge, bin, -1)
+    /// Puts the edges into `bin` (`sign` 1) or takes them out (−1), and returns the change of all
+    /// terms but `membership`.
+    pub fn add(&mut self, edge: Edge, bin: u64, sign: i32) -> f64 {
+        let scope = if self.objective.scopes_are_bins() { bin } else { 0 };
+        let inward = u32::from(self.directed && self.objective.counts_degrees());
+        let by = sign * edge.count as i32;
+        self.change_blocks(edge, bin, sign)
+            + (self.change_degree(scope, edge.source, 0, by)
+                + self.change_degree(scope, edge.target, inward, by))
     }
 
     /// Carries edges from one bin to another, and returns the change as `add` does.
     pub fn transfer(&mut self, edge: Edge, from: u64, to: u64) -> f64 {
-        match self.objective.independent {
-            true => self.remove(edge, from) + self.add(edge, to),
+        match self.objective.scopes_are_bins() {
+            true => self.add(edge, from, -1) + self.add(edge, to, 1),
             false => self.change_blocks(edge, from, -1) + self.change_blocks(edge, to, 1),
         }
     }
@@ -82,7 +87,9 @@ impl EdgeCounts {
 
     /// The membership term, were there this many bins.
     pub fn membership(&mut self, n_bins: usize) -> f64 {
-        self.patterns.as_mut().map_or(0.0, |patterns| patterns.length(n_bins))
+        let work_out = || (n_bins, self.objective.presence(&self.sets, n_bins as u64).total());
+        let known = self.membership.filter(|known| known.0 == n_bins).unwrap_or_else(work_out);
+        self.membership.insert(known).1
     }
 
     fn change_blocks(&mut self, edge: Edge, bin: u64, sign: i32) -> f64 {
@@ -90,65 +97,37 @@ impl EdgeCounts {
         let mut counts = [0; 2];
         for (height, (tier, blocks)) in self.tiers.iter().zip(&mut self.blocks).enumerate() {
             (r, s) = (tier.parents[r as usize], tier.parents[s as usize]);
-            let pair = if self.directed { joined(r, s) } else { joined(r.min(s), r.max(s)) };
+            let pair = if self.directed { packed(r, s) } else { packed(r.min(s), r.max(s)) };
             counts = bump(blocks, (bin, pair), sign * edge.count as i32);
             let flippable = r == s && !self.directed;
             let pairs = hierarchy::pairs(tier.sizes[r as usize], tier.sizes[s as usize], flippable);
             let [old, new] = counts.map(|count| match height {
-                0 => edges::block(count, flippable),
-                _ => hierarchy::block(pairs, count),
+                0 => self.objective.block(count, flippable).total(),
+                _ => self.objective.upper_block(count, pairs).total(),
             });
             nats += new - old;
         }
-        nats + layers::bin(counts[1].into()) - layers::bin(counts[0].into())
-    }
-
-    fn change_ends(&mut self, edge: Edge, bin: u64, sign: i32) -> f64 {
-        let scope = if self.objective.independent { bin } else { 0 };
-        let inward = u32::from(self.directed && self.objective.degree_corrected);
-        let by = sign * edge.count as i32;
-        self.change_degree(scope, edge.source, 0, by)
-            + self.change_degree(scope, edge.target, inward, by)
+        let [old, new] = counts.map(|count| self.objective.bin(count.into()).total());
+        nats + new - old
     }
 
     fn change_degree(&mut self, scope: u64, node: u32, side: u32, by: i32) -> f64 {
         let group = self.tiers[0].parents[node as usize];
         let size = self.tiers[0].sizes[group as usize];
-        let [old, new] = bump(&mut self.degrees, (scope, joined(node, side)), by);
-        let cell = self.cells.entry((scope, group)).or_default();
-        let mut nats = -self.objective.cell(cell, size);
-        let (ends, present) = (&mut cell.ends[side as usize], &mut cell.present[side as usize]);
-        *ends = ends.wrapping_add_signed(by);
-        *present = *present + u32::from(new > 0) - u32::from(old > 0);
-        if self.objective.degree_corrected {
-            nats += ln_factorial(old.into()) - ln_factorial(new.into());
-            for (degree, by) in [(old, -1), (new, 1)].into_iter().filter(|&(k, _)| k > 0) {
-                let key = (scope, joined(2 * group + side, degree));
-                let [had, has] = bump(&mut self.histograms, key, by);
-                cell.ln_repeats += ln_factorial(has.into()) - ln_factorial(had.into());
-            }
+        let [old, new] = bump(&mut self.degrees, (scope, packed(node, side)), by);
+        let (objective, cell) = (&self.objective, self.cells.entry((scope, group)).or_default());
+        let before = objective.cell(cell, size) + objective.degree(old);
+        for (degree, by) in [(old, -1), (new, 1)].into_iter().filter(|&(degree, _)| degree > 0) {
+            let key = (scope, packed(2 * group + side, degree));
+            *cell = cell.recounted(side, degree, bump(&mut self.histograms, key, by));
         }
-        if cell.ends == [0, 0] {
-            *cell = Cell::default();
+        if objective.counts_presence() && (old == 0 || new == 0) {
+            let set = &mut self.set_of_node[node as usize];
+            self.sets.add(*set, -1);
+            *set = set.with(scope, by.signum());
+            self.sets.add(*set, 1);
+            self.membership = None;
         }
-        if let Some(patterns) = self.patterns.as_mut().filter(|_| old == 0 || new == 0) {
-            patterns.toggle(node, scope, old == 0);
-        }
-        nats + self.objective.cell(cell, size)
+        (objective.cell(cell, size) + objective.degree(new)).total() - before.total()
     }
-}
-
-fn joined(high: u32, low: u32) -> u64 {
-    u64::from(high) << 32 | u64::from(low)
-}
-
-/// Changes a count, of which only non-zeros are kept. Returns the old and the new.
-fn bump<K: Hash + Eq + Copy>(counts: &mut FxHashMap<K, u32>, key: K, by: i32) -> [u32; 2] {
-    let count = counts.entry(key).or_default();
-    let [old, new] = [*count, count.wrapping_add_signed(by)];
-    *count = new;
-    if new == 0 {
-        counts.remove(&key);
-    }
-    [old, new]
 }

@@ -2,8 +2,7 @@
 
 use super::EdgeCounts;
 use crate::graph::{Edge, Multigraph};
-use crate::math::ln_multiset;
-use crate::objective::{Objective, edges};
+use crate::objective::Objective;
 
 pub struct Predictor {
     counts: EdgeCounts,
@@ -21,7 +20,7 @@ impl Predictor {
     ) -> Self {
         let mut counts = EdgeCounts::new(objective, graph.directed, partitions);
         for &edge in &graph.edges {
-            counts.add(edge, bin_of_layer[edge.layer as usize].into());
+            counts.add(edge, bin_of_layer[edge.layer as usize].into(), 1);
         }
         let n_edges = graph.layer_sizes().iter().sum();
         Self { n_bins: counts.n_bins(), counts, n_layers: graph.n_layers as u64, n_edges }
@@ -36,15 +35,17 @@ impl Predictor {
         let (edge, bin) = (Edge { source, target, layer: 0, count: 1 }, u64::from(bin));
         let counts = &mut self.counts;
         let membership = counts.membership(self.n_bins);
-        let mut nats = edges::symmetries(1, source == target && !counts.directed);
+        let mut nats =
+            counts.objective.parallel_edges(1, source == target && !counts.directed).total();
         if present {
-            counts.remove(edge, bin);
-            nats += membership - counts.membership(self.n_bins) + counts.add(edge, bin);
+            counts.add(edge, bin, -1);
+            nats += membership - counts.membership(self.n_bins) + counts.add(edge, bin, 1);
         } else {
-            nats += counts.add(edge, bin) + counts.membership(counts.n_bins()) - membership;
-            counts.remove(edge, bin);
+            nats += counts.add(edge, bin, 1) + counts.membership(counts.n_bins()) - membership;
+            counts.add(edge, bin, -1);
         }
         let others = self.n_edges - u64::from(present);
-        ln_multiset(self.n_layers, others) - ln_multiset(self.n_layers, others + 1) - nats
+        let layers = |n_edges| counts.objective.layers(n_edges, self.n_layers).total();
+        layers(others) - layers(others + 1) - nats
     }
 }

@@ -1,6 +1,7 @@
 //! Compressed rows: for each item, its edges by bin and direction.
 
 use super::{Edge, Multigraph, n_labels, prefetch};
+use crate::math::packed;
 use rayon::prelude::*;
 
 /// Numbers the ways in which an edge can meet an item: by bin and, if directed, out or in.
@@ -50,7 +51,7 @@ pub struct Link {
 impl Link {
     #[inline]
     pub fn key(&self) -> u64 {
-        u64::from(self.channel) << 32 | u64::from(self.other)
+        packed(self.channel, self.other)
     }
 }
 
@@ -60,6 +61,8 @@ pub struct Adjacency {
     pub channels: Channels,
     starts: Vec<usize>,
     links: Vec<Link>,
+    /// The runs of links that share an item and a channel.
+    n_runs: usize,
 }
 
 impl Adjacency {
@@ -98,7 +101,7 @@ impl Adjacency {
             }
         });
         starts.pop();
-        let mut adjacency = Self { channels, starts, links };
+        let mut adjacency = Self { channels, starts, links, n_runs: 0 };
         adjacency.sort_rows();
         adjacency.add_up_parallel_links();
         adjacency
@@ -110,6 +113,7 @@ impl Adjacency {
             channels: Channels { n_bins: 1, directed: false },
             starts: self.starts.clone(),
             links: self.links.iter().map(|&link| Link { channel: 0, ..link }).collect(),
+            n_runs: 0,
         };
         collapsed.sort_rows();
         collapsed.add_up_parallel_links();
@@ -134,6 +138,9 @@ impl Adjacency {
                 if kept > self.starts[item] && self.links[kept - 1].key() == link.key() {
                     self.links[kept - 1].weight += link.weight;
                 } else {
+                    let goes_on =
+                        kept > self.starts[item] && self.links[kept - 1].channel == link.channel;
+                    self.n_runs += usize::from(!goes_on);
                     self.links[kept] = link;
                     kept += 1;
                 }
@@ -143,6 +150,11 @@ impl Adjacency {
         self.starts[n_items] = kept;
         self.links.truncate(kept);
         self.links.shrink_to_fit();
+    }
+
+    /// Whether an item that is in a channel mostly has a single link there.
+    pub fn are_layers_sparse(&self) -> bool {
+        self.channels.n_bins > 1 && self.n_runs * 2 > self.n_links()
     }
 
     pub fn n_items(&self) -> usize {

@@ -1,6 +1,7 @@
 //! The degrees of the nodes. Few distinct ones occur, so each is numbered once, as a kind.
 
 use super::Adjacency;
+use crate::objective::Objective;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -22,8 +23,9 @@ pub struct Degrees {
 }
 
 impl Degrees {
-    /// Counts per bin or over all bins, and by side or with out- and in-degrees added.
-    pub fn new(adjacency: &Adjacency, per_bin: bool, by_side: bool) -> Self {
+    /// In the scopes and on the sides in which the objective counts them.
+    pub fn new(adjacency: &Adjacency, objective: &Objective) -> Self {
+        let (per_bin, by_side) = (objective.scopes_are_bins(), objective.counts_degrees());
         let channels = adjacency.channels;
         let mut numbers: FxHashMap<Degree, u32> = FxHashMap::default();
         let (mut starts, mut of_nodes) = (vec![0], Vec::new());
@@ -61,6 +63,11 @@ impl Degrees {
     #[inline]
     pub fn of(&self, node: u32) -> &[u32] {
         &self.of_nodes[self.starts[node as usize]..self.starts[node as usize + 1]]
+    }
+
+    /// A node's degrees.
+    pub fn of_node(&self, node: u32) -> impl Iterator<Item = Degree> + '_ {
+        self.of(node).iter().map(|&kind| self.kinds[kind as usize])
     }
 
     pub fn n_nodes(&self) -> usize {

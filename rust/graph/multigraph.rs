@@ -1,5 +1,6 @@
 //! The edges as the user gave them, in an order that does not depend on theirs.
 
+use crate::math::packed;
 /// `count` parallel edges in one layer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Edge {
@@ -46,8 +47,7 @@ impl Multigraph {
             next[row.source as usize] += 1;
         }
         for of_node in edges.chunk_by_mut(|a, b| a.source == b.source) {
-            of_node
-                .sort_unstable_by_key(|edge| u64::from(edge.layer) << 32 | u64::from(edge.target));
+            of_node.sort_unstable_by_key(|edge| packed(edge.layer, edge.target));
         }
         edges.dedup_by(|edge, kept| {
             let parallel = Edge { count: kept.count, ..*edge } == *kept;

@@ -1,71 +1,198 @@
-//! The description length: a file for each term of `docs/objective.md`, as functions of counts.
+//! The description length of `docs/objective.md`: a file for each term, behind one interface.
 //!
-//! The `state` module keeps the counts, and takes the change under a move from these functions.
-//! The prior of the bins needs no edges and lives in Python.
+//! The engines (moves of nodes and of edge ends, bins, single edges) keep counts, and hold no
+//! formula. They ask the `Objective` what a count costs, and it asks every `Term`. The change under
+//! a move is the cost of the counts that it touches, less what they cost before.
+//!
+//! The prior of the bins needs no edges, and lives in Python.
 
 pub mod degrees;
 pub mod edges;
 pub mod hierarchy;
 pub mod layers;
 pub mod membership;
-pub mod mixtures;
 pub mod partition;
 
-/// The switches of the description length.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Objective {
-    /// Whether each bin is a scope of its own. The null model is one bin, without this.
-    pub independent: bool,
-    pub degree_corrected: bool,
-    pub nested: bool,
-    pub paper_priors: bool,
+use degrees::Sequence;
+use std::iter::Sum;
+use std::ops::{Add, AddAssign};
+
+/// The cost of a count to a term that ignores it. Unlike 0, the compiler can drop it from a sum.
+const FREE: f64 = -0.0;
+
+/// Declares the terms, and the counts that a term can price. Each of these becomes a method of
+/// `Term` that is free by default, and one of `Objective` that asks all terms.
+macro_rules! objective {
+    (terms: $terms:tt; $($(#[$doc:meta])* fn $count:ident $arguments:tt;)*) => {
+        pub trait Term {
+            /// Where it shows in `Fit.terms`. Several terms may share a name.
+            const NAME: &str;
+            $(objective!(@default $(#[$doc])* $count $arguments);)*
+        }
+        impl Objective {
+            $(objective!(@all $terms $(#[$doc])* $count $arguments);)*
+        }
+        objective!(@names $terms);
+    };
+    (@default $(#[$doc:meta])* $count:ident($($name:ident: $type:ty),*)) => {
+        $(#[$doc])* #[inline(always)] #[allow(unused_variables)]
+        fn $count(objective: &Objective, $($name: $type),*) -> f64 { FREE }
+    };
+    (@all [$($term:ty),*] $(#[$doc:meta])* $count:ident($($name:ident: $type:ty),*)) => {
+        $(#[$doc])* #[inline(always)]
+        pub fn $count(&self, $($name: $type),*) -> Terms {
+            macro_rules! ask { ($asked:ty) => { <$asked>::$count(self, $($name),*) } }
+            Terms([$(ask!($term)),*])
+        }
+    };
+    (@names [$($term:ty),*]) => { pub const NAMES: &[&str] = &[$(<$term>::NAME),*]; };
 }
 
-/// What one group holds in one scope, by side (out, in).
-///
-/// Without degree correction the two sides are counted together, in the first.
+objective! {
+    terms: [edges::Edges, partition::Partition, degrees::Histogram, membership::Membership,
+        hierarchy::Hierarchy, layers::Layers];
+
+    /// m_rs edges between two groups of nodes in one bin. The block is `flippable` if it is
+    /// undirected and r = s.
+    fn block(count: u32, flippable: bool);
+    /// m_RS edges between two groups of groups, which hold so many `pairs` of children.
+    fn upper_block(count: u32, pairs: u64);
+    /// A^l_ij parallel edges in one layer, `flippable` if they are undirected loops.
+    fn parallel_edges(count: u32, flippable: bool);
+    /// E_ℓ edges in one bin.
+    fn bin(n_edges: u64);
+    /// E_l edges in one layer.
+    fn layer(n_edges: u64);
+    /// E edges in C layers.
+    fn layers(n_edges: u64, n_layers: u64);
+    /// k_i ends of one node in one scope, on one side; with overlap, those in one group.
+    fn degree(ends: u32);
+    /// e_r: the ends of a group of `size` nodes in one scope, by side. `n_mixtures` sets of groups
+    /// hold it, which is 1 without overlap.
+    fn group_ends(sides: [Sequence; 2], size: u32, n_mixtures: u32);
+    /// The degrees in one scope of the `size` nodes that have the same set of groups.
+    fn sequences(sequences: &[Sequence], ln_repeats: f64, size: u32);
+    /// n_r members of a group, or of a mixture; or n_R children, if the level `is_upper`.
+    fn group(size: u32, is_upper: bool);
+    /// N items in B groups.
+    fn grouping(n_items: u32, n_groups: u32, is_upper: bool);
+    /// With overlap, in place of `grouping`: how many nodes have 0, 1, 2, … of the B groups.
+    fn mixtures(nodes_by_len: &[u64], n_groups: u32);
+    /// The sets of bins in which the nodes have edges, out of `n_bins`.
+    fn presence(sets: &membership::Sets, n_bins: u64);
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Priors {
+    #[default]
+    Exact,
+    Paper,
+}
+
+impl Priors {
+    /// Each with its name in Python.
+    pub const ALL: &[(&str, Self)] = &[("exact", Self::Exact), ("paper", Self::Paper)];
+}
+
+/// A model. The null model is one bin, without `independent`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Objective {
+    independent: bool,
+    degree_corrected: bool,
+    pub nested: bool,
+    priors: Priors,
+}
+
+/// What the engines must count for the terms.
+impl Objective {
+    pub const fn new(
+        independent: bool,
+        degree_corrected: bool,
+        nested: bool,
+        priors: Priors,
+    ) -> Self {
+        Self { independent, degree_corrected, nested, priors }
+    }
+
+    /// Flat, with degrees over all bins together: the model under which groups show soonest.
+    pub fn pooled(self) -> Self {
+        Self { independent: false, degree_corrected: true, nested: false, ..self }
+    }
+
+    /// Whether degrees are counted in each bin by itself, and not in one scope for all.
+    #[inline]
+    pub fn scopes_are_bins(&self) -> bool {
+        self.independent
+    }
+
+    /// Whether each node's degrees count, by side. If not, only their sums do, on the first side.
+    #[inline]
+    pub fn counts_degrees(&self) -> bool {
+        self.degree_corrected
+    }
+
+    /// Whether it counts in which bins a node has an edge.
+    #[inline]
+    pub fn counts_presence(&self) -> bool {
+        self.independent && !self.degree_corrected
+    }
+
+    /// All that a group of `size` nodes pays in one scope, without overlap.
+    #[inline(always)]
+    pub fn cell(&self, cell: &Cell, size: u32) -> Terms {
+        self.group_ends(cell.sides, size, 1) + self.sequences(&cell.sides, cell.ln_repeats, size)
+    }
+}
+
+/// What one group holds in one scope.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cell {
-    /// e_r: the sum of the degrees.
-    pub ends: [u32; 2],
-    /// The nodes whose degree is above zero.
-    pub present: [u32; 2],
+    pub sides: [Sequence; 2],
     /// Σ ln(nodes with degree k)!, over both sides and all k above zero.
     pub ln_repeats: f64,
 }
 
-impl Objective {
-    /// The share of the edges and degrees terms that falls to a cell of a group of `size` nodes.
-    #[inline]
-    pub fn cell(&self, cell: &Cell, size: u32) -> f64 {
-        edges::cell(self, cell, size) + degrees::cell(self, cell, size)
+impl Cell {
+    /// The cell after `Sequence::recount` on one side.
+    #[inline(always)]
+    pub fn recounted(mut self, side: u32, degree: u32, nodes: [u32; 2]) -> Self {
+        self.ln_repeats += self.sides[side as usize % 2].recount(degree, nodes);
+        // Rounding must not keep an emptied cell alive.
+        if self.sides.map(|side| side.ends) == [0, 0] { Self::default() } else { self }
     }
 }
 
-/// The terms, in nats.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Terms {
-    pub edges: f64,
-    pub partition: f64,
-    pub degrees: f64,
-    pub membership: f64,
-    pub hierarchy: f64,
-    pub layers: f64,
-}
+/// Nats by term, in the order of `NAMES`.
+#[derive(Clone, Copy, Debug)]
+pub struct Terms(pub [f64; NAMES.len()]);
 
 impl Terms {
-    pub fn named(&self) -> [(&'static str, f64); 6] {
-        [
-            ("edges", self.edges),
-            ("partition", self.partition),
-            ("degrees", self.degrees),
-            ("membership", self.membership),
-            ("hierarchy", self.hierarchy),
-            ("layers", self.layers),
-        ]
-    }
+    pub const NONE: Self = Self([FREE; NAMES.len()]);
 
-    pub fn total(&self) -> f64 {
-        self.named().iter().map(|(_, nats)| nats).sum()
+    #[inline(always)]
+    pub fn total(self) -> f64 {
+        self.0.into_iter().fold(FREE, f64::add)
+    }
+}
+
+impl Add for Terms {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|term| self.0[term] + other.0[term]))
+    }
+}
+
+impl AddAssign for Terms {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl Sum for Terms {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::NONE, Self::add)
     }
 }

@@ -7,27 +7,27 @@ use super::labelling::Labelling;
 use crate::control::Control;
 use crate::graph::n_labels;
 use crate::math::random::Rng;
-use crate::search::{GroupRange, Offer, Options, Walker};
+use crate::search::{GroupRange, Offer, Optimiser, Options};
 
 /// More spans than this would each hold too little to be fitted alone.
 const MOST_SPANS: usize = 12;
-/// In nats. Each attempt draws a toll of its own.
-const GREATEST_TOLL: f64 = 3.0;
+/// In nats. Each attempt draws a penalty of its own.
+const GREATEST_PENALTY: f64 = 3.0;
 /// A polish is given up when so many more rounds like its last would not reach the goal.
 const HOPE: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Opening {
+pub enum Perturbation {
     /// Each bin is fitted by itself.
     Apart,
-    /// Under a low toll, all nodes that would gain from a second group take it.
+    /// Under a low penalty, all nodes that would gain from a second group take it.
     Loosen(Grain),
-    /// Groups are recast as mixtures of others.
+    /// Groups are remade as mixtures of others.
     DealOut(Grain),
     /// The same, after some of the groups have been merged.
     Coarsen(Grain),
     /// Groups are split and merged.
-    Recast(Grain),
+    MergeSplit(Grain),
 }
 
 pub struct Attempt<'a> {
@@ -42,17 +42,17 @@ pub struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    /// Opens, and polishes for as long as there is hope of getting below the first length.
-    pub fn run(&mut self, opening: Opening) {
+    /// Perturbs, and polishes for as long as there is hope of getting below the first length.
+    pub fn run(&mut self, perturbation: Perturbation) {
         let goal = self.length;
         self.length = f64::INFINITY;
-        let grain = self.open(opening);
+        let grain = self.perturb(perturbation);
         let mut before = f64::INFINITY;
         for round in 0..6 {
-            self.stage(Grain::Whole, Grain::Whole, None, |walker, _| {
-                walker.enter_range();
-                dissolve_mixtures(walker);
-                walker.descend();
+            self.stage(Grain::Whole, Grain::Whole, None, |optimiser, _| {
+                optimiser.enter_range();
+                dissolve_mixtures(optimiser);
+                optimiser.descend();
             });
             let is_plain = !self.labelling.is_mixed().contains(&true);
             let gain = before - self.length;
@@ -62,7 +62,7 @@ impl Attempt<'_> {
             }
             before = self.length;
             let grain = if round % 2 == 0 { grain } else { self.any_grain() };
-            self.stage(grain, grain, None, |walker, _| walker.settle(4));
+            self.stage(grain, grain, None, |optimiser, _| optimiser.settle(4));
             self.stage(Grain::Single, Grain::Whole, None, settle_ends);
         }
     }
@@ -81,56 +81,57 @@ impl Attempt<'_> {
     }
 
     /// Returns the grain at which the polish should begin.
-    fn open(&mut self, opening: Opening) -> Grain {
-        let toll = Some(GREATEST_TOLL * self.rng.f64());
-        match opening {
-            Opening::Apart => {
+    fn perturb(&mut self, perturbation: Perturbation) -> Grain {
+        let penalty = Some(GREATEST_PENALTY * self.rng.f64());
+        match perturbation {
+            Perturbation::Apart => {
                 let n_spans = n_labels(self.setting.bin_of_layer).min(MOST_SPANS);
                 let options =
                     Options { range: GroupRange::ANY, effort: 0.05, seed: self.rng.u64(..) };
                 self.labelling = fit_apart(self.setting, n_spans, &options, self.control);
-                self.stage(Grain::BIN, Grain::BIN, toll, |walker, keys| {
-                    walker.tend_hierarchy();
-                    deal_out_groups(walker, keys);
-                    loosen(walker);
+                self.stage(Grain::BIN, Grain::BIN, penalty, |optimiser, keys| {
+                    optimiser.tend_hierarchy();
+                    deal_out_groups(optimiser, keys);
+                    loosen(optimiser);
                 });
                 Grain::BIN
             }
-            Opening::Loosen(grain) => {
-                self.stage(grain, grain, toll, |walker, _| loosen(walker));
+            Perturbation::Loosen(grain) => {
+                self.stage(grain, grain, penalty, |optimiser, _| loosen(optimiser));
                 grain
             }
-            Opening::Coarsen(grain) => {
-                self.stage(Grain::Whole, Grain::Whole, toll, |walker, _| {
-                    let share = 0.3 + 0.5 * walker.rng.f64();
-                    walker
-                        .merge_down_to(((walker.state.n_groups() as f64 * share) as usize).max(2));
+            Perturbation::Coarsen(grain) => {
+                self.stage(Grain::Whole, Grain::Whole, penalty, |optimiser, _| {
+                    let share = 0.3 + 0.5 * optimiser.rng.f64();
+                    optimiser.merge_down_to(
+                        ((optimiser.state.n_groups() as f64 * share) as usize).max(2),
+                    );
                 });
-                self.deal_out(grain, toll);
+                self.deal_out(grain, penalty);
                 grain
             }
-            Opening::DealOut(grain) => {
-                self.deal_out(grain, toll);
+            Perturbation::DealOut(grain) => {
+                self.deal_out(grain, penalty);
                 grain
             }
-            Opening::Recast(grain) => {
-                self.stage(grain, grain, None, |walker, _| {
-                    walker.try_recasts(2 + walker.state.n_groups())
+            Perturbation::MergeSplit(grain) => {
+                self.stage(grain, grain, None, |optimiser, _| {
+                    optimiser.try_merge_splits(2 + optimiser.state.n_groups())
                 });
                 if grain == Grain::Whole { self.any_grain() } else { grain }
             }
         }
     }
 
-    /// Deals out groups under the toll, again and again while many of them vanish.
+    /// Deals out groups under the penalty, again and again while many of them vanish.
     ///
     /// A plain fit gives each mixture a group of its own, so the true groups may be far fewer.
-    fn deal_out(&mut self, grain: Grain, toll: Option<f64>) {
+    fn deal_out(&mut self, grain: Grain, penalty: Option<f64>) {
         loop {
             let before = self.labelling.n_groups();
-            self.stage(grain, grain, toll, |walker, keys| {
-                deal_out_groups(walker, keys);
-                loosen(walker);
+            self.stage(grain, grain, penalty, |optimiser, keys| {
+                deal_out_groups(optimiser, keys);
+                loosen(optimiser);
             });
             if 10 * self.labelling.n_groups() > 9 * before {
                 return;
@@ -144,8 +145,8 @@ impl Attempt<'_> {
         &mut self,
         if_mixed: Grain,
         if_plain: Grain,
-        toll: Option<f64>,
-        improve: impl FnOnce(&mut Walker, &[u32]),
+        penalty: Option<f64>,
+        improve: impl FnOnce(&mut Optimiser, &[u32]),
     ) {
         if self.control.stopped() {
             return;
@@ -154,26 +155,26 @@ impl Attempt<'_> {
         let grain_of = |node: u32| if is_mixed[node as usize] { if_mixed } else { if_plain };
         let Bundled { mut items, partitions, keys } =
             self.setting.bundle(&self.labelling, grain_of, &mut self.rng);
-        items.set_toll(toll);
-        let mut walker =
-            Walker::new(&items, &partitions, self.control, Rng::with_seed(self.rng.u64(..)));
-        walker.range = self.range;
-        improve(&mut walker, &keys);
-        let state = &walker.state;
-        let counts = toll.is_none() && self.range.contains(state.n_groups());
+        items.set_penalty(penalty);
+        let mut optimiser =
+            Optimiser::new(&items, &partitions, self.control, Rng::with_seed(self.rng.u64(..)));
+        optimiser.range = self.range;
+        improve(&mut optimiser, &keys);
+        let state = &optimiser.state;
+        let counts = penalty.is_none() && self.range.contains(state.n_groups());
         self.length = if counts { state.length() } else { f64::INFINITY };
         self.labelling = Labelling::of_bundles(state, state.partitions());
-        self.work += walker.work() + 30 * self.labelling.strands.len() as u64;
+        self.work += optimiser.work() + 30 * self.labelling.strands.len() as u64;
     }
 }
 
-fn loosen(walker: &mut Walker) {
-    let bundles = walker.all_items();
-    walker.settle_among(&bundles, Offer::Existing, 4);
+fn loosen(optimiser: &mut Optimiser) {
+    let bundles = optimiser.all_items();
+    optimiser.settle_among(&bundles, Offer::Existing, 4);
 }
 
-fn settle_ends(walker: &mut Walker, _: &[u32]) {
-    walker.settle(2);
-    move_edges(walker);
-    walker.settle(2);
+fn settle_ends(optimiser: &mut Optimiser, _: &[u32]) {
+    optimiser.settle(2);
+    move_edges(optimiser);
+    optimiser.settle(2);
 }

@@ -1,10 +1,10 @@
 //! Bundling: which ends of a labelling are to move together.
 
 use super::labelling::{Labelling, Strand};
-use crate::graph::{Buckets, Edge, Multigraph};
+use crate::graph::{Adjacency, Buckets, Degrees, Edge, Multigraph};
 use crate::math::random::Rng;
 use crate::objective::{Objective, Terms};
-use crate::state::{Items, Partitions};
+use crate::state::{Items, Partitions, of_bins};
 
 /// What the ends of a bundle share, beside their node and their group.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,8 +44,8 @@ pub struct Bundled {
 
 impl<'a> Setting<'a> {
     pub fn new(graph: &'a Multigraph, objective: Objective, bin_of_layer: &'a [u32]) -> Self {
-        let Terms { layers, membership, .. } = Items::nodes(graph, objective, bin_of_layer).fixed;
-        let fixed = Terms { layers, membership, ..Terms::default() };
+        let degrees = Degrees::new(&Adjacency::binned(graph, bin_of_layer), &objective);
+        let fixed = of_bins(graph, &objective, bin_of_layer, &degrees);
         Self { graph, objective, bin_of_layer, fixed }
     }
 

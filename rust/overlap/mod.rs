@@ -1,6 +1,6 @@
 //! Overlapping groups: each end of each edge has a group.
 //!
-//! The ends are tied into bundles, and the walkers of `search` move bundles as they move nodes.
+//! The ends are tied into bundles, and the optimisers of `search` move bundles as they move nodes.
 //! What is here chooses the bundles, and makes the moves that many nodes must make together.
 
 mod apart;
@@ -14,11 +14,12 @@ pub use labelling::{Labelling, Strand};
 
 use crate::control::{Control, Progress};
 use crate::graph::n_labels;
+use crate::math::NEGLIGIBLE;
 use crate::math::random::stream;
 use crate::objective::Terms;
-use crate::search::{NEGLIGIBLE, Options};
+use crate::search::Options;
 use crate::state::State;
-use attempt::{Attempt, Opening};
+use attempt::{Attempt, Perturbation};
 use std::sync::Arc;
 
 /// Every term but that of the bins.
@@ -54,8 +55,8 @@ pub fn search(
         let attempt = |number: u64| {
             let (rng, labelling) = (stream(seed, number), best.clone());
             let mut attempt = Attempt { setting, control, range, rng, labelling, length, work: 0 };
-            let opening = opening(number, &mut attempt);
-            attempt.run(opening);
+            let perturbation = perturbation(number, &mut attempt);
+            attempt.run(perturbation);
             attempt
         };
         let attempts: [Attempt; 2] =
@@ -77,16 +78,16 @@ pub fn search(
     best
 }
 
-/// The openings take turns, the likeliest to find overlap first.
-fn opening(number: u64, attempt: &mut Attempt) -> Opening {
+/// The perturbations take turns, the likeliest to find overlap first.
+fn perturbation(number: u64, attempt: &mut Attempt) -> Perturbation {
     let has_bins = n_labels(attempt.setting.bin_of_layer) > 1;
     let grain = if number < 4 && has_bins { Grain::BIN } else { attempt.any_grain() };
     match number % 6 {
-        1 if has_bins && number % 24 == 1 => Opening::Apart,
-        0 => Opening::DealOut(grain),
-        1 | 3 => Opening::Coarsen(grain),
-        2 => Opening::Loosen(grain),
-        4 => Opening::Recast(Grain::Whole),
-        _ => Opening::Recast(grain),
+        1 if has_bins && number % 24 == 1 => Perturbation::Apart,
+        0 => Perturbation::DealOut(grain),
+        1 | 3 => Perturbation::Coarsen(grain),
+        2 => Perturbation::Loosen(grain),
+        4 => Perturbation::MergeSplit(Grain::Whole),
+        _ => Perturbation::MergeSplit(grain),
     }
 }

@@ -4,6 +4,7 @@
 //! consensus and dissensus between network partitions".
 
 use crate::graph::{Buckets, n_labels};
+use crate::math::changed;
 use std::cmp::Reverse;
 
 const PASSES: usize = 3;
@@ -16,7 +17,7 @@ impl Votes {
         for (votes, &group) in self.0.iter_mut().zip(groups) {
             let label = labels[group as usize];
             match votes.iter_mut().find(|vote| vote.0 == label) {
-                Some(vote) => vote.1 = vote.1.wrapping_add_signed(by),
+                Some(vote) => vote.1 = changed(vote.1, by),
                 None => votes.push((label, 1)),
             }
         }

@@ -3,7 +3,7 @@
 //! Each move draws a window of positions without looking at the cut that it changes, carries that
 //! cut through the window to weigh every position, and draws one by its weight.
 
-use super::{Move, Settings};
+use super::{MoveKind, Settings};
 use crate::control::Control;
 use crate::edgewise::EdgeCounts;
 use crate::graph::{Buckets, Multigraph};
@@ -79,19 +79,10 @@ impl<'a> Cutter<'a> {
     ) -> Self {
         let mut counts = EdgeCounts::new(objective, graph.directed, partitions);
         for &edge in &graph.edges {
-            counts.add(edge, cell(axes, bins, edge.layer));
+            counts.add(edge, cell(axes, bins, edge.layer), 1);
         }
-        Self {
-            graph,
-            axes,
-            bins,
-            rng,
-            counts,
-            nats: 0.0,
-            axis: 0,
-            bounds: Vec::new(),
-            unused_bin: 0,
-        }
+        let (nats, axis, bounds, unused_bin) = Default::default();
+        Self { graph, axes, bins, rng, counts, nats, axis, bounds, unused_bin }
     }
 
     /// Shifts every cut, and makes `toggles` moves that may add or drop one, on each axis.
@@ -103,12 +94,12 @@ impl<'a> Cutter<'a> {
             self.bounds = [vec![0], cuts_of(&self.bins[index]), vec![n_values]].concat();
             self.unused_bin = self.bounds.len() as u32;
             for cut in 1..self.bounds.len() - 1 {
-                if settings.makes(Move::ShiftCut) && !control.stopped() {
+                if settings.makes(MoveKind::ShiftCut) && !control.stopped() {
                     self.shift(cut);
                 }
             }
             for _ in 0..toggles {
-                if settings.makes(Move::ToggleCut) && n_values > 1 && !control.stopped() {
+                if settings.makes(MoveKind::ToggleCut) && n_values > 1 && !control.stopped() {
                     self.toggle(prior, toggles);
                 }
             }

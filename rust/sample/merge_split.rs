@@ -6,7 +6,7 @@
 //! not depend on how the items were divided before. So its chance, and that of its reverse, is known.
 
 use super::walk::Walk;
-use super::{Move, hastings};
+use super::{MoveKind, hastings};
 
 /// The Gibbs sweeps that refine a launch double with this chance, from 1 to at most 32: most
 /// splits show at once, but those of a large, sparse group take many.
@@ -31,16 +31,16 @@ impl Walk<'_> {
         }
         let (lot, makes) = (self.rng.f64(), |kind| self.settings.makes(kind));
         match self.group_of(anchors[0]) == self.group_of(anchors[1]) {
-            true if lot < SPLITTING && makes(Move::MergeSplit) => self.split(anchors),
-            false if lot < MERGING && makes(Move::MergeSplit) => self.merge(anchors),
-            false if lot >= MERGING && makes(Move::Resplit) => self.resplit(anchors),
+            true if lot < SPLITTING && makes(MoveKind::MergeSplit) => self.split(anchors),
+            false if lot < MERGING && makes(MoveKind::MergeSplit) => self.merge(anchors),
+            false if lot >= MERGING && makes(MoveKind::Resplit) => self.resplit(anchors),
             _ => {}
         }
     }
 
     /// ln of the Hastings ratio of a split, but for the chance of its Gibbs sweep.
     fn ln_splitting(&self, slot: u32, home: u32) -> Option<f64> {
-        Some(self.ln_opening(slot, home)? + libm::log(MERGING / SPLITTING))
+        Some(self.ln_birth(slot, home)? + libm::log(MERGING / SPLITTING))
     }
 
     fn split(&mut self, anchors: [u32; 2]) {
@@ -48,14 +48,14 @@ impl Walk<'_> {
         let home = self.group_of(anchors[0]);
         let Some(ln_splitting) = self.ln_splitting(opened, home) else { return };
         let before = self.state.length();
-        self.state.shift(&mut self.parcel, &anchors[1..], opened);
+        self.state.shift(&mut self.moving, &anchors[1..], opened);
         let pair = self.pair(anchors);
         self.launch(&pair);
         let ln_chance = self.allocate(&pair, None);
         let gain = before - self.state.length();
         if gain + hastings(ln_splitting - ln_chance) <= self.threshold() {
             let members = self.members_of([opened; 2]);
-            self.state.shift(&mut self.parcel, &members, home);
+            self.state.shift(&mut self.moving, &members, home);
         }
     }
 
@@ -63,9 +63,9 @@ impl Walk<'_> {
         let [home, closing] = anchors.map(|anchor| self.group_of(anchor));
         let Some(ln_splitting) = self.ln_splitting(closing, home) else { return };
         let members = self.members_of([closing; 2]);
-        self.parcel.load(&self.state, &members);
+        self.moving.load(&self.state, &members);
         let margin =
-            -self.state.change(&mut self.parcel, home) - hastings(ln_splitting) - self.threshold();
+            -self.state.change(&mut self.moving, home) - hastings(ln_splitting) - self.threshold();
         // The chance of the reverse is at most 1, so most merges fail before it is worked out.
         if margin <= 0.0 {
             return;
@@ -74,7 +74,7 @@ impl Walk<'_> {
         let present = self.sides_of(&pair);
         self.launch(&pair);
         if margin + hastings(self.allocate(&pair, Some(&present))) > 0.0 {
-            self.state.shift(&mut self.parcel, &members, home);
+            self.state.shift(&mut self.moving, &members, home);
         }
     }
 
@@ -128,13 +128,13 @@ impl Walk<'_> {
 
     fn assign(&mut self, pair: &Pair, sides: &[u32]) {
         for to in pair.sides {
-            let moving: Vec<u32> = (pair.items.iter().zip(sides))
+            let leaving: Vec<u32> = (pair.items.iter().zip(sides))
                 .filter_map(|(&item, &side)| {
                     (side == to && self.group_of(item) != to).then_some(item)
                 })
                 .collect();
-            if !moving.is_empty() {
-                self.state.shift(&mut self.parcel, &moving, to);
+            if !leaving.is_empty() {
+                self.state.shift(&mut self.moving, &leaving, to);
             }
         }
     }
@@ -145,8 +145,8 @@ impl Walk<'_> {
         let mut ln_chance = 0.0;
         for (position, &item) in pair.items.iter().enumerate() {
             let other = pair.sides[usize::from(self.group_of(item) == pair.sides[0])];
-            self.parcel.load_item(&self.state, item);
-            let change = self.state.change(&mut self.parcel, other);
+            self.moving.load_item(&self.state, item);
+            let change = self.state.change(&mut self.moving, other);
             let odds_of_worse = libm::exp(-change.abs());
             let moves = match forced {
                 Some(sides) => sides[position] == other,
@@ -155,7 +155,7 @@ impl Walk<'_> {
             let regret = if moves == (change < 0.0) { 0.0 } else { change.abs() };
             ln_chance -= regret + libm::log1p(odds_of_worse);
             if moves {
-                self.state.apply(&mut self.parcel, other, change);
+                self.state.apply(&mut self.moving, other, change);
             }
         }
         ln_chance

@@ -8,7 +8,6 @@ mod align;
 mod chain;
 mod cuts;
 mod merge_split;
-mod peers;
 mod single;
 #[cfg(test)]
 mod tests;
@@ -40,7 +39,7 @@ pub struct Target<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Move {
+pub enum MoveKind {
     Single,
     MergeSplit,
     Resplit,
@@ -54,12 +53,12 @@ pub struct Settings {
     pub burn_in: usize,
     /// The sweeps from one draw to the next.
     pub thin: usize,
-    pub moves: Vec<Move>,
+    pub moves: Vec<MoveKind>,
     pub seed: u64,
 }
 
 impl Settings {
-    fn makes(&self, kind: Move) -> bool {
+    fn makes(&self, kind: MoveKind) -> bool {
         self.moves.contains(&kind)
     }
 }

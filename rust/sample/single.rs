@@ -1,8 +1,8 @@
 //! The move of one item: to the group of a peer, to any group, or to a new one.
 
 use super::hastings;
-use super::peers::peer;
 use super::walk::{Walk, any_group};
+use crate::math::random::pick;
 
 const TO_NEW: f64 = 0.03;
 const TO_ANY: f64 = 0.03;
@@ -27,12 +27,12 @@ impl Walk<'_> {
             return;
         }
         let closes = self.state.size(from) == 1;
-        let Some(ln_opening) = (if closes { self.ln_opening(from, to) } else { Some(0.0) }) else {
+        let Some(ln_birth) = (if closes { self.ln_birth(from, to) } else { Some(0.0) }) else {
             return;
         };
-        self.parcel.load_item(&self.state, item);
-        let change = self.state.change(&mut self.parcel, to);
-        let margin = -change - hastings(ln_opening) - self.threshold();
+        self.moving.load_item(&self.state, item);
+        let change = self.state.change(&mut self.moving, to);
+        let margin = -change - hastings(ln_birth) - self.threshold();
         if margin < HOPELESS {
             return;
         }
@@ -40,7 +40,7 @@ impl Walk<'_> {
         let [to_peers, from_peers] = self.count_peers(item, proposer, [to, from]);
         let back = if closes { TO_NEW } else { chance(from_peers, n_groups) };
         if margin + hastings(libm::log(back / chance(to_peers, n_groups))) > 0.0 {
-            self.state.apply(&mut self.parcel, to, change);
+            self.state.apply(&mut self.moving, to, change);
         }
     }
 
@@ -50,13 +50,13 @@ impl Walk<'_> {
         }
         let to = self.open_beside(item);
         let from = self.group_of(item);
-        let Some(ln_opening) = self.ln_opening(to, from) else { return };
-        self.parcel.load_item(&self.state, item);
-        let change = self.state.change(&mut self.parcel, to);
+        let Some(ln_birth) = self.ln_birth(to, from) else { return };
+        self.moving.load_item(&self.state, item);
+        let change = self.state.change(&mut self.moving, to);
         let [from_peers] = self.count_peers(item, None, [from]);
         let back = chance(from_peers, self.state.n_groups() + 1);
-        if hastings(ln_opening + libm::log(back / TO_NEW)) - change > self.threshold() {
-            self.state.apply(&mut self.parcel, to, change);
+        if hastings(ln_birth + libm::log(back / TO_NEW)) - change > self.threshold() {
+            self.state.apply(&mut self.moving, to, change);
         }
     }
 
@@ -77,8 +77,20 @@ impl Walk<'_> {
         counts
     }
 
+    /// An item that may well share its group. The draw looks at the edges alone, so it is the same
+    /// for a move and its reverse. Of 32 draws, one is any item, 15 are neighbours, and 16 are
+    /// neighbours' neighbours, which find groups that link to each other and not within themselves.
     pub fn peer_of(&mut self, item: u32) -> u32 {
-        peer(&self.state.items.adjacency, item, &mut self.rng)
+        let (adjacency, rng) = (&self.state.items.adjacency, &mut self.rng);
+        let (row, lot) = (adjacency.row(item), rng.u8(..32));
+        if lot == 0 || row.is_empty() {
+            return rng.u32(..adjacency.n_items() as u32);
+        }
+        let link = pick(rng, row);
+        if lot < 16 || link.other == item {
+            return link.other;
+        }
+        pick(rng, adjacency.row_in(link.other, adjacency.channels.opposite(link.channel))).other
     }
 
     pub fn group_of(&self, item: u32) -> u32 {

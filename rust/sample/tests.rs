@@ -12,7 +12,7 @@ thread_local! {
 }
 
 const MOST_DISTANCE: f64 = 0.02;
-const ALL: [Move; 3] = [Move::Single, Move::MergeSplit, Move::Resplit];
+const ALL: [MoveKind; 3] = [MoveKind::Single, MoveKind::MergeSplit, MoveKind::Resplit];
 
 type Shares<K> = BTreeMap<K, f64>;
 
@@ -67,10 +67,10 @@ fn enumerated(target: &Target) -> Shares<Vec<u32>> {
 
 /// The total variation between the draws and the posterior, over whole hierarchies. The chain runs
 /// on until that is small, which an exact chain reaches and a biased one never does.
-fn distance(objective: Objective, moves: &[Move], most_draws: usize) -> f64 {
-    let graph = graph(objective.paper_priors == objective.independent);
+fn distance(objective: Objective, moves: &[MoveKind], most_draws: usize) -> f64 {
+    let graph = graph(objective.counts_degrees() == objective.scopes_are_bins());
     let axes = vec![Axis::new(&graph, vec![0, 1], None)];
-    let n_groups = if moves == [Move::Resplit] { 2..=2 } else { 1..=5 };
+    let n_groups = if moves == [MoveKind::Resplit] { 2..=2 } else { 1..=5 };
     let target = Target { graph: &graph, objective, axes, n_groups };
     let settings = Settings { draws: 1, burn_in: 0, thin: 2, moves: moves.to_vec(), seed: 0 };
     let (expected, control) = (enumerated(&target), Control::new(1, None).unwrap());
@@ -96,7 +96,7 @@ fn distance(objective: Objective, moves: &[Move], most_draws: usize) -> f64 {
     })
 }
 
-fn assert_exact(moves: &[Move]) {
+fn assert_exact(moves: &[MoveKind]) {
     for objective in every_objective() {
         let distance = distance(objective, moves, 2_000_000);
         assert!(distance < MOST_DISTANCE, "{objective:?}: {distance}");
@@ -105,17 +105,17 @@ fn assert_exact(moves: &[Move]) {
 
 #[test]
 fn single_moves_are_exact() {
-    assert_exact(&[Move::Single]);
+    assert_exact(&[MoveKind::Single]);
 }
 
 #[test]
 fn merges_and_splits_are_exact() {
-    assert_exact(&[Move::MergeSplit]);
+    assert_exact(&[MoveKind::MergeSplit]);
 }
 
 #[test]
 fn resplits_are_exact() {
-    assert_exact(&[Move::Resplit]);
+    assert_exact(&[MoveKind::Resplit]);
 }
 
 #[test]

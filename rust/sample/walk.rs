@@ -3,11 +3,11 @@
 //! The levels above follow along: a new group may bring new ancestors, and takes them with it when
 //! it goes. Their number, the depth, changes only in the walk of the topmost.
 
-use super::{Move, Settings};
+use super::{MoveKind, Settings};
 use crate::control::Control;
 use crate::graph::n_labels;
 use crate::math::random::Rng;
-use crate::state::{Items, Level, Parcel, State};
+use crate::state::{Items, Level, Move, State};
 use std::ops::RangeInclusive;
 
 /// The chance that a new group gets a new parent.
@@ -19,7 +19,7 @@ const SPARE: usize = 2;
 
 pub struct Walk<'a> {
     pub state: State<'a>,
-    pub parcel: Parcel,
+    pub moving: Move,
     pub rng: Rng,
     pub settings: &'a Settings,
     pub control: &'a Control,
@@ -37,13 +37,13 @@ impl<'a> Walk<'a> {
         control: &'a Control,
     ) -> Self {
         let state = roomy(items, partitions);
-        Self { state, parcel: Parcel::default(), rng, settings, control, range }
+        Self { state, moving: Move::default(), rng, settings, control, range }
     }
 
     /// Offers every item a move, makes some merge-split trials, and does the same for each level
     /// above. The number of trials must not depend on the groups that they change.
     pub fn sweep(&mut self, trials: usize) {
-        if self.settings.makes(Move::Single) {
+        if self.settings.makes(MoveKind::Single) {
             for item in 0..self.state.items.len() as u32 {
                 if item % 4096 == 4095 && self.control.stopped() {
                     return;
@@ -111,7 +111,7 @@ impl<'a> Walk<'a> {
     ///
     /// The slot is about to be filled if it is free, and else about to be emptied into `kin`.
     /// `None` if that would leave a number of groups that is not allowed.
-    pub fn ln_opening(&self, mut slot: u32, mut kin: u32) -> Option<f64> {
+    pub fn ln_birth(&self, mut slot: u32, mut kin: u32) -> Option<f64> {
         let levels = self.state.levels();
         let is_filled = self.state.size(slot) > 0;
         let (mut is_own, mut nats, mut allowed) = (true, 0.0, self.range.clone());

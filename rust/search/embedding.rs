@@ -5,14 +5,12 @@
 //! iteration, and it draws together the nodes that link to the same places, whether or not they
 //! link to each other. The vectors are then clustered.
 
+use super::TUNING;
 use super::vectors::{LANES, Term, add_rows, position_of_greatest};
 use crate::control::Control;
 use crate::graph::{Adjacency, Link, prefetch};
 use crate::math::random::{Rng, mix, signed_unit};
 use rayon::prelude::*;
-
-/// The vectors are made in blocks of `LANES` numbers, each by one thread.
-const N_BLOCKS: usize = 4;
 
 type Vector = [f32; LANES];
 
@@ -27,22 +25,22 @@ struct Point {
 /// Up to `n_groups` groups, numbered with gaps. Also returns the work that it took.
 pub fn cluster(
     adjacency: &Adjacency,
-
     n_groups: usize,
     control: &Control,
     rng: &mut Rng,
 ) -> (Vec<u32>, u64) {
     let key = rng.u64(..);
     let embed = |block| embed(adjacency, mix(key, block as u64), control);
-    let blocks: Vec<Vec<Vector>> = (0..N_BLOCKS).into_par_iter().map(embed).collect();
-    let work =
-        N_BLOCKS * n_rounds(adjacency) * adjacency.n_links() / 2 + adjacency.n_items() * n_groups;
+    let blocks: Vec<Vec<Vector>> =
+        (0..TUNING.embedding_blocks).into_par_iter().map(embed).collect();
+    let work = TUNING.embedding_blocks * n_rounds(adjacency) * adjacency.n_links() / 2
+        + adjacency.n_items() * n_groups;
     (k_means(&blocks, n_groups, control, rng), work as u64)
 }
 
-/// Faint structure needs many rounds to rise from the noise, and a small graph can afford them.
 fn n_rounds(adjacency: &Adjacency) -> usize {
-    (2_000_000 / (1 + adjacency.n_links())).clamp(8, 24)
+    let [links, least, most] = TUNING.embedding_rounds;
+    (links / (1 + adjacency.n_links())).clamp(least, most)
 }
 
 fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
@@ -92,7 +90,7 @@ fn spread(links: &[Link], points: &mut [Point]) {
     for link in links {
         sum.iter_mut().zip(points[link.other as usize].now).for_each(|(sum, x)| *sum += x);
     }
-    let share = 1.0 / (links.len() as f32 + 8.0);
+    let share = 1.0 / (links.len() as f32 + TUNING.embedding_damping);
     for link in links {
         let point = &mut points[link.other as usize];
         point.next =
@@ -176,10 +174,10 @@ fn k_means(blocks: &[Vec<Vector>], n_centres: usize, control: &Control, rng: &mu
         };
         items.par_iter().with_min_len(256).map_init(room, nearest).collect()
     };
-    let n_sampled = (n_items as usize).min(100 * n_centres).max(n_centres);
+    let n_sampled = (n_items as usize).min(TUNING.k_means.0 * n_centres).max(n_centres);
     let sample: Vec<u32> = (0..n_sampled).map(|_| rng.u32(..n_items)).collect();
     let mut centres = centres_of(&sample, &(0..n_centres as u32).collect::<Vec<_>>());
-    for _ in (0..4).take_while(|_| !control.stopped()) {
+    for _ in (0..TUNING.k_means.1).take_while(|_| !control.stopped()) {
         centres = centres_of(&sample, &nearest(&sample, &centres));
     }
     nearest(&(0..n_items).collect::<Vec<_>>(), &centres)

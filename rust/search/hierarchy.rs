@@ -1,14 +1,16 @@
-//! The levels above the groups. They are searched as the groups are: by a walker, whose items
+//! The levels above the groups. They are searched as the groups are: by an optimiser, whose items
 //! are the groups of the level below.
 
-use super::start::Start;
-use super::walker::{GroupRange, NEGLIGIBLE, Walker};
+use super::TUNING;
+use super::optimiser::{GroupRange, Optimiser};
+use super::start::{Problem, Start};
 use crate::graph::n_labels;
+use crate::math::NEGLIGIBLE;
 use crate::state::{Items, Partitions, State};
 
-impl Walker<'_> {
+impl Optimiser<'_> {
     /// Lets `improve` change the levels above the groups, and keeps them if they are better.
-    pub fn with_hierarchy(&mut self, improve: impl FnOnce(&mut Walker)) {
+    pub fn with_hierarchy(&mut self, improve: impl FnOnce(&mut Optimiser)) {
         if !self.state.items.objective.nested || self.control.stopped() {
             return;
         }
@@ -20,7 +22,7 @@ impl Walker<'_> {
         if hierarchy.is_empty() {
             hierarchy.push(vec![0; groups.len()]);
         }
-        let mut above = Walker::new(&groups, &hierarchy, self.control, self.fork_rng());
+        let mut above = Optimiser::new(&groups, &hierarchy, self.control, self.fork_rng());
         let before = above.state.length();
         improve(&mut above);
         above.drop_level_if_it_pays();
@@ -36,9 +38,9 @@ impl Walker<'_> {
     pub fn tend_hierarchy(&mut self) {
         self.with_hierarchy(|above| {
             above.make_room(2);
-            above.settle(3);
+            above.settle(TUNING.sweeps.short);
             above.merge_while_it_pays();
-            above.try_recasts(1 + above.state.n_groups() / 2);
+            above.try_merge_splits(1 + above.state.n_groups() / 2);
             above.tend_hierarchy();
         });
     }
@@ -49,8 +51,8 @@ impl Walker<'_> {
             let items = above.state.items;
             // With all groups apart, the level above would face the very same task.
             let range = GroupRange { least: 1, most: (items.len() * 2 / 3).max(1) };
-            let fresh =
-                Walker::start(items, Start::Singletons, range, above.control, above.fork_rng());
+            let problem = Problem { items, range, control: above.control };
+            let fresh = problem.start(Start::Singletons, above.fork_rng());
             above.add_work(fresh.work());
             above.set_state(fresh.state);
         });

@@ -1,14 +1,16 @@
-//! Kicks: a walker is thrown out of its minimum, and descends to another.
+//! Kicks: an optimiser is thrown out of its minimum, and descends to another.
 
+use super::TUNING;
+use super::optimiser::Optimiser;
 use super::split::Guess;
-use super::walker::{NEGLIGIBLE, Walker};
+use crate::math::NEGLIGIBLE;
 use crate::math::random::pick;
 use crate::state::{State, is_large};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kick {
     /// Merge-split trials, one after the other.
-    Recast,
+    MergeSplit,
     /// Regional trials, one after the other.
     Remake,
     /// Sweeps that cool down.
@@ -31,7 +33,7 @@ impl Kick {
         Self::Refine(Guess::Any),
         Self::Deepen(Guess::Any),
         Self::Above,
-        Self::Recast,
+        Self::MergeSplit,
         Self::Remake,
         Self::Rebuild,
         Self::Coarsen,
@@ -40,12 +42,13 @@ impl Kick {
     /// Its share of the time, as long as none pays.
     pub fn share(self, state: &State) -> f64 {
         match self {
-            // Random pieces of a great group are all alike, and nothing comes of them.
-            Self::Remake => (60.0 * state.n_groups() as f64 / state.items.len() as f64).min(3.0),
-            Self::Heat => 2.0,
-            Self::Recast | Self::Refine(_) | Self::Deepen(_) => 1.0,
-            Self::Rebuild | Self::Above => 0.35,
-            Self::Coarsen => 0.2,
+            Self::Remake => (TUNING.region_share[0] * state.n_groups() as f64
+                / state.items.len() as f64)
+                .min(TUNING.region_share[1]),
+            Self::Heat => TUNING.kick_shares[0],
+            Self::MergeSplit | Self::Refine(_) | Self::Deepen(_) => 1.0,
+            Self::Rebuild | Self::Above => TUNING.kick_shares[1],
+            Self::Coarsen => TUNING.kick_shares[2],
         }
     }
 
@@ -54,13 +57,13 @@ impl Kick {
     }
 }
 
-impl Walker<'_> {
+impl Optimiser<'_> {
     /// Goes down to a local minimum of moves, merges and the hierarchy.
     pub fn descend(&mut self) {
-        for round in 0..3 {
+        for round in 0..TUNING.sweeps.short {
             let has_merged = self.merge_while_it_pays();
             self.make_room(1);
-            self.settle(6);
+            self.settle(TUNING.sweeps.descent);
             if round == 0 || has_merged {
                 self.tend_hierarchy();
             }
@@ -83,10 +86,11 @@ impl Walker<'_> {
 
     fn kick(&mut self, kick: Kick) {
         let n_groups = self.state.n_groups();
-        // The trials are capped, since the budget is looked at only between kicks.
         match kick {
-            Kick::Recast => self.try_recasts(2 + n_groups.min(400)),
-            Kick::Remake => self.try_regions(1 + n_groups.min(40) / 6),
+            Kick::MergeSplit => self.try_merge_splits(2 + n_groups.min(TUNING.most_trials[0])),
+            Kick::Remake => {
+                self.try_regions(1 + n_groups.min(TUNING.most_trials[1]) / TUNING.region_groups)
+            }
             Kick::Heat => self.heat(),
             Kick::Refine(guess) | Kick::Deepen(guess) => {
                 let deepens = kick.needs_nesting();
@@ -95,18 +99,19 @@ impl Walker<'_> {
                     partitions.insert(1, (0..n_groups as u32).collect());
                 }
                 self.reset(&partitions, n_groups);
-                self.split(&self.groups(), guess, 3);
+                self.split(&self.groups(), guess, TUNING.sweeps.short);
                 if deepens || self.rng.bool() {
-                    self.settle(2);
+                    self.settle(TUNING.sweeps.brief);
                     self.tend_hierarchy();
                 }
             }
             Kick::Coarsen => {
-                let n_merges = 1 + (n_groups as f32 * self.rng.f32() * 0.4) as usize;
+                let n_merges =
+                    1 + (n_groups as f32 * self.rng.f32() * TUNING.most_coarsening) as usize;
                 self.merge_down_to((n_groups - n_merges).max(1));
-                self.settle(3);
+                self.settle(TUNING.sweeps.short);
                 self.tend_hierarchy();
-                self.try_recasts(2 * n_merges.min(200));
+                self.try_merge_splits(2 * n_merges.min(TUNING.most_trials[0] / 2));
             }
             Kick::Rebuild => {
                 self.state.set_hierarchy(&[], 0);
@@ -125,10 +130,11 @@ impl Walker<'_> {
 
     fn heat(&mut self) {
         let is_large = is_large(&self.state.items.adjacency);
-        let n_sweeps = if is_large { 8 } else { pick(&mut self.rng, &[8, 12, 36]) };
-        let temperature = 0.8 + 0.7 * self.rng.f64();
+        let n_sweeps =
+            if is_large { TUNING.heat_sweeps[0] } else { pick(&mut self.rng, &TUNING.heat_sweeps) };
+        let temperature = TUNING.heat[0] + TUNING.heat[1] * self.rng.f64();
         self.make_room(1);
         self.cool(&self.all_items(), temperature, n_sweeps);
-        self.settle(2);
+        self.settle(TUNING.sweeps.brief);
     }
 }

@@ -1,18 +1,20 @@
 //! Merges: whole groups join the group that suits them best.
 
-use super::shortlist::{Choice, Scout};
-use super::walker::{NEGLIGIBLE, Walker};
+use super::TUNING;
+use super::optimiser::Optimiser;
+use super::proposer::{Choice, Proposer};
+use crate::math::NEGLIGIBLE;
 use crate::math::random::stream;
-use crate::state::is_large;
+use crate::state::least_share;
 use rayon::prelude::*;
 
-impl Walker<'_> {
+impl Optimiser<'_> {
     /// Merges while that shortens the description, and returns whether it did.
     pub fn merge_while_it_pays(&mut self) -> bool {
         let before = self.state.n_groups();
-        while self.merge_round(&self.groups(), self.range.least, false) * 16 > self.state.n_groups()
-        {
-        }
+        while self.merge_round(&self.groups(), self.range.least, false) * TUNING.merges_settled
+            > self.state.n_groups()
+        {}
         self.state.n_groups() < before
     }
 
@@ -54,11 +56,11 @@ impl Walker<'_> {
             if to == group || has_grown(group) {
                 continue;
             }
-            let parcel = &mut self.scout.parcel;
-            parcel.load(&self.state, &members[group as usize]);
-            let change = self.state.change(parcel, to);
+            let moving = &mut self.proposer.moving;
+            moving.load(&self.state, &members[group as usize]);
+            let change = self.state.change(moving, to);
             if change <= limit || forced && !has_grown(to) {
-                self.state.apply(parcel, to, change);
+                self.state.apply(moving, to, change);
                 merged_into[group as usize] = to;
                 let items = std::mem::take(&mut members[group as usize]);
                 members[to as usize].extend(items);
@@ -69,26 +71,22 @@ impl Walker<'_> {
 
     /// Each group with its best merge, the cheapest first.
     fn best_merges(&mut self, groups: &[u32], members: &[Vec<u32>]) -> Vec<(u32, Choice)> {
-        self.refresh_guide();
+        self.refresh_table();
         let key = self.rng.u64(..);
-        let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
-        let weigh = |scout: &mut Scout, &group: &u32| {
+        let (state, table, control) = (&self.state, self.table.as_deref(), self.control);
+        let weigh = |proposer: &mut Proposer, &group: &u32| {
             if control.stopped() {
                 return (None, 0);
             }
-            let (rng, work_before) = (&mut stream(key, group.into()), scout.parcel.work);
-            scout.parcel.load(state, &members[group as usize]);
-            scout.list(state, guide, 1.0, rng);
-            scout.list_siblings(state, rng);
-            let choice = scout.choose(state, 0.0, rng).map(|choice| (group, choice));
-            (choice, scout.parcel.work - work_before)
+            let (rng, work_before) = (&mut stream(key, group.into()), proposer.moving.work);
+            proposer.moving.load(state, &members[group as usize]);
+            proposer.list(state, table, 1.0, rng);
+            proposer.list_siblings(state, rng);
+            let choice = proposer.choose(state, 0.0, rng).map(|choice| (group, choice));
+            (choice, proposer.moving.work - work_before)
         };
-        let (merges, work): (Vec<_>, Vec<u64>) = if is_large(&state.items.adjacency) {
-            groups.par_iter().map_init(Scout::default, weigh).unzip()
-        } else {
-            let mut scout = Scout::default();
-            groups.iter().map(|group| weigh(&mut scout, group)).unzip()
-        };
+        let tasks = groups.par_iter().with_min_len(least_share(&state.items.adjacency));
+        let (merges, work): (Vec<_>, Vec<u64>) = tasks.map_init(Proposer::default, weigh).unzip();
         self.add_work(work.iter().sum::<u64>() + self.state.items.len() as u64 / 2);
         let mut merges: Vec<_> = merges.into_iter().flatten().collect();
         merges.sort_by(|a, b| a.1.change.total_cmp(&b.1.change));

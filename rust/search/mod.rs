@@ -1,31 +1,34 @@
 //! The search for the shortest description.
 
 mod embedding;
-mod guide;
 mod hierarchy;
 mod kick;
-mod lane;
 mod merge;
+mod merge_split;
+mod optimiser;
+mod proposal_table;
+mod proposer;
 mod region;
-mod shortlist;
+mod replica;
 mod split;
 mod start;
 mod sweep;
 #[cfg(test)]
 mod tests;
-mod trial;
+mod tuning;
 mod vectors;
-mod walker;
 
+pub use optimiser::{GroupRange, Optimiser};
 pub use sweep::Offer;
-pub use walker::{GroupRange, NEGLIGIBLE, Walker};
+pub use tuning::TUNING;
 
 use crate::control::{Control, Progress};
+use crate::math::NEGLIGIBLE;
 use crate::math::random::stream;
 use crate::state::{Items, Partitions, State};
-use lane::Lane;
 use rayon::prelude::*;
-use start::Start;
+use replica::Replica;
+use start::{Problem, Start};
 use std::sync::Arc;
 
 pub struct Options {
@@ -46,46 +49,48 @@ pub fn search<'a>(
 ) -> Partitions {
     let plan = Plan::new(items);
     let budget = options.effort * plan.budget;
-    let mut best = Best::new(items, start, options.range, control);
+    let problem = Problem { items, range: options.range, control };
+    let mut best = Best::new(problem, start);
     best.publish(0.0);
     if control.stopped() || options.range.most == 1 {
         return best.state.partitions();
     }
 
-    let begin = |lane: usize| {
-        let rng = stream(options.seed, lane as u64);
-        Lane::new(match start {
-            Some(start) => Walker::resume(items, start, options.range, control, rng),
-            None => Walker::start(items, Start::nth(items, lane), options.range, control, rng),
+    let begin = |replica: usize| {
+        let rng = stream(options.seed, replica as u64);
+        Replica::new(match start {
+            Some(start) => problem.resume(start, rng),
+            None => problem.start(Start::nth(items, replica), rng),
         })
     };
-    let mut lanes: Vec<Lane> = (0..plan.n_lanes).into_par_iter().map(begin).collect();
-    let (mut n_starts, mut work_before) = (lanes.len(), f64::INFINITY);
+    let mut replicas: Vec<Replica> = (0..plan.n_replicas).into_par_iter().map(begin).collect();
+    let (mut n_starts, mut work_before) = (replicas.len(), f64::INFINITY);
     loop {
-        lanes.iter().for_each(|lane| best.offer(&lane.walker.state));
-        let work = lanes.iter().map(|lane| lane.walker.work()).sum::<u64>() as f64;
+        replicas.iter().for_each(|replica| best.offer(&replica.optimiser.state));
+        let work = replicas.iter().map(|replica| replica.optimiser.work()).sum::<u64>() as f64;
         best.publish(work / budget);
         // One kick to a large network is long, so none is begun that would mostly be over budget.
-        let is_spent = work + (work - work_before).max(0.0) * 0.6 >= budget;
+        let is_spent = work + (work - work_before).max(0.0) * TUNING.round_growth >= budget;
         work_before = work;
         // A first look may end while the groups still multiply, but no other search.
-        let must_grow = options.effort >= 1.0 && lanes.iter().all(|lane| lane.is_unripe);
+        let must_grow = options.effort >= 1.0 && replicas.iter().all(|replica| replica.is_unripe);
         if control.stopped() || is_spent && !must_grow {
             return best.state.partitions();
         }
 
-        // The leader keeps its place while another lane can begin afresh.
-        let length = |lane: &usize| lanes[*lane].walker.state.length();
-        let leader = (0..lanes.len()).min_by(|a, b| length(a).total_cmp(&length(b)));
-        let may_restart = |index| start.is_none() && (plan.n_lanes == 1 || Some(index) != leader);
-        let furthest = lanes.iter().map(|lane| lane.walker.work()).max().unwrap_or(0);
+        // The leader keeps its place while another replica can begin afresh.
+        let length = |replica: &usize| replicas[*replica].optimiser.state.length();
+        let leader = (0..replicas.len()).min_by(|a, b| length(a).total_cmp(&length(b)));
+        let may_restart =
+            |index| start.is_none() && (plan.n_replicas == 1 || Some(index) != leader);
+        let furthest = replicas.iter().map(|replica| replica.optimiser.work()).max().unwrap_or(0);
         let until = furthest + plan.round_after(work);
-        let run = |(index, lane): (usize, &mut Lane<'a>)| {
+        let run = |(index, replica): (usize, &mut Replica<'a>)| {
             let restart = || Start::nth(items, n_starts + index);
-            lane.review(&best.state, may_restart(index).then_some(restart));
-            lane.run_until(until)
+            replica.review(&best.state, may_restart(index).then_some(restart));
+            replica.run_until(until)
         };
-        let found: Vec<State> = lanes.par_iter_mut().enumerate().map(run).collect();
+        let found: Vec<State> = replicas.par_iter_mut().enumerate().map(run).collect();
         n_starts += 1;
         found.iter().for_each(|state| best.offer(state));
     }
@@ -93,30 +98,33 @@ pub fn search<'a>(
 
 /// How much to do at effort 1.
 struct Plan {
-    /// In the units of `Walker::work`.
+    /// In the units of `Optimiser::work`.
     budget: f64,
-    n_lanes: usize,
+    n_replicas: usize,
 }
 
 impl Plan {
     fn new(items: &Items) -> Self {
         let size = (items.adjacency.n_links() + items.len()) as f64;
-        // Layers and levels make the landscape rougher, and so reward a longer search.
-        let layers = if items.adjacency.channels.n_bins > 1 { 1.0 } else { 0.25 };
-        let levels = if items.objective.nested { 1.0 } else { 0.75 };
-        // A small network is searched far harder for its size, since that is still over in a blink.
-        let small = (size * size * 2.5 + 3000.0 * size).min(11e6);
-        let large = (size * (600.0 + size / 600.0)).min(5e5 * size.sqrt()) * layers;
+        let layers =
+            if items.adjacency.channels.n_bins > 1 { 1.0 } else { TUNING.smooth_shares[0] };
+        let levels = if items.objective.nested { 1.0 } else { TUNING.smooth_shares[1] };
+        let small = (size * size * TUNING.small_budget[0] + TUNING.small_budget[1] * size)
+            .min(TUNING.small_budget[2]);
+        let large = (size * (TUNING.large_budget[0] + size / TUNING.large_budget[0]))
+            .min(TUNING.large_budget[1] * size.sqrt())
+            * layers;
         let budget = (small + large.max(small)) * levels;
-        // A large network's sweeps keep the threads busy by themselves.
-        Self { budget, n_lanes: if size > 100_000.0 { 1 } else { 2 } }
+        Self { budget, n_replicas: if size > TUNING.one_replica_size { 1 } else { 2 } }
     }
 
-    /// The work of each lane before they next compare their states. Rounds grow longer, since
-    /// lanes wait for each other at the end of each.
+    /// The work of each replica before they next compare their states. Rounds grow longer, since
+    /// replicas wait for each other at the end of each.
     fn round_after(&self, work: f64) -> u64 {
-        let longest = self.budget / if self.n_lanes == 1 { 32.0 } else { 6.0 };
-        1 + (work * 0.6).max(self.budget / 32.0).min(longest) as u64 / self.n_lanes as u64
+        let longest =
+            self.budget / if self.n_replicas == 1 { TUNING.rounds[0] } else { TUNING.rounds[1] };
+        1 + (work * TUNING.round_growth).max(self.budget / TUNING.rounds[0]).min(longest) as u64
+            / self.n_replicas as u64
     }
 }
 
@@ -129,12 +137,7 @@ struct Best<'a> {
 
 impl<'a> Best<'a> {
     /// The fewest groups allowed, or `start` if that is allowed and better.
-    fn new(
-        items: &'a Items,
-        start: Option<&Partitions>,
-        range: GroupRange,
-        control: &'a Control,
-    ) -> Self {
+    fn new(Problem { items, range, control }: Problem<'a>, start: Option<&Partitions>) -> Self {
         let labels = (0..items.len()).map(|item| (item % range.least) as u32).collect();
         let mut best = Self { state: State::new(items, &[labels], 0), range, control };
         if let Some(start) = start {

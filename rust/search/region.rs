@@ -3,26 +3,28 @@
 //! A kick to the whole state mostly gains in some places and loses in more. Here each place is
 //! judged by itself.
 
+use super::TUNING;
+use super::optimiser::Optimiser;
 use super::sweep::Offer;
-use super::walker::{NEGLIGIBLE, Walker};
+use crate::math::NEGLIGIBLE;
 use crate::math::random::pick;
 use crate::state::{Level, State};
 
-impl Walker<'_> {
+impl Optimiser<'_> {
     /// Makes `n` trials, each around a random item.
     pub fn try_regions(&mut self, n: usize) {
         for _ in 0..n {
             if self.control.stopped() {
                 return;
             }
-            let n_groups = self.rng.usize(2..=6).min(self.state.n_groups());
-            let (before, guide) = (self.state.clone(), self.guide.clone());
+            let n_groups = self.rng.usize(2..=TUNING.region_groups).min(self.state.n_groups());
+            let (before, table) = (self.state.clone(), self.table.clone());
             self.add_work(self.state.items.adjacency.n_links() as u64 / 4);
             let groups = self.related_groups(n_groups);
             self.remake(&groups);
             let is_better = self.state.length() < before.length() - NEGLIGIBLE;
             if !is_better || !self.range.contains(self.state.n_groups()) {
-                (self.state, self.guide) = (before, guide);
+                (self.state, self.table) = (before, table);
             }
         }
     }
@@ -50,7 +52,7 @@ impl Walker<'_> {
 
     /// Breaks each of `groups` into random pieces under its parent.
     fn shatter(&mut self, groups: &[u32]) {
-        let most_pieces = pick(&mut self.rng, &[2, 3, 6]);
+        let most_pieces = pick(&mut self.rng, &TUNING.region_pieces);
         let mut partitions = self.state.partitions();
         let (by_group, mut n_groups) = (self.state.by_group(), self.state.n_groups() as u32);
         for &group in groups {
@@ -74,8 +76,8 @@ impl Walker<'_> {
         self.shatter(groups);
         let mut best: Option<State> = None;
         // Bounded, since the sweeps may open groups as fast as the merges close them.
-        for _ in 0..groups.len() + 8 {
-            self.cool(&items, 0.7, 2);
+        for _ in 0..groups.len() + TUNING.sweeps.thorough {
+            self.cool(&items, TUNING.region_heat[0], TUNING.sweeps.brief);
             let mut pieces: Vec<u32> =
                 items.iter().map(|&item| self.state.labels()[item as usize]).collect();
             pieces.sort_unstable();
@@ -85,7 +87,7 @@ impl Walker<'_> {
             {
                 best = Some(self.state.clone());
             }
-            let target = self.state.n_groups() - (1 + pieces.len() / 5);
+            let target = self.state.n_groups() - (1 + pieces.len() / TUNING.region_step);
             if pieces.len() < groups.len().max(2) || self.merge_round(&pieces, target, true) == 0 {
                 break;
             }
@@ -94,8 +96,8 @@ impl Walker<'_> {
             self.set_state(best);
         }
         self.make_room(1);
-        self.cool(&items, 1.2, 8);
-        self.settle_among(&items, Offer::Any, 3);
+        self.cool(&items, TUNING.region_heat[1], TUNING.sweeps.thorough);
+        self.settle_among(&items, Offer::Any, TUNING.sweeps.short);
         self.descend();
     }
 }

@@ -1,10 +1,11 @@
 //! Splits: a first guess at the two parts of a group, which sweeps between the two then improve.
 
+use super::TUNING;
+use super::optimiser::Optimiser;
 use super::sweep::Offer;
-use super::walker::Walker;
 use crate::graph::Link;
 use crate::math::random::{Rng, pick, signed_unit, stream};
-use crate::state::{State, is_large};
+use crate::state::{State, least_share};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -25,7 +26,7 @@ pub enum Guess {
     Sharing,
 }
 
-impl Walker<'_> {
+impl Optimiser<'_> {
     /// Splits each of `groups` that has two items or more, whatever it costs, into siblings.
     /// There must be a free slot for each.
     pub fn split(&mut self, groups: &[u32], guess: Guess, n_sweeps: usize) {
@@ -34,10 +35,8 @@ impl Walker<'_> {
         let guess = |&group: &u32| {
             guess_part(&self.state, by_group.get(group), guess, &mut stream(key, group.into()))
         };
-        let parts: Vec<Vec<u32>> = match is_large(&self.state.items.adjacency) {
-            true => groups.par_iter().map(guess).collect(),
-            false => groups.iter().map(guess).collect(),
-        };
+        let share = least_share(&self.state.items.adjacency);
+        let parts: Vec<Vec<u32>> = groups.par_iter().with_min_len(share).map(guess).collect();
         let mut twins = vec![0; self.state.n_slots()];
         let mut halves = groups.clone();
         let mut free_slots = (0..self.state.n_slots() as u32).rev();
@@ -85,8 +84,7 @@ pub fn guess_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -
     let group_of = |link: &Link| state.labels()[link.other as usize];
     match guess {
         Guess::Any => {
-            use Guess::{Degree, Near, Profile, Sharing, Trait};
-            let guess = pick(rng, &[Profile, Profile, Degree, Trait, Near, Near, Sharing]);
+            let guess = pick(rng, TUNING.guesses);
             guess_part(state, members, guess, rng)
         }
         Guess::Profile => {
@@ -152,7 +150,7 @@ fn ball(state: &State, members: &[u32], n: usize, by_sharing: bool, rng: &mut Rn
         for link in adjacency.row(item) {
             if by_sharing {
                 let back = adjacency.row_in(link.other, adjacency.channels.opposite(link.channel));
-                let stride = 1 + back.len() / 16;
+                let stride = 1 + back.len() / TUNING.shared_neighbours;
                 back.iter().step_by(stride).for_each(|link| reach(link.other, &mut part));
             } else {
                 reach(link.other, &mut part);

@@ -1,11 +1,11 @@
 //! Starts: many small groups are merged down step by step, with sweeps in between.
 
-use super::embedding;
-use super::walker::{GroupRange, Walker};
+use super::TUNING;
+use super::embedding::cluster;
+use super::optimiser::{GroupRange, Optimiser};
 use crate::control::Control;
-use crate::graph::Adjacency;
 use crate::math::random::Rng;
-use crate::state::{Items, Partitions};
+use crate::state::{Items, Partitions, is_large};
 
 /// Where the small groups come from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,77 +22,98 @@ pub enum Start {
 impl Start {
     /// The likeliest start for these items comes first, and the others take turns after it.
     pub fn nth(items: &Items, n: usize) -> Self {
+        use Start::{Coarse, Collapsed, Layered, Singletons};
         let adjacency = &items.adjacency;
-        let is_small = adjacency.n_links() + items.len() < 50_000;
-        let turns: &[Self] = match (is_small, are_layers_sparse(adjacency)) {
-            (true, false) => &[Self::Singletons, Self::Layered, Self::Singletons, Self::Coarse],
-            (true, true) => &[Self::Singletons, Self::Collapsed, Self::Layered, Self::Layered],
-            (false, false) => &[Self::Layered, Self::Coarse],
-            (false, true) => &[Self::Collapsed, Self::Coarse, Self::Layered],
+        let turns: &[Self] = match (is_large(adjacency), adjacency.are_layers_sparse()) {
+            (false, false) => &[Singletons, Layered, Singletons, Coarse],
+            (false, true) => &[Singletons, Collapsed, Layered, Layered],
+            (true, false) => &[Layered, Coarse],
+            (true, true) => &[Collapsed, Coarse, Layered],
         };
         turns[n % turns.len()]
     }
 }
 
-impl<'a> Walker<'a> {
-    /// A walker in a local minimum that owes nothing to any earlier one.
-    pub fn start(
-        items: &'a Items,
-        start: Start,
-        range: GroupRange,
-        control: &'a Control,
-        rng: Rng,
-    ) -> Self {
-        let n_groups = first_n_groups(items);
-        let mut walker = match start {
-            // Degrees in each of many sparse layers cost so much that half-found groups dissolve.
-            _ if start != Start::Singletons
-                && items.objective.independent
-                && are_layers_sparse(&items.adjacency) =>
-            {
-                let pooled = items.simplified(items.adjacency.clone());
-                Self::taking_over(
-                    items,
-                    Walker::start(&pooled, start, range, control, rng),
-                    control,
-                )
-            }
-            Start::Layered if n_groups < items.len() / 2 => {
-                Self::embedded(items, n_groups, control, rng)
-            }
-            Start::Coarse if n_groups < items.len() / 2 => {
-                Self::embedded(items, 3 + n_groups / 16, control, rng)
-            }
-            Start::Collapsed if n_groups < items.len() / 2 => {
-                let collapsed = items.simplified(items.adjacency.collapsed());
-                let mut guess = Walker::embedded(&collapsed, n_groups, control, rng);
-                guess.merge_down_to(range.most);
-                guess.settle(4);
-                Self::taking_over(items, guess, control)
-            }
-            _ => Self::new(items, &[(0..items.len() as u32).collect()], control, rng),
-        };
-        let (trail, best) = walker.agglomerate(range);
-        walker.range = range;
+/// What is to be sorted into how many groups, and under whose control.
+#[derive(Clone, Copy)]
+pub struct Problem<'a> {
+    pub items: &'a Items,
+    pub range: GroupRange,
+    pub control: &'a Control,
+}
+
+impl<'a> Problem<'a> {
+    /// An optimiser in a local minimum that owes nothing to any earlier one.
+    pub fn start(self, start: Start, rng: Rng) -> Optimiser<'a> {
+        let mut optimiser = self.first_guess(start, rng);
+        let (trail, best) = optimiser.agglomerate(self.range);
+        optimiser.range = self.range;
         // The nested prior resolves more groups than the flat one, and merging is easier than
         // splitting. But groups fitted to noise can hold out against every single merge.
-        let steps_back = if items.objective.nested { walker.rng.usize(1..=2) } else { 1 };
+        let steps_back = if self.items.objective.nested { optimiser.rng.usize(1..=2) } else { 1 };
         let (flat_length, flat_best) = &trail[best];
-        walker.descend_from(&trail[best.saturating_sub(steps_back)].1);
-        if walker.state.length() > *flat_length && best > 0 && !control.stopped() {
-            walker.descend_from(flat_best);
+        optimiser.descend_from(&trail[best.saturating_sub(steps_back)].1);
+        if optimiser.state.length() > *flat_length && best > 0 {
+            optimiser.descend_from(flat_best);
         }
-        walker
+        optimiser
     }
 
-    /// Settles from the groups that `guess` found under a simpler model.
-    fn taking_over(items: &'a Items, mut guess: Walker, control: &'a Control) -> Self {
-        let mut walker = Self::new(items, &guess.state.partitions(), control, guess.fork_rng());
-        walker.add_work(guess.work());
-        walker.settle(8);
-        walker
+    /// An optimiser in the local minimum below `partitions`.
+    pub fn resume(self, partitions: &[Vec<u32>], rng: Rng) -> Optimiser<'a> {
+        let mut optimiser = Optimiser::new(self.items, partitions, self.control, rng);
+        optimiser.range = self.range;
+        optimiser.enter_range();
+        // Groups that suited another model must get to adapt before merges judge them.
+        optimiser.settle(TUNING.sweeps.adapting);
+        optimiser.descend();
+        optimiser
     }
 
+    /// Many small groups.
+    fn first_guess(self, start: Start, rng: Rng) -> Optimiser<'a> {
+        let (Self { items, control, .. }, n_groups) = (self, first_n_groups(self.items));
+        // Degrees in each of many sparse layers cost so much that half-found groups dissolve.
+        let must_pool = items.objective.scopes_are_bins() && items.adjacency.are_layers_sparse();
+        match start {
+            _ if must_pool && start != Start::Singletons => {
+                let items = &items.simplified(items.adjacency.clone());
+                self.taking_over(Problem { items, ..self }.start(start, rng))
+            }
+            _ if start == Start::Singletons || n_groups >= items.len() / 2 => {
+                Optimiser::new(items, &[(0..items.len() as u32).collect()], control, rng)
+            }
+            Start::Coarse => self.embedded(TUNING.coarse.0 + n_groups / TUNING.coarse.1, rng),
+            Start::Collapsed => {
+                let items = &items.simplified(items.adjacency.collapsed());
+                let mut guess = Problem { items, ..self }.embedded(n_groups, rng);
+                guess.merge_down_to(self.range.most);
+                guess.settle(TUNING.sweeps.adapting);
+                self.taking_over(guess)
+            }
+            _ => self.embedded(n_groups, rng),
+        }
+    }
+
+    fn taking_over(self, mut guess: Optimiser) -> Optimiser<'a> {
+        self.settled(&guess.state.partitions(), guess.work(), guess.fork_rng())
+    }
+
+    fn embedded(self, n_groups: usize, mut rng: Rng) -> Optimiser<'a> {
+        let (labels, work) = cluster(&self.items.adjacency, n_groups, self.control, &mut rng);
+        self.settled(&[labels], work, rng)
+    }
+
+    /// Settles from a guess that took some `work`.
+    fn settled(self, guess: &[Vec<u32>], work: u64, rng: Rng) -> Optimiser<'a> {
+        let mut optimiser = Optimiser::new(self.items, guess, self.control, rng);
+        optimiser.add_work(work);
+        optimiser.settle(TUNING.sweeps.thorough);
+        optimiser
+    }
+}
+
+impl Optimiser<'_> {
     fn descend_from(&mut self, partitions: &[Vec<u32>]) {
         if !self.control.stopped() {
             self.reset(partitions, 2);
@@ -102,52 +123,22 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// A walker in the local minimum below `partitions`.
-    pub fn resume(
-        items: &'a Items,
-        partitions: &[Vec<u32>],
-        range: GroupRange,
-        control: &'a Control,
-        rng: Rng,
-    ) -> Self {
-        let mut walker = Self::new(items, partitions, control, rng);
-        walker.range = range;
-        walker.enter_range();
-        // Groups that suited another model must get to adapt before merges judge them.
-        walker.settle(4);
-        walker.descend();
-        walker
-    }
-
-    fn embedded(
-        items: &'a Items,
-        n_groups: usize,
-        control: &'a Control,
-        mut rng: Rng,
-    ) -> Walker<'a> {
-        let (labels, work) =
-            embedding::cluster(&items.adjacency, n_groups.min(1024), control, &mut rng);
-        let mut walker = Self::new(items, &[labels], control, rng);
-        walker.add_work(work);
-        walker.settle(8);
-        walker
-    }
-
     /// Merges down under the flat prior until that stops paying. Returns the length and the groups
     /// at each step, and which step was best.
     fn agglomerate(&mut self, range: GroupRange) -> (Vec<(f64, Partitions)>, usize) {
         let mut trail = vec![(self.state.length(), self.state.partitions())];
-        let patience = if self.state.items.adjacency.n_links() > 500_000 { 1 } else { 2 };
+        let patience =
+            if self.state.items.adjacency.n_links() > TUNING.impatient_links { 1 } else { 2 };
         let mut best = 0;
         while self.state.n_groups() > 1 && trail.len() <= best + patience && !self.control.stopped()
         {
             let n_groups = self.state.n_groups();
             let is_far = n_groups * n_groups > self.state.items.adjacency.n_links();
-            let kept = if is_far { 0.5 } else { 0.7 };
+            let kept = TUNING.groups_kept[usize::from(!is_far)];
             self.range.most = ((n_groups as f64 * kept) as usize).max(1);
             self.merge_down_to(self.range.most);
             self.make_room(0);
-            self.settle(2);
+            self.settle(TUNING.sweeps.brief);
             if self.state.length() < trail[best].0 || n_groups > range.most {
                 best = trail.len();
             }
@@ -167,13 +158,10 @@ impl<'a> Walker<'a> {
 /// Sweeps slow down with the groups, and splits will add those that are missing.
 fn first_n_groups(items: &Items) -> usize {
     let links_per_channel = items.adjacency.n_links() / items.adjacency.channels.count();
-    let affordable = (libm::cbrt(items.adjacency.n_links() as f64) as usize).max(96);
-    (links_per_channel.isqrt() / 2).min(items.len() / 8).min(affordable).max(4)
-}
-
-/// Whether an item that is in a channel mostly has a single link there.
-fn are_layers_sparse(adjacency: &Adjacency) -> bool {
-    let runs = (0..adjacency.n_items() as u32)
-        .flat_map(|item| adjacency.row(item).chunk_by(|a, b| a.channel == b.channel));
-    adjacency.channels.n_bins > 1 && runs.count() * 2 > adjacency.n_links()
+    let affordable =
+        (libm::cbrt(items.adjacency.n_links() as f64) as usize).max(TUNING.first_groups[1]);
+    (links_per_channel.isqrt() / 2)
+        .min(items.len() / TUNING.first_group_size)
+        .min(affordable)
+        .max(TUNING.first_groups[0])
 }

@@ -1,17 +1,13 @@
 //! Sweeps: each of some items in turn is offered another group.
 
-use super::guide::Guide;
-use super::shortlist::{Choice, Scout};
-use super::walker::{NEGLIGIBLE, Walker};
+use super::TUNING;
+use super::optimiser::Optimiser;
+use super::proposal_table::ProposalTable;
+use super::proposer::{Choice, Proposer};
+use crate::math::NEGLIGIBLE;
 use crate::math::random::{Rng, mix, stream};
 use crate::state::{State, is_large};
 use rayon::prelude::*;
-
-/// A sweep over more links than this is shared between threads.
-const SHARED_LINKS: usize = 30_000;
-/// The links of one task, and of one batch that is weighed against the same frozen counts.
-const TASK_LINKS: usize = 2_500;
-const BATCH_LINKS: usize = 60_000;
 
 /// Which groups an item is offered.
 #[derive(Clone, Copy)]
@@ -31,16 +27,17 @@ struct Rules<'t> {
     key: u64,
 }
 
-impl Walker<'_> {
+impl Optimiser<'_> {
     /// Greedy sweeps until next to nothing is gained, or at most `most`. After the first, only the items
     /// near a move are visited again.
     pub fn settle(&mut self, most: usize) {
         let mut items = self.all_items();
         let mut is_crowd = false;
-        let least_share = if is_large(&self.state.items.adjacency) { 2e-5 } else { 0.0 };
+        let least_share =
+            if is_large(&self.state.items.adjacency) { TUNING.least_sweep_gain } else { 0.0 };
         for _ in 0..most {
             let before = self.state.length();
-            let moved = self.sweep_or_surge(&items, Offer::Any, 0.0, is_crowd);
+            let moved = self.sweep_in_either_way(&items, Offer::Any, 0.0, is_crowd);
             is_crowd = self.is_crowd(moved.len());
             let gain = before - self.state.length();
             if moved.is_empty() || !is_crowd && gain < least_share * before {
@@ -52,11 +49,11 @@ impl Walker<'_> {
 
     /// Greedy sweeps over `items` until next to nothing moves, or at most `most`.
     pub fn settle_among(&mut self, items: &[u32], offer: Offer, most: usize) {
-        let mut is_crowd = self.is_crowd(items.len() / 3);
+        let mut is_crowd = self.is_crowd(items.len() / TUNING.first_movers[0]);
         for _ in 0..most {
-            let n_moved = self.sweep_or_surge(items, offer, 0.0, is_crowd).len();
+            let n_moved = self.sweep_in_either_way(items, offer, 0.0, is_crowd).len();
             is_crowd = self.is_crowd(n_moved);
-            if n_moved * 100 <= items.len() {
+            if n_moved * TUNING.settled <= items.len() {
                 break;
             }
         }
@@ -64,10 +61,10 @@ impl Walker<'_> {
 
     /// Sweeps over `items` at falling temperatures.
     pub fn cool(&mut self, items: &[u32], top: f64, n_sweeps: usize) {
-        let mut is_crowd = self.is_crowd(items.len() / 8);
+        let mut is_crowd = self.is_crowd(items.len() / TUNING.first_movers[1]);
         for sweep in 0..n_sweeps {
-            let temperature = top * (1.0 - 0.7 * sweep as f64 / n_sweeps as f64);
-            let n_moved = self.sweep_or_surge(items, Offer::Any, temperature, is_crowd).len();
+            let temperature = top * (1.0 - TUNING.cooling * sweep as f64 / n_sweeps as f64);
+            let n_moved = self.sweep_in_either_way(items, Offer::Any, temperature, is_crowd).len();
             is_crowd = self.is_crowd(n_moved);
         }
     }
@@ -75,24 +72,27 @@ impl Walker<'_> {
     /// Whether so many moves are cheaper to count afresh than to apply one by one.
     pub(super) fn is_crowd(&self, n_moves: usize) -> bool {
         let n_items = self.state.items.len();
-        n_items > 4000 && n_moves * 20 > n_items && self.state.n_groups() * 20 < n_items
+        let (least_items, share) = TUNING.crowd;
+        n_items > least_items
+            && n_moves * share > n_items
+            && self.state.n_groups() * share < n_items
     }
 
-    fn sweep_or_surge(
+    fn sweep_in_either_way(
         &mut self,
         items: &[u32],
         offer: Offer,
         temperature: f64,
-        surge: bool,
+        is_synchronous: bool,
     ) -> Vec<u32> {
-        if surge {
-            let before = self.state.clone();
-            let moved = self.surge(items, offer, temperature);
+        if is_synchronous {
             // A crowd can overrun a small group that suited each of them alone.
-            if temperature > 0.0 || self.state.length() <= before.length() {
-                return moved;
+            let before = (temperature == 0.0).then(|| self.state.clone());
+            let moved = self.synchronous_sweep(items, offer, temperature);
+            match before.filter(|before| before.length() < self.state.length()) {
+                Some(before) => self.state = before,
+                None => return moved,
             }
-            self.state = before;
         }
         self.sweep(items, offer, temperature)
     }
@@ -101,10 +101,13 @@ impl Walker<'_> {
     pub fn sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Vec<u32> {
         let rules = Rules { offer, temperature, key: self.rng.u64(..) };
         let mut moved = Vec::new();
-        let is_shared = items.len() >= 1000 && items.len() > self.items_with(SHARED_LINKS);
+        let is_shared = items.len() >= TUNING.shared_sweep.0
+            && items.len() > self.items_with(TUNING.shared_sweep.1);
         let batch_len = match is_shared {
-            true => self.items_with(BATCH_LINKS).max(self.state.items.len() / 64),
-            false => 512,
+            true => {
+                self.items_with(TUNING.batch_links).max(self.state.items.len() / TUNING.batches.0)
+            }
+            false => TUNING.batches.1,
         };
         for batch in items.chunks(batch_len) {
             if self.control.stopped() {
@@ -115,8 +118,8 @@ impl Walker<'_> {
                 for (item, choice) in self.weigh_frozen(batch, rules) {
                     // Earlier moves of the batch may have spoilt this one.
                     if self.state.size(choice.to) > 0 {
-                        self.scout.parcel.load_item(&self.state, item);
-                        let change = self.state.change(&mut self.scout.parcel, choice.to);
+                        self.proposer.moving.load_item(&self.state, item);
+                        let change = self.state.change(&mut self.proposer.moving, choice.to);
                         moved.extend(self.take(Choice { change, ..choice }).then_some(item));
                     }
                 }
@@ -127,9 +130,9 @@ impl Walker<'_> {
         moved
     }
 
-    /// A sweep in two halves, each of which moves all at once and is then counted afresh.
+    /// A synchronous sweep, in two halves, each of which moves all at once and is then counted afresh.
     /// All of it runs in parallel, but the length may rise.
-    fn surge(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Vec<u32> {
+    fn synchronous_sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Vec<u32> {
         let rules = Rules { offer, temperature, key: self.rng.u64(..) };
         let mut moved = Vec::new();
         let is_early = |item: &&u32| mix(!rules.key, u64::from(**item / 16)) & 1 == 0;
@@ -158,7 +161,7 @@ impl Walker<'_> {
 
     fn prepare(&mut self, offer: Offer) {
         if !matches!(offer, Offer::Twin(_)) {
-            self.refresh_guide();
+            self.refresh_table();
         }
     }
 
@@ -170,21 +173,22 @@ impl Walker<'_> {
 
     /// The moves that `items` would make if each were the only one, found on all threads.
     fn weigh_frozen(&mut self, items: &[u32], rules: Rules) -> Vec<(u32, Choice)> {
-        let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
-        let weigh_task = |scout: &mut Scout, task: &[u32]| {
+        let (state, table, control) = (&self.state, self.table.as_deref(), self.control);
+        let weigh_task = |proposer: &mut Proposer, task: &[u32]| {
             let mut moves = Vec::new();
             let task = if control.stopped() { &[] } else { task };
             for (position, &item) in task.iter().enumerate() {
                 state.items.adjacency.look_ahead(task, position, state.labels());
                 let rng = &mut stream(rules.key, item.into());
-                list(scout, state, guide, item, rules, rng);
-                let choice = scout.choose(state, rules.temperature, rng);
+                list(proposer, state, table, item, rules, rng);
+                let choice = proposer.choose(state, rules.temperature, rng);
                 moves.extend(choice.filter(is_worth_it).map(|choice| (item, choice)));
             }
-            (moves, std::mem::take(&mut scout.parcel.work))
+            (moves, std::mem::take(&mut proposer.moving.work))
         };
-        let tasks = items.par_chunks(self.items_with(TASK_LINKS));
-        let (moves, work): (Vec<_>, Vec<u64>) = tasks.map_init(Scout::default, weigh_task).unzip();
+        let tasks = items.par_chunks(self.items_with(TUNING.task_links));
+        let (moves, work): (Vec<_>, Vec<u64>) =
+            tasks.map_init(Proposer::default, weigh_task).unzip();
         self.add_work(work.iter().sum());
         moves.concat()
     }
@@ -192,17 +196,17 @@ impl Walker<'_> {
     #[inline]
     fn visit(&mut self, item: u32, rules: Rules) -> bool {
         let rng = &mut stream(rules.key, item.into());
-        list(&mut self.scout, &self.state, self.guide.as_deref(), item, rules, rng);
-        let (from, size) = (self.scout.parcel.from, self.state.size(self.scout.parcel.from));
+        list(&mut self.proposer, &self.state, self.table.as_deref(), item, rules, rng);
+        let (from, size) = (self.proposer.moving.from, self.state.size(self.proposer.moving.from));
         if matches!(rules.offer, Offer::Any)
             && size > 1
             && rng.u32(..size) < 2
             && self.state.n_groups() < self.range.most
             && let Some(slot) = self.free_slot_beside(from)
         {
-            self.scout.also_list(slot);
+            self.proposer.also_list(slot);
         }
-        self.scout
+        self.proposer
             .choose(&self.state, rules.temperature, rng)
             .is_some_and(|choice| self.take(choice))
     }
@@ -210,11 +214,11 @@ impl Walker<'_> {
     /// Makes the move of the loaded item if it is worth it, and leaves enough groups.
     #[inline]
     fn take(&mut self, choice: Choice) -> bool {
-        let closes_group = self.state.size(self.scout.parcel.from) == 1;
+        let closes_group = self.state.size(self.proposer.moving.from) == 1;
         let taken =
             is_worth_it(&choice) && !(closes_group && self.state.n_groups() <= self.range.least);
         if taken {
-            self.state.apply(&mut self.scout.parcel, choice.to, choice.change);
+            self.state.apply(&mut self.proposer.moving, choice.to, choice.change);
         }
         taken
     }
@@ -222,7 +226,7 @@ impl Walker<'_> {
     /// `items` and their neighbours, ascending.
     fn neighbourhood(&self, items: &[u32]) -> Vec<u32> {
         let adjacency = &self.state.items.adjacency;
-        if items.len() * 8 > adjacency.n_items() {
+        if items.len() * TUNING.first_movers[1] > adjacency.n_items() {
             return self.all_items();
         }
         let mut is_near = vec![false; adjacency.n_items()];
@@ -236,17 +240,17 @@ impl Walker<'_> {
 
 #[inline]
 fn list(
-    scout: &mut Scout,
+    proposer: &mut Proposer,
     state: &State,
-    guide: Option<&Guide>,
+    table: Option<&ProposalTable>,
     item: u32,
     rules: Rules,
     rng: &mut Rng,
 ) {
-    scout.parcel.load_item(state, item);
+    proposer.moving.load_item(state, item);
     match rules.offer {
-        Offer::Twin(twins) => scout.list_only(twins[scout.parcel.from as usize]),
-        _ => scout.list(state, guide, rules.temperature, rng),
+        Offer::Twin(twins) => proposer.list_only(twins[proposer.moving.from as usize]),
+        _ => proposer.list(state, table, rules.temperature, rng),
     }
 }
 

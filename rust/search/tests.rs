@@ -1,14 +1,16 @@
 //! The promises of the search, over every model and on a graph that takes the shared paths.
 
+use super::proposal_table::{ProposalTable, Ranking};
 use super::*;
 use crate::graph::{Edge, Multigraph, n_labels};
+use crate::math::NEGLIGIBLE;
 use crate::math::random::Rng;
-use crate::objective::Objective;
+use crate::objective::{Objective, Priors};
+use crate::state::Move;
 use crate::testing::*;
 use proptest::prelude::*;
 
-const NESTED: Objective =
-    Objective { independent: true, degree_corrected: true, nested: true, paper_priors: false };
+const NESTED: Objective = Objective::new(true, true, true, Priors::Exact);
 
 fn run(items: &Items, start: Option<&Partitions>, options: Options, threads: usize) -> Partitions {
     let control = Control::new(threads, None).unwrap();
@@ -85,4 +87,38 @@ fn many_groups_asked_of_a_large_graph_are_fitted() {
     let remainders: Vec<usize> = (0..200).map(remainder_of).collect();
     let is_right = |&(node, &group): &(usize, &u32)| remainders[group as usize] == node % 3;
     assert!(found[0].iter().enumerate().filter(is_right).count() > 4000);
+}
+
+/// In a large network one node changes the counts little, so first order is nearly exact.
+#[test]
+fn the_proposal_table_is_near_the_exact_change() {
+    for (objective, directed) in every_objective().flat_map(|o| [(o, false), (o, true)]) {
+        let rng = &mut Rng::with_seed(1);
+        let edge = |_| {
+            let (source, layer) = (rng.u32(..6000), rng.u32(..2));
+            let target =
+                if rng.bool() { rng.u32(..6000) } else { rng.u32(..500) * 12 + source % 12 };
+            Edge { source, target, layer, count: 1 }
+        };
+        let rows: Vec<Edge> = (0..30_000).map(edge).collect();
+        let graph = Multigraph::new(6000, 2, directed, rows.iter().copied());
+        let items = Items::nodes(&graph, objective, &[0, 1]);
+        let levels = [(0..6000).map(|node| node % 12).collect(), (0..12).map(|r| r / 4).collect()];
+        let state = State::new(&items, &levels[..1 + usize::from(objective.nested)], 1);
+        let table = ProposalTable::new(&state).unwrap();
+        let (mut moving, mut ranking) = (Move::default(), Ranking::default());
+        let mut errors = Vec::new();
+        for node in 0..200 {
+            moving.load_item(&state, node);
+            table.rank(&mut moving, &mut ranking);
+            // The cost of leaving is the same for every group, and the table leaves it out.
+            let offsets: Vec<f64> = std::iter::from_fn(|| ranking.take_best())
+                .map(|(to, gain)| state.change(&mut moving, to) + f64::from(gain))
+                .collect();
+            assert_eq!(offsets.len(), 11);
+            errors.extend(offsets.iter().map(|offset| (offset - offsets[0]).abs()));
+        }
+        let mean = errors.iter().sum::<f64>() / errors.len() as f64;
+        assert!(mean < 0.05, "{objective:?}, directed {directed}: off by {mean} nats");
+    }
 }

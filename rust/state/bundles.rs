@@ -1,8 +1,8 @@
 //! Bundles: the items of an overlapping state. Each is some of the edge ends of one node.
 
 use super::mixture::Share;
-use crate::graph::{Buckets, Degrees, Edge};
-use crate::objective::edges;
+use crate::graph::{Buckets, Degree, Degrees, Edge};
+use crate::objective::{Objective, Terms};
 use std::ops::Range;
 
 pub struct Bundles {
@@ -14,7 +14,8 @@ pub struct Bundles {
     /// If set, this many nats for each group of each node stand in for the priors of the mixtures
     /// and their degrees. It is for proposals: the first node to take a mixture pays no more than
     /// the last.
-    pub toll: Option<f64>,
+    pub penalty: Option<f64>,
+    objective: Objective,
     directed: bool,
     /// Where each node's bundles begin.
     starts: Vec<u32>,
@@ -28,25 +29,27 @@ pub struct Bundles {
 impl Bundles {
     /// Also returns the symmetries of the edges that are in no tie.
     pub fn new(
+        objective: Objective,
         owners: Vec<u32>,
         strands: Vec<Edge>,
         degrees: Degrees,
         directed: bool,
-    ) -> (Self, f64) {
+    ) -> (Self, Terms) {
         let mut starts = vec![0];
         for of_node in owners.chunk_by(|a, b| a == b) {
             starts.push(starts[starts.len() - 1] + of_node.len() as u32);
         }
         let nodes = |edge: &Edge| (owners[edge.source as usize], owners[edge.target as usize]);
         let (mut ties, mut tied, mut tie_at) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut fixed, mut end) = (0.0, 0);
+        let (mut fixed, mut end) = (Terms::NONE, 0);
         for run in strands.chunk_by(|a, b| a.layer == b.layer && nodes(a) == nodes(b)) {
             let (first, start) = (run[0], end);
             end += run.len() as u32;
             let can_flip = !directed && nodes(&first).0 == nodes(&first).1;
             let is_whole = |edge: &Edge| (edge.source, edge.target) == (first.source, first.target);
             if run.iter().all(is_whole) && (!can_flip || first.source == first.target) {
-                fixed += edges::symmetries(run.iter().map(|edge| edge.count).sum(), can_flip);
+                fixed +=
+                    objective.parallel_edges(run.iter().map(|edge| edge.count).sum(), can_flip);
                 continue;
             }
             tied.extend(run.iter().flat_map(|edge| [edge.source, edge.target]));
@@ -55,7 +58,18 @@ impl Bundles {
         }
         let places = Buckets::new(&tied, owners.len());
         (
-            Self { owners, strands, degrees, toll: None, directed, starts, ties, places, tie_at },
+            Self {
+                owners,
+                strands,
+                degrees,
+                penalty: None,
+                objective,
+                directed,
+                starts,
+                ties,
+                places,
+                tie_at,
+            },
             fixed,
         )
     }
@@ -73,10 +87,9 @@ impl Bundles {
     /// The degrees of a bundle, labelled with `group`.
     #[inline]
     pub(super) fn shares(&self, bundle: u32, group: u32) -> impl Iterator<Item = Share> + '_ {
-        self.degrees.of(bundle).iter().map(move |&kind| {
-            let degree = self.degrees.kinds[kind as usize];
-            Share { place: 2 * degree.scope + degree.side, group, ends: degree.ends }
-        })
+        let share =
+            move |Degree { scope, side, ends }| Share { place: 2 * scope + side, group, ends };
+        self.degrees.of_node(bundle).map(share)
     }
 
     pub(super) fn n_ties(&self) -> u32 {
@@ -95,7 +108,7 @@ impl Bundles {
         tie: u32,
         group_of: impl Fn(u32) -> u32,
         room: &mut Vec<([u32; 2], u32)>,
-    ) -> f64 {
+    ) -> Terms {
         let Range { start, end } = self.ties[tie as usize];
         let strands = &self.strands[start as usize..end as usize];
         let owner = |bundle: u32| self.owners[bundle as usize];
@@ -108,7 +121,8 @@ impl Bundles {
         room.sort_unstable();
         let of_alike = |alike: &[([u32; 2], u32)]| {
             let [r, s] = alike[0].0;
-            edges::symmetries(alike.iter().map(|strand| strand.1).sum(), can_flip && r == s)
+            self.objective
+                .parallel_edges(alike.iter().map(|strand| strand.1).sum(), can_flip && r == s)
         };
         room.chunk_by(|a, b| a.0 == b.0).map(of_alike).sum()
     }

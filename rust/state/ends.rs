@@ -4,9 +4,13 @@ use super::bundles::Bundles;
 use super::mixture::{Mixture, Share, ShareChange, Signature, signature};
 use super::rows::Rows;
 use super::transfer::{ScopeChange, Transfer, add_up, by_mixture};
-use crate::math::ln_factorial;
-use crate::objective::{Cell, Objective, Terms, edges, mixtures, partition};
+use crate::math::{changed, ln_factorial};
+use crate::objective::degrees::Sequence;
+use crate::objective::{Objective, Terms};
 use rustc_hash::FxHashMap;
+
+/// Where the partition term stands in `Terms`.
+const PARTITION: usize = 1;
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -23,11 +27,11 @@ pub struct EndCounts<'a> {
     nodes: Vec<Node>,
     shares: Vec<Share>,
     /// By (group, 0, scope). The nodes present are counted only where the edges term needs them.
-    cells: Rows<Cell>,
+    cells: Rows<[Sequence; 2]>,
     /// n_r: the nodes whose mixture holds each group.
     sizes: Vec<u32>,
     n_memberships: u32,
-    /// These three stay empty under a toll.
+    /// These three stay empty under a penalty.
     mixtures: FxHashMap<Signature, Mixture>,
     /// How many mixtures hold each group.
     holders: Vec<u32>,
@@ -72,14 +76,11 @@ impl<'a> EndCounts<'a> {
             counts.shares.extend_from_slice(&shares);
             counts.shares.resize(start + room, Share::default());
             counts.enter_groups(&groups, &shares);
-            if bundles.toll.is_none() {
+            if bundles.penalty.is_none() {
                 changes.clear();
-                if objective.degree_corrected {
-                    changes.extend(shares.iter().map(|&share| ShareChange {
-                        mixture,
-                        share,
-                        by: 1,
-                    }));
+                if objective.counts_degrees() {
+                    let change = |&share| ShareChange { mixture, share, by: 1 };
+                    changes.extend(shares.iter().map(change));
                 }
                 counts.open(mixture, |_| groups.clone());
                 counts.resize(mixture, 1, &changes);
@@ -93,15 +94,18 @@ impl<'a> EndCounts<'a> {
         groups.iter().for_each(|&group| self.sizes[group as usize] += 1);
         for share in shares {
             self.cells.row_mut(share.group).update(0, share.scope(), |mut cell| {
-                cell.ends[share.place as usize % 2] += share.ends;
+                cell[share.place as usize % 2].ends += share.ends;
                 cell
             });
         }
-        if self.objective.independent && !self.objective.degree_corrected {
+        if self.objective.counts_presence() {
             for in_scope in shares.chunk_by(|a, b| a.place == b.place) {
+                let joins =
+                    ScopeChange { scope: in_scope[0].scope(), joined: 1, ..ScopeChange::default() };
                 for &group in groups {
-                    let present = |cell: Cell| Cell { present: [cell.present[0] + 1, 0], ..cell };
-                    self.cells.row_mut(group).update(0, in_scope[0].scope(), present);
+                    self.cells
+                        .row_mut(group)
+                        .update(0, joins.scope, |cell| after(cell, &joins, true));
                 }
             }
         }
@@ -135,27 +139,31 @@ impl<'a> EndCounts<'a> {
     pub fn add_terms(&self, labels: &[u32], n_groups: u32, terms: &mut Terms) {
         let (objective, room) = (&self.objective, &mut Vec::new());
         for tie in 0..self.bundles.n_ties() {
-            terms.edges += self.bundles.symmetries(tie, |bundle| labels[bundle as usize], room);
+            *terms += self.bundles.symmetries(tie, |bundle| labels[bundle as usize], room);
         }
-        if objective.degree_corrected {
-            let shares = (0..self.nodes.len() as u32).flat_map(|node| self.shares_of(node));
-            terms.edges -= shares.map(|share| ln_factorial(share.ends.into())).sum::<f64>();
-        }
+        let shares = (0..self.nodes.len() as u32).flat_map(|node| self.shares_of(node));
+        *terms += shares.map(|share| objective.degree(share.ends)).sum();
         for (group, (&size, &holders)) in (0..).zip(self.sizes.iter().zip(&self.holders)) {
-            self.cells.for_each(group, |_, _, cell| {
-                terms.edges += edges::cell(objective, &cell, size);
-                terms.degrees += mixtures::dealing(objective, &cell, holders);
-            });
+            self.cells
+                .for_each(group, |_, _, cell| *terms += objective.group_ends(cell, size, holders));
         }
-        if let Some(toll) = self.bundles.toll {
-            terms.partition += tolls(toll, self.n_memberships, self.sizes.iter().copied());
+        if let Some(penalty) = self.bundles.penalty {
+            *terms += self.penalties(penalty, self.n_memberships, &self.sizes);
             return;
         }
-        terms.partition += mixtures::frame(objective.paper_priors, &self.nodes_by_len, n_groups);
+        *terms += objective.mixtures(&self.nodes_by_len, n_groups);
         for mixture in self.mixtures.values() {
-            terms.partition += partition::group(mixture.size);
-            terms.degrees += mixture.degrees(objective.paper_priors, mixture.size);
+            *terms +=
+                objective.group(mixture.size, false) + mixture.degrees(objective, mixture.size);
         }
+    }
+
+    /// The stand-in for the priors: each (node, group) pays the penalty, and is dealt to its group.
+    fn penalties(&self, penalty: f64, n_memberships: u32, sizes: &[u32]) -> Terms {
+        let mut terms: Terms = sizes.iter().map(|&size| self.objective.group(size, false)).sum();
+        terms.0[PARTITION] +=
+            penalty * f64::from(n_memberships) + ln_factorial(n_memberships.into());
+        terms
     }
 
     /// The change under a planned transfer, which takes B from `n_groups[0]` to `n_groups[1]`.
@@ -165,10 +173,10 @@ impl<'a> EndCounts<'a> {
         let new_sizes = [sizes[0] - left, sizes[1] + joined];
         transfer.holders.clear();
         let mut nats = transfer.own_change;
-        nats += match self.bundles.toll {
-            Some(toll) => {
-                tolls(toll, self.n_memberships + joined - left, new_sizes.into_iter())
-                    - tolls(toll, self.n_memberships, sizes.into_iter())
+        nats += match self.bundles.penalty {
+            Some(penalty) => {
+                self.penalties(penalty, self.n_memberships + joined - left, &new_sizes).total()
+                    - self.penalties(penalty, self.n_memberships, &sizes).total()
             }
             None => self.mixtures_change(transfer, n_groups),
         };
@@ -178,24 +186,21 @@ impl<'a> EndCounts<'a> {
         let mut holders = [from, to].map(|group| self.holders[group as usize]);
         for &(group, by) in transfer.holders.iter().filter(|change| change.1 != 0) {
             let old = self.holders[group as usize];
-            let new = old.wrapping_add_signed(by);
+            let new = changed(old, by);
             self.cells.for_each(group, |_, _, cell| {
-                nats += mixtures::dealing(objective, &cell, new)
-                    - mixtures::dealing(objective, &cell, old);
+                let cost =
+                    |holders| objective.group_ends(cell, self.sizes[group as usize], holders);
+                nats += cost(new).total() - cost(old).total();
             });
             if group == from || group == to {
                 holders[usize::from(group == to)] = new;
             }
         }
         for (end, group) in [from, to].into_iter().enumerate() {
-            let cost = |cell, size| {
-                edges::cell(objective, &cell, size)
-                    + mixtures::dealing(objective, &cell, holders[end])
-            };
+            let cost = |cell, size| objective.group_ends(cell, size, holders[end]).total();
             for change in &transfer.scopes {
                 let old = self.cells.get(group, 0, change.scope);
-                nats +=
-                    cost(changed(old, change, end == 1), new_sizes[end]) - cost(old, sizes[end]);
+                nats += cost(after(old, change, end == 1), new_sizes[end]) - cost(old, sizes[end]);
             }
         }
         nats
@@ -204,27 +209,27 @@ impl<'a> EndCounts<'a> {
     /// Also lists in `transfer.holders` the groups of the mixtures that appear and vanish.
     fn mixtures_change(&self, transfer: &mut Transfer, n_groups: [u32; 2]) -> f64 {
         let Transfer { resizes, share_changes, sequences, nodes_by_len, holders, .. } = transfer;
-        let (paper_priors, ends) = (self.objective.paper_priors, [transfer.from, transfer.to]);
+        let (objective, ends) = (&self.objective, [transfer.from, transfer.to]);
         let mut nats = 0.0;
         nodes_by_len.clone_from(&self.nodes_by_len);
         nodes_by_len.push(0);
         for (resize, changes) in by_mixture(resizes, share_changes) {
             let mixture = self.mixtures.get(&resize.mixture).unwrap_or(&self.unheard_of);
-            nats += mixture.change(paper_priors, resize.by, changes, sequences);
+            nats += mixture.change(objective, resize.by, changes, sequences);
             let (mut len, before) = (mixture.groups.len(), holders.len());
             if mixture.size == 0 {
                 let groups = resize.groups(&self.mixtures[&resize.like].groups, ends);
                 holders.extend(groups.map(|group| (group, 1)));
                 len = holders.len() - before;
-            } else if mixture.size.wrapping_add_signed(resize.by) == 0 {
+            } else if changed(mixture.size, resize.by) == 0 {
                 holders.extend(mixture.groups.iter().map(|&group| (group, -1)));
             }
-            nodes_by_len[len] = nodes_by_len[len].wrapping_add_signed(resize.by.into());
+            nodes_by_len[len] = changed(nodes_by_len[len] as u32, resize.by).into();
         }
         add_up(holders, |change| change.0, |sum, more| sum.1 += more.1);
         if n_groups[0] != n_groups[1] || !nodes_by_len.starts_with(&self.nodes_by_len) {
-            nats += mixtures::frame(paper_priors, nodes_by_len, n_groups[1])
-                - mixtures::frame(paper_priors, &self.nodes_by_len, n_groups[0]);
+            nats += objective.mixtures(nodes_by_len, n_groups[1]).total()
+                - objective.mixtures(&self.nodes_by_len, n_groups[0]).total();
         }
         nats
     }
@@ -235,8 +240,8 @@ impl<'a> EndCounts<'a> {
         self.sizes[to as usize] += joined;
         self.n_memberships = self.n_memberships + joined - left;
         for change in &transfer.scopes {
-            self.cells.row_mut(from).update(0, change.scope, |cell| changed(cell, change, false));
-            self.cells.row_mut(to).update(0, change.scope, |cell| changed(cell, change, true));
+            self.cells.row_mut(from).update(0, change.scope, |cell| after(cell, change, false));
+            self.cells.row_mut(to).update(0, change.scope, |cell| after(cell, change, true));
         }
         let mut rest = &transfer.shares[..];
         for owner in &transfer.owners {
@@ -270,7 +275,7 @@ impl<'a> EndCounts<'a> {
         let mixture = self.mixtures.get_mut(&name).expect("it was opened");
         mixture.apply(by, changes);
         let nodes = &mut self.nodes_by_len[mixture.groups.len()];
-        *nodes = nodes.wrapping_add_signed(by.into());
+        *nodes = changed(*nodes as u32, by).into();
         if mixture.size == 0 {
             mixture.groups.iter().for_each(|&group| self.holders[group as usize] -= 1);
             self.mixtures.remove(&name);
@@ -280,18 +285,11 @@ impl<'a> EndCounts<'a> {
 
 /// The cell of the group that `gains` by a change, or of the one that loses.
 #[inline]
-fn changed(cell: Cell, change: &ScopeChange, gains: bool) -> Cell {
-    let ([out, inward], present) = (cell.ends, cell.present[0]);
-    let (ends, present) = match gains {
-        true => ([out + change.ends[0], inward + change.ends[1]], present + change.joined),
-        false => ([out - change.ends[0], inward - change.ends[1]], present - change.left),
-    };
-    Cell { ends, present: [present, 0], ..cell }
-}
-
-/// The stand-in for the priors: each (node, group) is dealt to its group, and pays the toll.
-fn tolls(toll: f64, n_memberships: u32, sizes: impl Iterator<Item = u32>) -> f64 {
-    toll * f64::from(n_memberships)
-        + ln_factorial(n_memberships.into())
-        + sizes.map(partition::group).sum::<f64>()
+fn after([out, inward]: [Sequence; 2], change: &ScopeChange, gains: bool) -> [Sequence; 2] {
+    let (sign, nodes) = if gains { (1, change.joined) } else { (-1, change.left) };
+    let moved = |count, by: u32| changed(count, sign * i64::from(by));
+    [
+        Sequence { ends: moved(out.ends, change.ends[0]), present: moved(out.present, nodes) },
+        Sequence { ends: moved(inward.ends, change.ends[1]), present: 0 },
+    ]
 }

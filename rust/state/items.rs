@@ -3,7 +3,8 @@
 
 use super::{Bundles, State};
 use crate::graph::{Adjacency, Channels, Degrees, Edge, Multigraph, n_labels};
-use crate::objective::{Objective, Terms, edges, layers, membership};
+use crate::objective::membership::{Set, Sets};
+use crate::objective::{Objective, Terms};
 
 pub enum ItemKind {
     Nodes(Degrees),
@@ -23,37 +24,25 @@ pub struct Items {
 impl Items {
     /// The nodes of `graph`, with its layers gathered into bins.
     pub fn nodes(graph: &Multigraph, objective: Objective, bin_of_layer: &[u32]) -> Self {
-        let Objective { independent, degree_corrected, .. } = objective;
-        let (adjacency, mut fixed) = rayon::join(
-            || Adjacency::binned(graph, bin_of_layer),
-            || Terms {
-                edges: edges::parallel_edges(graph),
-                layers: layers::total(&graph.layer_sizes(), bin_of_layer),
-                ..Terms::default()
-            },
-        );
-        let degrees = Degrees::new(&adjacency, independent, degree_corrected);
-        fixed.edges += edges::node_degrees(&objective, &degrees);
-        if independent && !degree_corrected {
-            fixed.membership = membership::total(&degrees);
-        }
+        let loops = |edge: &Edge| !graph.directed && edge.source == edge.target;
+        let parallel = graph.edges.iter().map(|e| objective.parallel_edges(e.count, loops(e)));
+        let (adjacency, mut fixed) =
+            rayon::join(|| Adjacency::binned(graph, bin_of_layer), || parallel.sum::<Terms>());
+        let degrees = Degrees::new(&adjacency, &objective);
+        let each = (0..graph.n_nodes as u32).flat_map(|node| degrees.of_node(node));
+        fixed += each.map(|degree| objective.degree(degree.ends)).sum();
+        fixed += of_bins(graph, &objective, bin_of_layer, &degrees);
         Self { objective, adjacency, kind: ItemKind::Nodes(degrees), fixed }
     }
 
-    /// The same items as nodes of `adjacency`, under the flat, degree-corrected covariates model.
+    /// The same items as nodes of `adjacency`, under `Objective::pooled`.
     pub fn simplified(&self, adjacency: Adjacency) -> Self {
-        let objective = Objective {
-            independent: false,
-            degree_corrected: true,
-            nested: false,
-            ..self.objective
-        };
-        let kind = ItemKind::Nodes(Degrees::new(&adjacency, false, true));
-        Self { objective, adjacency, kind, fixed: Terms::default() }
+        let objective = self.objective.pooled();
+        let kind = ItemKind::Nodes(Degrees::new(&adjacency, &objective));
+        Self { objective, adjacency, kind, fixed: Terms::NONE }
     }
 
-    /// Bundles of edge ends, with `owners` and `strands` as in `Bundles`. `fixed` holds the layers
-    /// and membership terms.
+    /// Bundles of edge ends, with `owners` and `strands` as in `Bundles`. `fixed` is `of_bins`.
     pub fn ends(
         objective: Objective,
         directed: bool,
@@ -65,9 +54,9 @@ impl Items {
         let channels = Channels { n_bins: n_labels(bin_of_layer), directed };
         let binned = |edge: &Edge| Edge { layer: bin_of_layer[edge.layer as usize], ..*edge };
         let adjacency = Adjacency::from_edges(owners.len(), channels, strands.iter().map(binned));
-        let degrees = Degrees::new(&adjacency, objective.independent, objective.degree_corrected);
-        let (bundles, symmetries) = Bundles::new(owners, strands, degrees, directed);
-        fixed.edges += symmetries;
+        let degrees = Degrees::new(&adjacency, &objective);
+        let (bundles, symmetries) = Bundles::new(objective, owners, strands, degrees, directed);
+        fixed += symmetries;
         Self { objective, adjacency, kind: ItemKind::Ends(Box::new(bundles)), fixed }
     }
 
@@ -90,14 +79,14 @@ impl Items {
                 blocks.iter().copied(),
             ),
             kind: ItemKind::Groups,
-            fixed: Terms::default(),
+            fixed: Terms::NONE,
         }
     }
 
-    /// Sets `Bundles::toll`, if the items are bundles.
-    pub fn set_toll(&mut self, toll: Option<f64>) {
+    /// Sets `Bundles::penalty`, if the items are bundles.
+    pub fn set_penalty(&mut self, penalty: Option<f64>) {
         if let ItemKind::Ends(bundles) = &mut self.kind {
-            bundles.toll = toll;
+            bundles.penalty = penalty;
         }
     }
 
@@ -108,4 +97,23 @@ impl Items {
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
+}
+
+/// The terms that follow from the bins alone, given the `degrees` of the nodes.
+pub fn of_bins(
+    graph: &Multigraph,
+    objective: &Objective,
+    bins: &[u32],
+    degrees: &Degrees,
+) -> Terms {
+    let (layer_sizes, mut sizes) = (graph.layer_sizes(), vec![0; n_labels(bins)]);
+    layer_sizes.iter().zip(bins).for_each(|(size, &bin)| sizes[bin as usize] += size);
+    let mut sets = Sets::default();
+    for node in (0..graph.n_nodes as u32).filter(|_| objective.counts_presence()) {
+        sets.add(Set::of(degrees.of_node(node).map(|degree| degree.scope.into())), 1);
+    }
+    sizes.iter().map(|&size| objective.bin(size)).sum::<Terms>()
+        + layer_sizes.iter().map(|&size| objective.layer(size)).sum()
+        + objective.layers(sizes.iter().sum(), graph.n_layers as u64)
+        + objective.presence(&sets, sizes.len() as u64)
 }

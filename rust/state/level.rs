@@ -1,10 +1,12 @@
 //! One level of the hierarchy: its groups' sizes, and the edges between them.
 
+use super::Items;
 use super::memo::Resizings;
 use super::rows::Rows;
-use super::tally::{ALONG, for_each_block_change};
-use crate::graph::{Adjacency, Buckets, Channels, Link};
-use crate::objective::{edges, hierarchy, partition};
+use super::tally::{ALONG, BlockChange, for_each_block_change};
+use crate::graph::{Buckets, Channels, Link};
+use crate::math::changed;
+use crate::objective::{Objective, Terms, hierarchy};
 
 /// What a move means to one level: `from` loses some children, and `to` gains some.
 #[derive(Clone, Copy)]
@@ -18,6 +20,7 @@ pub struct Step {
 /// Groups live in numbered slots; a slot of size 0 is free.
 #[derive(Clone)]
 pub struct Level {
+    objective: Objective,
     pub channels: Channels,
     /// m_rs by (r, channel, s). Each block stands in the rows of both its groups.
     pub counts: Rows<u32>,
@@ -31,8 +34,9 @@ pub struct Level {
 }
 
 impl Level {
-    fn empty(channels: Channels, n_slots: usize, most_links: usize) -> Self {
+    fn empty(objective: Objective, channels: Channels, n_slots: usize, most_links: usize) -> Self {
         Self {
+            objective,
             channels,
             counts: Rows::new([n_slots, channels.count(), n_slots], most_links),
             sizes: vec![0; n_slots],
@@ -50,19 +54,14 @@ impl Level {
         self.n_children += children;
     }
 
-    /// The lowest level, whose children are the items of `adjacency`.
-    pub fn of_items(
-        adjacency: &Adjacency,
-        labels: &[u32],
-        members: &Buckets,
-        n_slots: usize,
-    ) -> Self {
-        let channels = adjacency.channels;
-        let mut level = Self::empty(channels, n_slots, adjacency.n_links());
+    /// The lowest level, whose children are the items.
+    pub fn of_items(items: &Items, labels: &[u32], members: &Buckets, n_slots: usize) -> Self {
+        let (adjacency, channels) = (&items.adjacency, items.adjacency.channels);
+        let mut level = Self::empty(items.objective, channels, n_slots, adjacency.n_links());
         for group in 0..n_slots as u32 {
             level.add_children(group, members.get(group).len() as u32);
         }
-        level.counts.fill(super::is_large(adjacency), |group, mut row| {
+        level.counts.fill(super::least_share(adjacency), |group, mut row| {
             for (position, &item) in members.get(group).iter().enumerate() {
                 adjacency.look_ahead(members.get(group), position, labels);
                 for link in adjacency.row(item) {
@@ -82,7 +81,7 @@ impl Level {
 
     /// The level above this one, as `self.parents` groups it.
     pub fn above(&self, n_slots: usize, most_links: usize) -> Self {
-        let mut above = Self::empty(self.channels, n_slots, most_links);
+        let mut above = Self::empty(self.objective, self.channels, n_slots, most_links);
         for group in self.groups() {
             let parent = self.parents[group as usize];
             above.add_children(parent, 1);
@@ -143,29 +142,49 @@ impl Level {
         tally.sort_unstable_by_key(|link| link.channel);
     }
 
-    /// The blocks' share of the edges term, if the children are nodes.
-    pub fn likelihood(&self) -> f64 {
-        let mut nats = 0.0;
-        self.for_each_block(|_, r, s, count| nats += edges::block(count, self.flippable(r, s)));
+    /// The cost of the blocks, whose children are groups if the level `is_upper`, and else nodes.
+    pub fn blocks(&self, is_upper: bool) -> Terms {
+        let mut nats = Terms::NONE;
+        self.for_each_block(|_, r, s, count| match is_upper {
+            true => nats += self.objective.upper_block(count, self.pairs_between(r, s)),
+            false => nats += self.objective.block(count, self.flippable(r, s)),
+        });
         nats
     }
 
-    #[inline]
-    pub fn likelihood_change(&self, tally: &[Link], step: Step) -> f64 {
-        let mut nats = 0.0;
+    /// Adds to `nats` the change in the `cost` of each block whose count a move changes.
+    #[inline(always)]
+    fn recount(
+        &self,
+        tally: &[Link],
+        step: Step,
+        mut nats: f64,
+        cost: impl Fn(u32, u32, u32) -> Terms,
+    ) -> f64 {
         for_each_block_change(
             self.channels,
             tally,
             [step.from, step.to],
             #[inline(always)]
-            |block| {
-                let count = self.counts.get(block.group, block.channel, block.other);
-                let flippable = self.flippable(block.group, block.other);
-                nats += edges::block(count.wrapping_add_signed(block.by), flippable)
-                    - edges::block(count, flippable);
+            |BlockChange { channel, group, other, by }| {
+                let count = self.counts.get(group, channel, other);
+                nats += cost(changed(count, by), group, other).total()
+                    - cost(count, group, other).total();
             },
         );
         nats
+    }
+
+    /// The change in `blocks`, if the children are nodes.
+    #[inline]
+    pub fn blocks_change(&self, tally: &[Link], step: Step) -> f64 {
+        self.recount(
+            tally,
+            step,
+            0.0,
+            #[inline(always)]
+            |count, r, s| self.objective.block(count, self.flippable(r, s)),
+        )
     }
 
     #[inline]
@@ -179,18 +198,11 @@ impl Level {
         self.pairs(group, other, |group| self.sizes[group as usize])
     }
 
-    /// The blocks' share of the hierarchy term, if the children are groups.
-    pub fn prior(&self) -> f64 {
-        let mut nats = 0.0;
-        self.for_each_block(|_, r, s, count| {
-            nats += hierarchy::block(self.pairs_between(r, s), count)
-        });
-        nats
-    }
-
+    /// The change in `blocks`, if the children are groups.
+    ///
     /// Reckoned in two parts: the sizes change under the old counts, and then the counts change.
     #[inline]
-    pub fn prior_change(&self, tally: &[Link], step: Step) -> f64 {
+    pub fn upper_blocks_change(&self, tally: &[Link], step: Step) -> f64 {
         let (lost, gained) = (step.lost as i32, step.gained as i32);
         if step.from == step.to {
             return self.resizing(step.from, gained - lost);
@@ -201,78 +213,70 @@ impl Level {
         if lost > 0 && gained > 0 && sizes[1] > 0 {
             // Each resizing took the other group at its old size.
             self.counts.for_each_at(step.from, self.channels.count(), step.to, |count| {
-                let cost = |from, to| hierarchy::block(hierarchy::pairs(from, to, false), count);
+                let cost = |from, to| {
+                    self.objective.upper_block(count, hierarchy::pairs(from, to, false)).total()
+                };
                 nats += cost(new_sizes[0], new_sizes[1])
                     - cost(new_sizes[0], sizes[1])
                     - cost(sizes[0], new_sizes[1])
                     + cost(sizes[0], sizes[1]);
             });
         }
-        for_each_block_change(
-            self.channels,
+        let size = |group| self.size_after(group, step);
+        self.recount(
             tally,
-            [step.from, step.to],
+            step,
+            nats,
             #[inline(always)]
-            |block| {
-                let count = self.counts.get(block.group, block.channel, block.other);
-                let pairs =
-                    self.pairs(block.group, block.other, |group| self.size_after(group, step));
-                nats += hierarchy::block(pairs, count.wrapping_add_signed(block.by))
-                    - hierarchy::block(pairs, count);
-            },
-        );
-        nats
+            |count, r, s| self.objective.upper_block(count, self.pairs(r, s, size)),
+        )
     }
 
-    /// The change in `prior` if `group` alone grew `by` children, and no count changed.
+    /// The change in `blocks` if `group` alone grew `by` children, and no count changed.
     #[inline]
     fn resizing(&self, group: u32, by: i32) -> f64 {
         if by == 0 || self.sizes[group as usize] == 0 {
             return 0.0;
         }
         self.resizings.get_or(group, by, || {
-            let new_size =
-                |of| self.sizes[of as usize].wrapping_add_signed(by * i32::from(of == group));
+            let new_size = |of| changed(self.sizes[of as usize], by * i32::from(of == group));
             let mut nats = 0.0;
             self.for_each_block_of(
                 group,
                 #[inline(always)]
                 |_, other, count| {
-                    nats += hierarchy::block(self.pairs(group, other, new_size), count)
-                        - hierarchy::block(self.pairs_between(group, other), count);
+                    let cost = |pairs| self.objective.upper_block(count, pairs).total();
+                    nats += cost(self.pairs(group, other, new_size))
+                        - cost(self.pairs_between(group, other));
                 },
             );
             nats
         })
     }
 
-    /// Roughly the links that `prior_change` reads when sizes change.
+    /// Roughly the links that `upper_blocks_change` reads when sizes change.
     pub fn resizing_work(&self) -> u64 {
         (self.channels.count() as u64 * u64::from(self.n_groups + 4)).min(self.most_in_row) / 4
     }
 
     /// The cost of this level's grouping of its children.
-    pub fn partition(&self, paper_priors: bool) -> f64 {
-        partition::frame(paper_priors, self.n_children, self.n_groups)
-            + self.sizes.iter().map(|&size| partition::group(size)).sum::<f64>()
+    pub fn partition(&self, is_upper: bool) -> Terms {
+        self.objective.grouping(self.n_children, self.n_groups, is_upper)
+            + self.sizes.iter().map(|&size| self.objective.group(size, is_upper)).sum()
     }
 
-    #[inline]
-    pub fn partition_change(&self, paper_priors: bool, step: Step) -> f64 {
-        let resized = |group: u32| {
-            partition::group(self.size_after(group, step))
-                - partition::group(self.sizes[group as usize])
-        };
+    #[inline(always)]
+    pub fn partition_change(&self, step: Step, is_upper: bool) -> f64 {
+        let group = |size| self.objective.group(size, is_upper).total();
+        let resized = |slot| group(self.size_after(slot, step)) - group(self.sizes[slot as usize]);
         let mut nats =
             resized(step.from) + if step.to == step.from { 0.0 } else { resized(step.to) };
         let above = self.step_above(step);
         if step.lost != step.gained || above.lost != above.gained {
-            let n_children = self.n_children + step.gained - step.lost;
-            nats += partition::frame(
-                paper_priors,
-                n_children,
-                self.n_groups + above.gained - above.lost,
-            ) - partition::frame(paper_priors, self.n_children, self.n_groups);
+            let grouping = |n, b| self.objective.grouping(n, b, is_upper).total();
+            let (n, b) = (self.n_children, self.n_groups);
+            nats += grouping(n + step.gained - step.lost, b + above.gained - above.lost)
+                - grouping(n, b);
         }
         nats
     }
@@ -312,7 +316,7 @@ impl Level {
             [step.from, step.to],
             #[inline(always)]
             |block| {
-                let add = |count: u32| count.wrapping_add_signed(block.by);
+                let add = |count: u32| changed(count, block.by);
                 self.counts.row_mut(block.group).update(block.channel, block.other, add);
                 if !self.flippable(block.group, block.other) {
                     let mirrored = channels.opposite(block.channel);

@@ -1,10 +1,12 @@
 //! One mixture: a set of groups, the nodes that have just those, and their labelled degrees.
 
 use super::memo::Resizings;
-use crate::math::ln_factorial;
 use crate::math::random::mix;
-use crate::objective::{degrees, partition};
+use crate::math::{bump, changed};
+use crate::objective::degrees::Sequence;
+use crate::objective::{Objective, Terms};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 /// Names a set of groups: the exclusive or of their `signature`s, so that a move updates it at
 /// once. Two given sets share a name with a chance of 2⁻⁶⁴.
@@ -39,105 +41,106 @@ pub struct ShareChange {
     pub by: i32,
 }
 
-/// The degrees of a mixture's nodes in one place and group, whose sum is `total.ends`.
-#[derive(Clone, Copy)]
-pub struct Sequence {
-    total: Share,
-    present: u32,
-    ln_repeats: f64,
+/// The degree sequences of a mixture's nodes, sorted by place and group.
+#[derive(Clone, Default)]
+pub struct Sequences {
+    keys: Vec<(u32, u32)>,
+    sums: Vec<Sequence>,
+    ln_repeats: Vec<f64>,
+}
+
+impl Sequences {
+    /// Where those of a scope stand.
+    fn of_scope(&self, scope: u32) -> Range<usize> {
+        let first = self.keys.partition_point(|key| key.0 / 2 < scope);
+        first..first + self.keys[first..].iter().take_while(|key| key.0 / 2 == scope).count()
+    }
+
+    #[inline]
+    fn cost(&self, objective: &Objective, scope: Range<usize>, size: u32) -> Terms {
+        objective.sequences(&self.sums[scope.clone()], self.ln_repeats[scope].iter().sum(), size)
+    }
+
+    /// Enters that the nodes with a share went from one number to another.
+    #[inline]
+    fn recount(&mut self, share: Share, nodes: [u32; 2]) {
+        let at = self.keys.binary_search(&(share.place, share.group)).unwrap_or_else(|at| {
+            self.keys.insert(at, (share.place, share.group));
+            self.sums.insert(at, Sequence::default());
+            self.ln_repeats.insert(at, 0.0);
+            at
+        });
+        self.ln_repeats[at] += self.sums[at].recount(share.ends, nodes);
+    }
 }
 
 #[derive(Clone)]
 pub struct Mixture {
     pub groups: Vec<u32>,
     pub size: u32,
-    /// Sorted by place and group.
-    sequences: Vec<Sequence>,
+    sequences: Sequences,
     histogram: FxHashMap<Share, u32>,
     resizings: Resizings,
 }
 
 impl Mixture {
     pub fn of(groups: Vec<u32>) -> Self {
-        let resizings = Resizings::new(1);
-        Self { groups, size: 0, sequences: Vec::new(), histogram: FxHashMap::default(), resizings }
+        let (sequences, histogram) = Default::default();
+        Self { groups, size: 0, sequences, histogram, resizings: Resizings::new(1) }
     }
 
-    /// The share of the degrees term, if there were `size` nodes.
-    pub fn degrees(&self, paper_priors: bool, size: u32) -> f64 {
-        let scopes = self.sequences.chunk_by(|a, b| a.total.scope() == b.total.scope());
-        scopes.map(|in_scope| cost(paper_priors, in_scope, size)).sum()
+    /// The cost of its degrees, if there were `size` nodes.
+    pub fn degrees(&self, objective: &Objective, size: u32) -> Terms {
+        let mut end = 0;
+        let cost = |in_scope: &[(u32, u32)]| {
+            end += in_scope.len();
+            self.sequences.cost(objective, end - in_scope.len()..end, size)
+        };
+        self.sequences.keys.chunk_by(|a, b| a.0 / 2 == b.0 / 2).map(cost).sum()
     }
 
-    /// The change in the partition and degrees terms when `by` nodes join, and the shares change.
+    /// The change in its cost when `by` nodes join, and the shares change.
     ///
     /// Reckoned in two parts: the size changes under the old degrees, and then the degrees change.
     pub fn change(
         &self,
-        paper_priors: bool,
+        objective: &Objective,
         by: i32,
         changes: &[ShareChange],
-        room: &mut Vec<Sequence>,
+        room: &mut Sequences,
     ) -> f64 {
-        let size = self.size.wrapping_add_signed(by);
+        let size = changed(self.size, by);
         let resizing = || {
-            self.degrees(paper_priors, size) - self.degrees(paper_priors, self.size)
-                + partition::group(size)
-                - partition::group(self.size)
+            self.degrees(objective, size).total() - self.degrees(objective, self.size).total()
+                + objective.group(size, false).total()
+                - objective.group(self.size, false).total()
         };
         let mut nats = if by == 0 { 0.0 } else { self.resizings.get_or(0, by, resizing) };
-        let mut rest = &self.sequences[..];
         for in_scope in changes.chunk_by(|a, b| a.share.scope() == b.share.scope()) {
-            let scope = in_scope[0].share.scope();
-            rest = &rest[rest.partition_point(|sequence| sequence.total.scope() < scope)..];
-            let old = &rest[..rest.iter().take_while(|old| old.total.scope() == scope).count()];
-            room.clear();
-            room.extend_from_slice(old);
+            let old = self.sequences.of_scope(in_scope[0].share.scope());
+            self.sequences.keys[old.clone()].clone_into(&mut room.keys);
+            self.sequences.sums[old.clone()].clone_into(&mut room.sums);
+            self.sequences.ln_repeats[old.clone()].clone_into(&mut room.ln_repeats);
             for change in in_scope {
-                revise(room, change, self.histogram.get(&change.share).copied().unwrap_or(0));
+                let had = self.histogram.get(&change.share).copied().unwrap_or(0);
+                room.recount(change.share, [had, changed(had, change.by)]);
             }
-            nats += cost(paper_priors, room, size) - cost(paper_priors, old, size);
+            nats += room.cost(objective, 0..room.keys.len(), size).total()
+                - self.sequences.cost(objective, old, size).total();
         }
         nats
     }
 
     pub fn apply(&mut self, by: i32, changes: &[ShareChange]) {
-        self.size = self.size.wrapping_add_signed(by);
+        self.size = changed(self.size, by);
         for change in changes {
-            let nodes = self.histogram.entry(change.share).or_default();
-            revise(&mut self.sequences, change, *nodes);
-            *nodes = nodes.wrapping_add_signed(change.by);
-            if *nodes == 0 {
-                self.histogram.remove(&change.share);
-            }
+            self.sequences
+                .recount(change.share, bump(&mut self.histogram, change.share, change.by));
         }
-        if changes.iter().any(|change| change.by < 0) {
-            self.sequences.retain(|sequence| sequence.present > 0);
+        let Sequences { keys, sums, ln_repeats } = &mut self.sequences;
+        while let Some(emptied) = sums.iter().rposition(|sequence| sequence.present == 0) {
+            _ = (keys.remove(emptied), sums.remove(emptied), ln_repeats.remove(emptied));
         }
         self.resizings.forget(0);
     }
-}
-
-/// Enters the change of a share that `nodes` nodes had.
-#[inline]
-fn revise(sequences: &mut Vec<Sequence>, &ShareChange { share, by, .. }: &ShareChange, nodes: u32) {
-    let key = |share: &Share| (share.place, share.group);
-    let found = sequences.binary_search_by_key(&key(&share), |sequence| key(&sequence.total));
-    let at = found.unwrap_or_else(|at| {
-        let total = Share { ends: 0, ..share };
-        sequences.insert(at, Sequence { total, present: 0, ln_repeats: 0.0 });
-        at
-    });
-    let sequence = &mut sequences[at];
-    sequence.total.ends = sequence.total.ends.wrapping_add(share.ends.wrapping_mul(by as u32));
-    sequence.present = sequence.present.wrapping_add_signed(by);
-    sequence.ln_repeats +=
-        ln_factorial(nodes.wrapping_add_signed(by).into()) - ln_factorial(nodes.into());
-}
-
-#[inline]
-fn cost(paper_priors: bool, in_scope: &[Sequence], size: u32) -> f64 {
-    let ln_repeats = in_scope.iter().map(|sequence| sequence.ln_repeats).sum();
-    let sums = in_scope.iter().map(|sequence| (sequence.total.ends, sequence.present));
-    degrees::sequences(paper_priors, sums, ln_repeats, size)
 }

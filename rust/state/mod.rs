@@ -1,6 +1,6 @@
 //! The block state: items in groups, the levels above them, and all counts that the objective needs.
 //!
-//! `State::change` predicts exactly what moving a `Parcel` does to the description length, and
+//! `State::change` predicts exactly what moving a `Move` does to the description length, and
 //! `State::apply` makes the move. Everything that searches or samples is built on these two.
 
 mod bundles;
@@ -9,8 +9,8 @@ mod items;
 mod level;
 mod memo;
 mod mixture;
+mod moves;
 mod nodes;
-mod parcel;
 mod rows;
 mod tally;
 #[cfg(test)]
@@ -19,14 +19,15 @@ mod transfer;
 
 pub use bundles::Bundles;
 pub use ends::EndCounts;
-pub use items::{ItemKind, Items};
+pub use items::{ItemKind, Items, of_bins};
 pub use level::Level;
+pub use moves::Move;
 pub use nodes::{KindCount, NodeCounts};
-pub use parcel::Parcel;
 pub use tally::ALONG;
 
 use crate::graph::{Adjacency, Buckets, n_labels};
 use crate::objective::Terms;
+use crate::search::TUNING;
 use level::Step;
 
 /// Each item's group, then each group's parent, and so on. The single root is implied.
@@ -52,7 +53,12 @@ pub struct State<'a> {
 
 /// Whether a pass over all links is worth sharing between threads.
 pub fn is_large(adjacency: &Adjacency) -> bool {
-    adjacency.n_links() + adjacency.n_items() > 50_000
+    adjacency.n_links() + adjacency.n_items() > TUNING.large_size
+}
+
+/// For `with_min_len`: the fewest tasks that a thread may take, which is all unless that pays.
+pub fn least_share(adjacency: &Adjacency) -> usize {
+    if is_large(adjacency) { 1 } else { usize::MAX }
 }
 
 impl<'a> State<'a> {
@@ -70,21 +76,14 @@ impl<'a> State<'a> {
         let by_group = Buckets::new(&labels, n_slots);
         let members = match &items.kind {
             ItemKind::Nodes(degrees) => {
-                let in_parallel = is_large(&items.adjacency);
-                Members::Nodes(NodeCounts::new(
-                    items.objective,
-                    degrees,
-                    &by_group,
-                    n_slots,
-                    in_parallel,
-                ))
+                Members::Nodes(NodeCounts::new(items, degrees, &by_group, n_slots))
             }
             ItemKind::Ends(bundles) => {
                 Members::Ends(Box::new(EndCounts::new(items.objective, bundles, &labels, n_slots)))
             }
             ItemKind::Groups => Members::Groups,
         };
-        let levels = vec![Level::of_items(&items.adjacency, &labels, &by_group, n_slots)];
+        let levels = vec![Level::of_items(items, &labels, &by_group, n_slots)];
         Self { items, labels, levels, members, length: 0.0 }
     }
 
@@ -132,60 +131,47 @@ impl<'a> State<'a> {
 
     /// The terms, worked out afresh from the counts.
     pub fn terms(&self) -> Terms {
-        let objective = self.items.objective;
-        let mut terms = self.items.fixed;
-        let mut upper = &self.levels[..];
+        let (mut terms, lowest) = (self.items.fixed, &self.levels[0]);
+        let upper = &self.levels[usize::from(!matches!(self.members, Members::Groups))..];
         if let Members::Nodes(nodes) = &self.members {
-            terms.edges += self.levels[0].likelihood();
-            terms.partition += self.levels[0].partition(objective.paper_priors);
-            nodes.add_terms(&self.levels[0].sizes, &mut terms);
-            upper = &upper[1..];
+            terms = terms + lowest.blocks(false) + lowest.partition(false);
+            nodes.add_terms(&lowest.sizes, &mut terms);
         } else if let Members::Ends(ends) = &self.members {
-            terms.edges += self.levels[0].likelihood();
-            ends.add_terms(&self.labels, self.levels[0].n_groups, &mut terms);
-            upper = &upper[1..];
+            terms += lowest.blocks(false);
+            ends.add_terms(&self.labels, lowest.n_groups, &mut terms);
         }
-        for level in upper {
-            terms.hierarchy += level.prior();
-            if objective.nested {
-                terms.hierarchy += level.partition(objective.paper_priors);
-            }
-        }
-        terms
+        upper.iter().fold(terms, |terms, level| terms + level.blocks(true) + level.partition(true))
     }
 
-    /// The change in length if `parcel` went to the slot `to`, which is not its own.
+    /// The change in length if `moving` went to the slot `to`, which is not its own.
     ///
     /// A free slot becomes a group under the parent that `set_parent` gave it.
-    pub fn change(&self, parcel: &mut Parcel, to: u32) -> f64 {
-        let objective = self.items.objective;
-        let mut step = first_step(parcel, to);
+    pub fn change(&self, moving: &mut Move, to: u32) -> f64 {
+        let mut step = first_step(moving, to);
         let (mut nats, mut height) = (0.0, 0);
         if let Members::Nodes(nodes) = &self.members {
             let (level, n) = (&self.levels[0], step.lost as i32);
-            let leaving = || nodes.change(step.from, self.size(step.from), -n, &parcel.kinds);
-            nats += *parcel.leaving.get_or_insert_with(leaving)
-                + nodes.change(to, self.size(to), n, &parcel.kinds)
-                + level.likelihood_change(parcel.tally(), step)
-                + level.partition_change(objective.paper_priors, step);
-            parcel.work += 8
-                + level.counts.slowness() * parcel.tally().len() as u64
-                + 6 * parcel.kinds.len() as u64;
+            let leaving = || nodes.change(step.from, self.size(step.from), -n, &moving.kinds);
+            nats += *moving.leaving.get_or_insert_with(leaving)
+                + nodes.change(to, self.size(to), n, &moving.kinds)
+                + level.blocks_change(moving.tally(), step)
+                + level.partition_change(step, false);
+            moving.work += 8
+                + level.counts.slowness() * moving.tally().len() as u64
+                + 6 * moving.kinds.len() as u64;
             (step, height) = (level.step_above(step), 1);
         } else if let Members::Ends(ends) = &self.members {
-            nats += self.change_of_ends(ends, parcel, step);
+            nats += self.change_of_ends(ends, moving, step);
             (step, height) = (self.levels[0].step_above(step), 1);
         }
         while step.from != step.to || step.lost != step.gained {
             let level = &self.levels[height];
-            let tally = if step.from == step.to { &[] } else { parcel.tally_at(self, height) };
-            nats += level.prior_change(tally, step);
-            parcel.work += 6 + (1 + level.counts.slowness()) * tally.len() as u64;
+            let tally = if step.from == step.to { &[] } else { moving.tally_at(self, height) };
+            nats += level.upper_blocks_change(tally, step);
+            moving.work += 6 + (1 + level.counts.slowness()) * tally.len() as u64;
             if step.lost + step.gained > 0 {
-                parcel.work += level.resizing_work();
-                if objective.nested {
-                    nats += level.partition_change(objective.paper_priors, step);
-                }
+                moving.work += level.resizing_work();
+                nats += level.partition_change(step, true);
             }
             if step.from == step.to {
                 break;
@@ -197,45 +183,45 @@ impl<'a> State<'a> {
 
     /// The lowest level's part of `change`, for bundles.
     #[inline(never)]
-    fn change_of_ends(&self, ends: &EndCounts, parcel: &mut Parcel, step: Step) -> f64 {
+    fn change_of_ends(&self, ends: &EndCounts, moving: &mut Move, step: Step) -> f64 {
         let level = &self.levels[0];
         let above = level.step_above(step);
-        parcel.transfer.plan(ends, &self.labels, step.to);
-        parcel.work += parcel.transfer.work() + parcel.tally().len() as u64;
+        moving.transfer.plan(ends, &self.labels, step.to);
+        moving.work += moving.transfer.work() + moving.tally().len() as u64;
         let n_groups = [level.n_groups, level.n_groups + above.gained - above.lost];
-        ends.change(&mut parcel.transfer, n_groups) + level.likelihood_change(parcel.tally(), step)
+        ends.change(&mut moving.transfer, n_groups) + level.blocks_change(moving.tally(), step)
     }
 
-    /// Moves `parcel` to the slot `to`. `change` is what `State::change` said of that move.
-    pub fn apply(&mut self, parcel: &mut Parcel, to: u32, change: f64) {
-        let mut step = first_step(parcel, to);
+    /// Moves `moving` to the slot `to`. `change` is what `State::change` said of that move.
+    pub fn apply(&mut self, moving: &mut Move, to: u32, change: f64) {
+        let mut step = first_step(moving, to);
         if let Members::Nodes(nodes) = &mut self.members {
-            nodes.apply(step.from, -1, &parcel.kinds);
-            nodes.apply(to, 1, &parcel.kinds);
+            nodes.apply(step.from, -1, &moving.kinds);
+            nodes.apply(to, 1, &moving.kinds);
         } else if let Members::Ends(ends) = &mut self.members {
-            parcel.transfer.plan(ends, &self.labels, to);
-            parcel.work += parcel.transfer.work();
-            ends.apply(&parcel.transfer);
+            moving.transfer.plan(ends, &self.labels, to);
+            moving.work += moving.transfer.work();
+            ends.apply(&moving.transfer);
         }
         for height in 0..self.levels.len() {
-            let tally = if step.from == step.to { &[] } else { parcel.tally_at(self, height) };
+            let tally = if step.from == step.to { &[] } else { moving.tally_at(self, height) };
             let above = self.levels[height].step_above(step);
             self.levels[height].apply(tally, step);
-            parcel.work += 6 + 2 * tally.len() as u64;
+            moving.work += 6 + 2 * tally.len() as u64;
             if step.from == step.to {
                 break;
             }
             step = above;
         }
-        parcel.items.iter().for_each(|&item| self.labels[item as usize] = to);
+        moving.items.iter().for_each(|&item| self.labels[item as usize] = to);
         self.length += change;
     }
 
     /// Moves some items of one group to the slot `to`, and returns the change in length.
-    pub fn shift(&mut self, parcel: &mut Parcel, items: &[u32], to: u32) -> f64 {
-        parcel.load(self, items);
-        let change = self.change(parcel, to);
-        self.apply(parcel, to, change);
+    pub fn shift(&mut self, moving: &mut Move, items: &[u32], to: u32) -> f64 {
+        moving.load(self, items);
+        let change = self.change(moving, to);
+        self.apply(moving, to, change);
         change
     }
 
@@ -299,10 +285,10 @@ impl<'a> State<'a> {
 }
 
 #[inline]
-fn first_step(parcel: &Parcel, to: u32) -> Step {
-    debug_assert_ne!(parcel.from, to);
-    let n_items = parcel.items.len() as u32;
-    Step { from: parcel.from, to, lost: n_items, gained: n_items }
+fn first_step(moving: &Move, to: u32) -> Step {
+    debug_assert_ne!(moving.from, to);
+    let n_items = moving.items.len() as u32;
+    Step { from: moving.from, to, lost: n_items, gained: n_items }
 }
 
 /// For each slot in use, how many lie before it. Free slots get 0.

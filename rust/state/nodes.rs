@@ -2,9 +2,10 @@
 
 use super::memo::Resizings;
 use super::rows::Rows;
+use super::{Items, least_share};
 use crate::graph::{Buckets, Degrees};
-use crate::math::ln_factorial;
-use crate::objective::{Cell, Objective, Terms, degrees, edges};
+use crate::math::changed;
+use crate::objective::{Cell, Objective, Terms};
 
 /// `nodes` nodes that have a degree of one `kind`. Lists of these are sorted by kind.
 #[derive(Clone, Copy, Debug)]
@@ -25,21 +26,16 @@ pub struct NodeCounts<'a> {
 }
 
 impl<'a> NodeCounts<'a> {
-    pub fn new(
-        objective: Objective,
-        degrees: &'a Degrees,
-        members: &Buckets,
-        n_slots: usize,
-        in_parallel: bool,
-    ) -> Self {
+    pub fn new(items: &Items, degrees: &'a Degrees, members: &Buckets, n_slots: usize) -> Self {
+        let (objective, share) = (items.objective, least_share(&items.adjacency));
         let mut histograms = Rows::new([n_slots, 1, degrees.kinds.len()], degrees.n_entries());
-        histograms.fill(in_parallel, |group, mut row| {
+        histograms.fill(share, |group, mut row| {
             for &kind in members.get(group).iter().flat_map(|&node| degrees.of(node)) {
                 row.update(0, kind, |nodes| nodes + 1);
             }
         });
         let mut cells = Rows::new([n_slots, 1, degrees.n_scopes], degrees.n_entries());
-        cells.fill(in_parallel, |group, mut row| {
+        cells.fill(share, |group, mut row| {
             histograms.for_each(group, |_, kind, nodes| {
                 let scope = degrees.kinds[kind as usize].scope;
                 row.update(0, scope, |cell| with_nodes(degrees, cell, kind, 0, nodes));
@@ -56,10 +52,7 @@ impl<'a> NodeCounts<'a> {
 
     pub fn add_terms(&self, sizes: &[u32], terms: &mut Terms) {
         for (group, &size) in (0..).zip(sizes) {
-            self.cells.for_each(group, |_, _, cell| {
-                terms.edges += edges::cell(&self.objective, &cell, size);
-                terms.degrees += degrees::cell(&self.objective, &cell, size);
-            });
+            self.cells.for_each(group, |_, _, cell| *terms += self.objective.cell(&cell, size));
         }
     }
 
@@ -68,21 +61,20 @@ impl<'a> NodeCounts<'a> {
     /// Reckoned in two parts: the size changes under the old cells, and then the cells change.
     #[inline]
     pub fn change(&self, group: u32, size: u32, by: i32, kinds: &[KindCount]) -> f64 {
-        let new_size = size.wrapping_add_signed(by);
+        let new_size = changed(size, by);
         self.resizing(group, size, by) + self.cells_change(group, new_size, by.signum(), kinds)
     }
 
     /// The first part of `change`.
     #[inline]
     pub fn resizing(&self, group: u32, size: u32, by: i32) -> f64 {
-        if self.objective.independent && !self.objective.degree_corrected {
+        if self.objective.counts_presence() {
             return 0.0;
         }
         self.resizings.get_or(group, by, || {
             let mut nats = 0.0;
             self.cells.for_each(group, |_, _, cell| {
-                nats += self.objective.cell(&cell, size.wrapping_add_signed(by))
-                    - self.objective.cell(&cell, size);
+                nats += self.cost(&cell, changed(size, by)) - self.cost(&cell, size);
             });
             nats
         })
@@ -96,10 +88,10 @@ impl<'a> NodeCounts<'a> {
             let old = self.cells.get(group, 0, self.scope(&in_scope[0]));
             let new = in_scope.iter().fold(old, |cell, count| {
                 let nodes = self.histograms.get(group, 0, count.kind);
-                let new_nodes = nodes.wrapping_add_signed(sign * count.nodes as i32);
+                let new_nodes = changed(nodes, sign * count.nodes as i32);
                 with_nodes(self.degrees, cell, count.kind, nodes, new_nodes)
             });
-            nats += self.objective.cell(&new, new_size) - self.objective.cell(&old, new_size);
+            nats += self.cost(&new, new_size) - self.cost(&old, new_size);
         }
         nats
     }
@@ -108,13 +100,18 @@ impl<'a> NodeCounts<'a> {
     pub fn apply(&mut self, group: u32, sign: i32, kinds: &[KindCount]) {
         for count in kinds {
             let nodes = self.histograms.get(group, 0, count.kind);
-            let new_nodes = nodes.wrapping_add_signed(sign * count.nodes as i32);
+            let new_nodes = changed(nodes, sign * count.nodes as i32);
             self.histograms.row_mut(group).update(0, count.kind, |_| new_nodes);
             let (degrees, scope) = (self.degrees, self.scope(count));
-            let changed = |cell| with_nodes(degrees, cell, count.kind, nodes, new_nodes);
-            self.cells.row_mut(group).update(0, scope, changed);
+            let recounted = |cell| with_nodes(degrees, cell, count.kind, nodes, new_nodes);
+            self.cells.row_mut(group).update(0, scope, recounted);
         }
         self.resizings.forget(group);
+    }
+
+    #[inline(always)]
+    fn cost(&self, cell: &Cell, size: u32) -> f64 {
+        self.objective.cell(cell, size).total()
     }
 
     #[inline]
@@ -125,12 +122,7 @@ impl<'a> NodeCounts<'a> {
 
 /// `cell`, after the nodes with a degree of this `kind` went from `old` to `new`.
 #[inline]
-fn with_nodes(degrees: &Degrees, mut cell: Cell, kind: u32, old: u32, new: u32) -> Cell {
+fn with_nodes(degrees: &Degrees, cell: Cell, kind: u32, old: u32, new: u32) -> Cell {
     let degree = degrees.kinds[kind as usize];
-    let (side, gained) = (degree.side as usize % 2, new.wrapping_sub(old));
-    cell.ends[side] = cell.ends[side].wrapping_add(gained.wrapping_mul(degree.ends));
-    cell.present[side] = cell.present[side].wrapping_add(gained);
-    cell.ln_repeats += ln_factorial(new.into()) - ln_factorial(old.into());
-    // Rounding must not keep an emptied cell alive.
-    if cell.ends == [0, 0] { Cell::default() } else { cell }
+    cell.recounted(degree.side, degree.ends, [old, new])
 }

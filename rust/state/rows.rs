@@ -1,5 +1,6 @@
 //! A row of counts for each group: dense while that is small, and otherwise only the non-zeros.
 
+use crate::math::packed;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -18,11 +19,6 @@ pub enum Rows<T> {
 pub enum RowMut<'a, T> {
     Dense { values: &'a mut [T], n_minor: usize },
     Sparse(&'a mut FxHashMap<u64, T>),
-}
-
-#[inline]
-fn key(major: u32, minor: u32) -> u64 {
-    u64::from(major) << 32 | u64::from(minor)
 }
 
 /// Kept out of line, so that the loops over dense rows stay small.
@@ -62,7 +58,7 @@ impl<T: Copy + Default + PartialEq + Send> Rows<T> {
             Self::Dense { values, n_minor, row_len } => {
                 values[row as usize * row_len + major as usize * n_minor + minor as usize]
             }
-            Self::Sparse(rows) => look_up(&rows[row as usize], key(major, minor)),
+            Self::Sparse(rows) => look_up(&rows[row as usize], packed(major, minor)),
         }
     }
 
@@ -132,19 +128,16 @@ impl<T: Copy + Default + PartialEq + Send> Rows<T> {
         if matches!(self, Self::Dense { .. }) { 1 } else { 2 }
     }
 
-    /// Lets `fill` write each row, on all threads if `in_parallel`.
-    pub fn fill(&mut self, in_parallel: bool, fill: impl Fn(u32, RowMut<'_, T>) + Sync) {
+    /// Lets `fill` write each row, on threads that take `least_share` rows or more.
+    pub fn fill(&mut self, least_share: usize, fill: impl Fn(u32, RowMut<'_, T>) + Sync) {
         let rows: Vec<RowMut<'_, T>> = match self {
             Self::Dense { values, n_minor, row_len } => (values.chunks_mut(*row_len))
                 .map(|values| RowMut::Dense { values, n_minor: *n_minor })
                 .collect(),
             Self::Sparse(rows) => rows.iter_mut().map(RowMut::Sparse).collect(),
         };
-        if in_parallel {
-            rows.into_par_iter().enumerate().for_each(|(index, row)| fill(index as u32, row));
-        } else {
-            (0..).zip(rows).for_each(|(index, row)| fill(index, row));
-        }
+        let rows = rows.into_par_iter().with_min_len(least_share);
+        rows.enumerate().for_each(|(index, row)| fill(index as u32, row));
     }
 }
 
@@ -156,7 +149,7 @@ impl<T: Copy + Default + PartialEq> RowMut<'_, T> {
                 let value = &mut values[major as usize * *n_minor + minor as usize];
                 *value = change(*value);
             }
-            Self::Sparse(row) => update(row, key(major, minor), change),
+            Self::Sparse(row) => update(row, packed(major, minor), change),
         }
     }
 }

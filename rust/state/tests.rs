@@ -3,6 +3,7 @@
 use super::rows::FORCE_SPARSE;
 use super::*;
 use crate::math::random::{Rng, pick};
+use crate::objective::NAMES;
 use crate::overlap::{Grain, Labelling, Setting, score};
 use crate::testing::*;
 use proptest::prelude::*;
@@ -23,14 +24,14 @@ fn adopt(state: &mut State, rng: &mut Rng, mut slot: u32) {
 pub fn check_moves(items: &Items, partitions: &[Vec<u32>], rng: &mut Rng) {
     let mut state = State::new(items, partitions, 2);
     state.set_hierarchy(&state.hierarchy(), 2);
-    let mut parcel = Parcel::default();
+    let mut moving = Move::default();
     for _ in 0..12 {
         let item = rng.u32(..items.len() as u32);
         let from = state.labels()[item as usize];
-        let mut moving = state.by_group().get(from).to_vec();
+        let mut chosen = state.by_group().get(from).to_vec();
         match rng.u8(..3) {
-            0 => moving = vec![item],
-            1 => moving.retain(|&other| other == item || rng.bool()),
+            0 => chosen = vec![item],
+            1 => chosen.retain(|&other| other == item || rng.bool()),
             _ => {}
         }
         let others: Vec<u32> = (0..state.n_slots() as u32).filter(|&slot| slot != from).collect();
@@ -39,10 +40,10 @@ pub fn check_moves(items: &Items, partitions: &[Vec<u32>], rng: &mut Rng) {
         adopt(&mut state, rng, to);
 
         let before = State::new(items, &state.partitions(), 0).length();
-        parcel.load(&state, &moving);
-        state.change(&mut parcel, passed_over);
-        let change = state.change(&mut parcel, to);
-        state.apply(&mut parcel, to, change);
+        moving.load(&state, &chosen);
+        state.change(&mut moving, passed_over);
+        let change = state.change(&mut moving, to);
+        state.apply(&mut moving, to, change);
         let after = State::new(items, &state.partitions(), 0).length();
         assert!((change - (after - before)).abs() < 1e-7, "{change} for {}", after - before);
         assert!((state.terms().total() - after).abs() < 1e-7, "the counts have gone astray");
@@ -71,7 +72,7 @@ proptest! {
             let bin_of_layer = random_labels(rng, graph.n_layers);
             let setting = Setting::new(&graph, objective, &bin_of_layer);
             let mut labelling = Labelling::plain(&graph, vec![vec![0; graph.n_nodes]]);
-            for toll in [None, Some(1.5), None] {
+            for penalty in [None, Some(1.5), None] {
                 let grain_of: Vec<Grain> = (0..graph.n_nodes).map(|_| pick(rng, &grains)).collect();
                 let mut items = setting.bundle(&labelling, |node| grain_of[node as usize], rng).items;
                 let partitions = random_partitions(rng, items.len(), objective.nested);
@@ -79,7 +80,7 @@ proptest! {
                 labelling = Labelling::of_bundles(&state, partitions.clone());
                 prop_assert!(labelling.covers(&graph));
                 assert_close(state.length(), score(&setting, &labelling).total(), 1e-9);
-                items.set_toll(toll);
+                items.set_penalty(penalty);
                 check_moves(&items, &partitions, rng);
             }
         }
@@ -92,10 +93,11 @@ proptest! {
         for objective in every_objective().filter(|objective| objective.nested) {
             let nodes = Items::nodes(&graph, objective, &random_labels(rng, graph.n_layers));
             let mut state = State::new(&nodes, &random_partitions(rng, nodes.len(), false), 0);
+            let hierarchy_term = NAMES.iter().position(|&name| name == "hierarchy").unwrap();
             let groups = Items::groups(&state);
             let hierarchy = random_partitions(rng, groups.len(), true);
             state.set_hierarchy(&hierarchy, 0);
-            assert_close(State::new(&groups, &hierarchy, 0).length(), state.terms().hierarchy, 1e-10);
+            assert_close(State::new(&groups, &hierarchy, 0).length(), state.terms().0[hierarchy_term], 1e-10);
             check_moves(&groups, &hierarchy, rng);
         }
     }

@@ -1,9 +1,9 @@
-//! A transfer: what moving a parcel of bundles means to their nodes, node by node and added up.
+//! A transfer: what moving a move of bundles means to their nodes, node by node and added up.
 
 use super::bundles::Bundles;
 use super::ends::EndCounts;
-use super::mixture::{Sequence, Share, ShareChange, Signature, signature};
-use crate::math::ln_factorial;
+use super::mixture::{Sequences, Share, ShareChange, Signature, signature};
+use crate::objective::Objective;
 
 /// The ends that one node gives up in one place.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ pub struct ScopeChange {
 }
 
 /// A mixture gains `by` nodes. Its groups are those of `like`, but for the two of the move.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Resize {
     pub mixture: Signature,
     pub by: i32,
@@ -40,7 +40,7 @@ pub struct Resize {
     pub adds_to: bool,
 }
 
-/// Reusable, like the parcel that holds it. Its lists are sorted, with each key once.
+/// Reusable, like the move that holds it. Its lists are sorted, with each key once.
 #[derive(Default)]
 pub struct Transfer {
     bundles: Vec<u32>,
@@ -50,7 +50,7 @@ pub struct Transfer {
 
     pub from: u32,
     pub to: u32,
-    /// The change in −Σ ln k! and in the symmetries of parallel edges.
+    /// The change in the cost of the nodes' own degrees, and of parallel edges.
     pub own_change: f64,
     pub left: u32,
     pub joined: u32,
@@ -61,7 +61,7 @@ pub struct Transfer {
     pub share_changes: Vec<ShareChange>,
 
     /// Room for `EndCounts::change`.
-    pub sequences: Vec<Sequence>,
+    pub sequences: Sequences,
     pub nodes_by_len: Vec<u64>,
     pub holders: Vec<(u32, i32)>,
 }
@@ -89,11 +89,8 @@ impl Transfer {
         self.ties.clear();
         for &bundle in &self.bundles {
             let (node, before) = (bundles.owners[bundle as usize], self.given.len());
-            self.given.extend(bundles.shares(bundle, 0).map(|Share { place, ends, .. }| Given {
-                node,
-                place,
-                ends,
-            }));
+            let given = |Share { place, ends, .. }| Given { node, place, ends };
+            self.given.extend(bundles.shares(bundle, 0).map(given));
             if self.given.len() == before {
                 self.given.push(Given { node, place: 0, ends: 0 });
             }
@@ -142,8 +139,8 @@ impl Transfer {
         let after =
             |bundle| if self.bundles.binary_search(&bundle).is_ok() { to } else { before(bundle) };
         for &tie in &self.ties {
-            self.own_change += counts.bundles.symmetries(tie, after, &mut self.tie_room)
-                - counts.bundles.symmetries(tie, before, &mut self.tie_room);
+            self.own_change += counts.bundles.symmetries(tie, after, &mut self.tie_room).total()
+                - counts.bundles.symmetries(tie, before, &mut self.tie_room).total();
         }
     }
 
@@ -155,21 +152,17 @@ impl Transfer {
     fn plan_node(&mut self, counts: &EndCounts, given: &[Given]) {
         let (node, objective) = (given[0].node, counts.objective);
         let (old, first) = (counts.shares_of(node), self.shares.len());
-        self.move_shares(old, given, objective.degree_corrected);
+        self.move_shares(old, given, &objective);
         let new = &self.shares[first..];
         let leaves = !new.iter().any(|share| share.group == self.from);
         let joins = !old.iter().any(|share| share.group == self.to);
         let (left, joined) = (u32::from(leaves), u32::from(joins));
         self.left += left;
         self.joined += joined;
-        if objective.independent && !objective.degree_corrected && (leaves || joins) {
+        if objective.counts_presence() && (leaves || joins) {
             let scopes = old.chunk_by(|a, b| a.place == b.place).map(|shares| shares[0].scope());
-            self.scopes.extend(scopes.map(|scope| ScopeChange {
-                scope,
-                ends: [0; 2],
-                left,
-                joined,
-            }));
+            let change = |scope| ScopeChange { scope, ends: [0; 2], left, joined };
+            self.scopes.extend(scopes.map(change));
         }
 
         if old.is_empty() {
@@ -182,33 +175,24 @@ impl Transfer {
             ^ (u64::from(left) * signature(self.from))
             ^ (u64::from(joined) * signature(self.to));
         self.owners.push(Owner { node, mixture, n_shares: new.len() });
-        if counts.bundles.toll.is_some() {
+        if counts.bundles.penalty.is_some() {
             return;
         }
-        self.resizes.push(Resize {
-            mixture: like,
-            by: -1,
-            like,
-            lacks_from: false,
-            adds_to: false,
-        });
+        self.resizes.push(Resize { mixture: like, by: -1, like, ..Resize::default() });
         self.resizes.push(Resize { mixture, by: 1, like, lacks_from: leaves, adds_to: joins });
-        if objective.degree_corrected {
+        if objective.counts_degrees() {
             for (name, shares, others, by) in [(like, old, new, -1), (mixture, new, old, 1)] {
                 let changed = shares
                     .iter()
                     .filter(|share| mixture != like || others.binary_search(share).is_err());
-                self.share_changes.extend(changed.map(|&share| ShareChange {
-                    mixture: name,
-                    share,
-                    by,
-                }));
+                let change = |&share| ShareChange { mixture: name, share, by };
+                self.share_changes.extend(changed.map(change));
             }
         }
     }
 
     /// Appends the shares that a node has once it has `given`.
-    fn move_shares(&mut self, old: &[Share], given: &[Given], degree_corrected: bool) {
+    fn move_shares(&mut self, old: &[Share], given: &[Given], objective: &Objective) {
         let mut given = given.iter().peekable();
         for in_place in old.chunk_by(|a, b| a.place == b.place) {
             let Some(&Given { place, ends, .. }) =
@@ -229,10 +213,8 @@ impl Transfer {
                 self.shares.push(Share { place, group: self.from, ends: in_from - ends });
             }
             self.shares[first..].sort_unstable();
-            if degree_corrected {
-                let both = |a: u32, b: u32| ln_factorial(a.into()) + ln_factorial(b.into());
-                self.own_change += both(in_from, in_to) - both(in_from - ends, in_to + ends);
-            }
+            let both = |a, b| (objective.degree(a) + objective.degree(b)).total();
+            self.own_change += both(in_from - ends, in_to + ends) - both(in_from, in_to);
             let mut change = ScopeChange { scope: place / 2, ..ScopeChange::default() };
             change.ends[place as usize % 2] = ends;
             self.scopes.push(change);

@@ -1,13 +1,12 @@
 """The folder in which a batch keeps its results."""
 
-from __future__ import annotations
-
 import json
 import logging
 from collections.abc import Hashable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from layersbm.base.files import check_writable, remove_unfinished, write_whole
 from layersbm.batch.keys import file_stem
 from layersbm.errors import InputError
 from layersbm.network import Network
@@ -16,7 +15,6 @@ from layersbm.result.ranking import best_of
 from layersbm.search.options import check_seed
 from layersbm.search.task import Task
 from layersbm.storage.checkpoint import job_record
-from layersbm.storage.files import check_writable, remove_unfinished, write_whole
 from layersbm.storage.saving import SUFFIX, Reader, Writer, load
 
 log = logging.getLogger("layersbm")

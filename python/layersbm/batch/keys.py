@@ -1,7 +1,5 @@
 """Give each network of a batch its key, from which its seed and its file's name follow."""
 
-from __future__ import annotations
-
 import datetime as dt
 import hashlib
 import itertools
@@ -18,6 +16,7 @@ import numpy as np
 import polars as pl
 
 from layersbm.errors import InputError, suggest
+from layersbm.network.frames import as_table
 
 Keyed: TypeAlias = Iterator[tuple[Hashable, Any]]
 
@@ -64,12 +63,7 @@ def _short_names(paths: Sequence[Any]) -> list[str]:
 
 
 def _parts(given: Any, by: list[str]) -> tuple[Keyed, int]:
-    try:
-        table = given.collect() if isinstance(given, pl.LazyFrame) else pl.DataFrame(given)
-    except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
-        raise InputError(
-            f"by= splits one long table, not a {type(given).__name__}. Read it with Polars first."
-        ) from error
+    table = as_table(given, "With by=, the networks", "one long table")
     for name in by:
         if name not in table.columns:
             raise InputError(f"by={name!r} names no column.{suggest(name, table.columns)}")

@@ -1,7 +1,5 @@
 """The entry point for a batch."""
 
-from __future__ import annotations
-
 import inspect
 import os
 import sys
@@ -11,13 +9,18 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from layersbm.checks import refuse_unknown
+from layersbm.base.checks import refuse_unknown
+from layersbm.base.files import PathLike, as_path
+from layersbm.base.forks import needs_polars
+from layersbm.base.wording import counted
+from layersbm.batch.folder import Folder
+from layersbm.batch.keys import key_text, keyed
+from layersbm.batch.run import Run
 from layersbm.errors import InputError, warn
-from layersbm.forks import needs_polars
 from layersbm.io import read
+from layersbm.layers.pair_values import warn_of_repeats
 from layersbm.layers.plan import Bins, is_word, plan_bins, plan_for
 from layersbm.layers.repeats import settled
-from layersbm.layers.trap import warn_of_repeats
 from layersbm.model import DEFAULT_MODEL, Model, as_model
 from layersbm.network import Network
 from layersbm.result.fit import Fit
@@ -27,8 +30,6 @@ from layersbm.search.options import GroupRange, check_options, check_seed, deriv
 from layersbm.search.task import Task
 from layersbm.search.watch import watch
 from layersbm.search.worker import Allowance
-from layersbm.storage.files import PathLike, as_path
-from layersbm.wording import counted
 
 
 class Batch(NamedTuple):
@@ -91,10 +92,6 @@ def fit_many(
         OutputError: The disk filled up. The results saved before are unharmed.
         Interrupted: Ctrl-C was pressed. Its `result` is the batch so far.
     """
-    from layersbm.batch.folder import Folder
-    from layersbm.batch.keys import key_text, keyed
-    from layersbm.batch.run import Run
-
     needs_polars()
     refuse_unknown(list(reading), _keywords(fit_many, read, Network), "fit_many")
     model, means = as_model(model), check_means(threads, time_limit, progress, executor)

@@ -1,7 +1,5 @@
 """Keep an executor fed with a batch's networks, a few at a time, and collect what comes back."""
 
-from __future__ import annotations
-
 import logging
 import time
 from collections.abc import Callable, Hashable
@@ -14,7 +12,7 @@ import polars as pl
 from layersbm.batch.folder import Fits, Folder
 from layersbm.batch.keys import Keyed, key_column, key_text
 from layersbm.errors import InputError, LayerSBMError, OutputError
-from layersbm.fitting import best_fit
+from layersbm.fitting.fit import best_fit
 from layersbm.layers.repeats import counting_of
 from layersbm.network import Network
 from layersbm.result.fit import Fit

@@ -4,8 +4,6 @@ Each command is a module: its docstring is its help, and it has `add_arguments(p
 `run(args)`, which may return an exit code.
 """
 
-from __future__ import annotations
-
 import argparse
 import importlib
 import io
@@ -15,18 +13,11 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-import layersbm
+from layersbm import _core
 from layersbm.errors import InputError, LayerSBMError, LayerSBMWarning, suggest
 
-COMMANDS = (
-    "select",
-    "fit",
-    "info",
-    "batch",
-    "sample",
-    "predict",
-)
-
+COMMANDS = ("select", "fit", "info", "batch", "sample", "predict")
+_ABOUT = sys.modules["layersbm"].__doc__
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
@@ -65,8 +56,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    parser = _Parser(prog="layersbm", description=layersbm.__doc__, allow_abbrev=False)
-    parser.add_argument("--version", action="version", version=layersbm.__version__)
+    parser = _Parser(prog="layersbm", description=_ABOUT, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=_core.__version__)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
         module = importlib.import_module(f"layersbm.cli.{name}")

@@ -3,17 +3,15 @@
 The exit code is 1 if any network failed.
 """
 
-from __future__ import annotations
-
 import argparse
 from functools import partial
 from pathlib import Path
 
+from layersbm.base.files import as_path
 from layersbm.batch import Batch, fit_many
 from layersbm.cli import output, reading, running, searching
 from layersbm.errors import InputError
 from layersbm.result.summary import of_batch
-from layersbm.storage.files import as_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,12 +1,10 @@
 """Find the groups, their hierarchy and the bins under one model."""
 
-from __future__ import annotations
-
 import argparse
 from functools import partial
 
 from layersbm.cli import output, reading, running, searching
-from layersbm.fitting import fit
+from layersbm.fitting.fit import fit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

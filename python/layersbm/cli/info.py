@@ -1,14 +1,12 @@
 """Show how a file is read: its nodes, edges and layers, and the columns taken."""
 
-from __future__ import annotations
-
 import argparse
 import warnings
 
 from layersbm.cli import reading
 from layersbm.errors import LayerSBMWarning
-from layersbm.io.export.documents import as_json
-from layersbm.network.summary import describe, facts
+from layersbm.export.documents import as_json
+from layersbm.network.overview import describe, facts
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,19 +1,17 @@
 """Where the result of `fit` or `select` goes."""
 
-from __future__ import annotations
-
 import argparse
 from pathlib import Path
 
 import polars as pl
 
+from layersbm.base.extras import require
+from layersbm.base.files import as_path, check_writable, write_whole
 from layersbm.errors import InputError
-from layersbm.extras import require
-from layersbm.io.export.tables import as_csv, as_parquet
+from layersbm.export.flat import as_csv, as_parquet
 from layersbm.network import Network
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking, best_of
-from layersbm.storage.files import as_path, check_writable, write_whole
 from layersbm.storage.saving import SUFFIX
 
 _TABLES = ("groups", "edges", "bins", "memberships", "flows", "block_counts")

@@ -3,8 +3,6 @@
 The answer is a CSV table. It comes from the fit alone, or with --sample from its posterior.
 """
 
-from __future__ import annotations
-
 import argparse
 import sys
 from collections.abc import Callable
@@ -14,15 +12,16 @@ from pathlib import Path
 import polars as pl
 
 from layersbm import predict
+from layersbm.base.files import as_path, check_writable
 from layersbm.cli import running, sample
 from layersbm.cli.output import write_table
 from layersbm.errors import InputError
+from layersbm.io.detecting import read_edges
 from layersbm.io.reading import naming
 from layersbm.io.settings import Settings
 from layersbm.network.columns import Wanted
 from layersbm.posterior.result import Posterior
 from layersbm.result.fit import Fit
-from layersbm.storage.files import as_path, check_writable
 
 Question = Callable[[Fit | Posterior], pl.DataFrame]
 
@@ -102,8 +101,6 @@ def _destination(args: argparse.Namespace) -> Path | None:
 
 def _pairs(path: str, fit: Fit) -> pl.DataFrame:
     """Without a header, the columns are the source, the target and then the axes."""
-    from layersbm.io.detecting import read_edges
-
     network = fit.network
     with naming(path):
         given = read_edges(path, Settings(wanted=Wanted(0, 1)), drop_interlayer=False)

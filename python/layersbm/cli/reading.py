@@ -1,7 +1,5 @@
 """The options by which every command reads its network."""
 
-from __future__ import annotations
-
 import argparse
 from typing import Any
 

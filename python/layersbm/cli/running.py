@@ -1,15 +1,13 @@
 """The options of every command that runs for long, and its answer to Ctrl-C."""
 
-from __future__ import annotations
-
 import argparse
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from layersbm.base.extras import require
 from layersbm.errors import InputError, Interrupted
-from layersbm.extras import require
 
 T = TypeVar("T")
 

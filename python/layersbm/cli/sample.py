@@ -1,12 +1,11 @@
 """Sample the posterior from a saved fit: how sure are its groups and change points?"""
 
-from __future__ import annotations
-
 import argparse
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from layersbm.base.files import as_path, check_writable
 from layersbm.cli import running
 from layersbm.cli.output import write_table
 from layersbm.cli.searching import group_range
@@ -14,7 +13,6 @@ from layersbm.posterior.result import Posterior
 from layersbm.posterior.sampling import sample
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import best_of
-from layersbm.storage.files import as_path, check_writable
 from layersbm.storage.saving import SUFFIX, load
 
 _TABLES = ("groups", "probabilities", "n_groups", "change_points", "traces", "diagnostics")

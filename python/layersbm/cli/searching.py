@@ -1,7 +1,5 @@
 """The options that choose a model and steer the search."""
 
-from __future__ import annotations
-
 import argparse
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +8,7 @@ from typing import Any, get_args
 import polars as pl
 
 from layersbm.errors import InputError
-from layersbm.io.export.tables import without_guards
+from layersbm.export.flat import without_guards
 from layersbm.model import Layers, Model, Priors, Repeats
 from layersbm.result.ranking import best_of
 from layersbm.storage.saving import SUFFIX, load

@@ -1,12 +1,10 @@
 """Rank the models: do the layers matter, and in which way?"""
 
-from __future__ import annotations
-
 import argparse
 from functools import partial
 
 from layersbm.cli import output, reading, running, searching
-from layersbm.layers.selection import DEFAULT_MODELS, select
+from layersbm.fitting.select import DEFAULT_MODELS, select
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

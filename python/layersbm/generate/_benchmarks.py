@@ -3,14 +3,12 @@
 All are multigraphs, as the models are: a pair may be drawn twice, and a node may link to itself.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
-from layersbm.checks import checks_keywords
+from layersbm.base.checks import checks_keywords
 from layersbm.errors import InputError
 from layersbm.generate._draw import Integers, Kind, Urn, equal_groups, linked_pairs, seeded
 from layersbm.generate._truth import Planted, group_table, labelled_edges

@@ -1,7 +1,5 @@
 """Draws the ends of edges from groups of nodes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from numbers import Real
 from typing import TypeAlias
@@ -9,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from layersbm.checks import whole
+from layersbm.base.checks import whole
+from layersbm.base.forks import needs_polars
 from layersbm.errors import InputError, suggest
-from layersbm.forks import needs_polars
 from layersbm.search.options import check_seed
 
 Integers: TypeAlias = NDArray[np.int64]

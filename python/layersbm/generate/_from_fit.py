@@ -1,20 +1,18 @@
 """Draw a new network from a fitted model."""
 
-from __future__ import annotations
-
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
-from layersbm.arrays import spans, tally
-from layersbm.checks import checks_keywords
-from layersbm.errors import InputError, fit_within
+from layersbm.base.checks import checks_keywords
+from layersbm.data.arrays import spans, tally
+from layersbm.data.solution import mixtures, with_overlap
+from layersbm.errors import checked_kind
 from layersbm.generate._draw import Integers, Urn
 from layersbm.network import Network
 from layersbm.result.fit import Fit
 from layersbm.search.options import check_seed
-from layersbm.solution import mixtures, with_overlap
 
 
 @checks_keywords
@@ -34,8 +32,7 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
     Returns:
         A network with the same nodes and axes, and one row for each edge.
     """
-    if not isinstance(fit, Fit):
-        raise InputError(f"from_fit needs a Fit, not a {type(fit).__name__}.{fit_within(fit)}")
+    checked_kind(fit, Fit, "from_fit needs a Fit")
     rng = np.random.default_rng(check_seed(seed))
     network, coded = fit.network, fit.network._coded
     ends = with_overlap(coded, fit._solution).ends

@@ -3,8 +3,6 @@
 With one group and no cuts there is nothing to find, and any further group or bin is false.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,13 +10,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from layersbm.arrays import spans
-from layersbm.checks import checks_keywords
-from layersbm.counting import pair_keys
+from layersbm.base.checks import checks_keywords
+from layersbm.data.arrays import spans
+from layersbm.data.counting import pair_keys
 from layersbm.errors import InputError
 from layersbm.generate._draw import Integers, Urn, equal_groups, seeded
 from layersbm.generate._truth import Planted, group_table, labelled_edges
-from layersbm.network import Network, as_network
+from layersbm.io import as_network
+from layersbm.network import Network
 
 _TICK, _TICKS = 20, 5_000  # a sensor's seconds between records, and the records that a day holds
 _DAY, _DAYS = 86_400, 365

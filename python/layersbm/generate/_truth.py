@@ -1,7 +1,5 @@
 """A generated network together with what was planted in it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from functools import cached_property
 

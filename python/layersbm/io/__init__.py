@@ -1,5 +1,5 @@
-"""Files and other libraries' objects, in and out."""
+"""Files in."""
 
-from layersbm.io.reading import read
+from layersbm.io.reading import as_network, read
 
-__all__ = ["read"]
+__all__ = ["as_network", "read"]

@@ -1,13 +1,12 @@
 """Tell a file's format from its content, and hand it to that format's reader."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
+from layersbm.base.wording import option, quoted
 from layersbm.errors import InputError
 from layersbm.io.formats.binary import read_arrow, read_parquet, read_workbook
 from layersbm.io.formats.graphml import read_graphml
@@ -21,7 +20,6 @@ from layersbm.io.text.table import HEAD_BYTES, read_table
 from layersbm.network.building import node_column
 from layersbm.network.columns import usual_pair
 from layersbm.network.given import Given
-from layersbm.wording import option, quoted
 
 _READERS = {
     "mpx": read_mpx,

@@ -1,7 +1,5 @@
 """The bytes of a file, unpacked within bounds."""
 
-from __future__ import annotations
-
 import bz2
 import gzip
 import io
@@ -18,8 +16,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from layersbm.base.wording import listing, option
 from layersbm.errors import InputError, suggest
-from layersbm.wording import listing, option
 
 # Edge lists pack about 3 to 20 to 1. Small files are exempt, since they can do no harm.
 MAX_EXPANSION = 100

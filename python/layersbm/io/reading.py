@@ -1,19 +1,18 @@
 """A `Network` from a file."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO, Any, Literal
 
-from layersbm.checks import checks_keywords, flag
+from layersbm.base.checks import checks_keywords, flag
+from layersbm.base.forks import needs_polars
+from layersbm.base.wording import printable
 from layersbm.errors import InputError
-from layersbm.forks import needs_polars
+from layersbm.io.detecting import read_edges, read_nodes
 from layersbm.io.settings import Settings
 from layersbm.network import Network
 from layersbm.network.columns import Column, Wanted
-from layersbm.wording import printable
 
 
 @checks_keywords
@@ -73,9 +72,6 @@ def read(
     Raises:
         InputError: If the file is bad or ambiguous; the message says where, and what to do.
     """
-    # Imported here so that those who read no file do not wait for it.
-    from layersbm.io.detecting import read_edges, read_nodes
-
     needs_polars()
     flag("drop_interlayer", drop_interlayer)
     wanted = Wanted(source, target, layer, value, time, count)
@@ -101,3 +97,12 @@ def naming(path: object) -> Iterator[None]:
             raise
         name = "standard input" if path == "-" else printable(os.fspath(path), 500)
         raise InputError(f"{name}: {error}") from error.__cause__
+
+
+def as_network(given: Any) -> Network:
+    """Return the `Network` of whatever a fit is handed: a `Network`, a table or a path."""
+    if isinstance(given, Network):
+        return given
+    if isinstance(given, str | os.PathLike):
+        return read(given)
+    return Network(given)

@@ -1,13 +1,11 @@
 """The options that say how to read a file."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Literal
 
-from layersbm.cells import Spelling
-from layersbm.checks import flag, one_of
+from layersbm.base.checks import flag, one_of
 from layersbm.errors import InputError
+from layersbm.network.cells import Spelling
 from layersbm.network.columns import Wanted
 
 FORMATS = ("table", "multiplex", "extended", "mpx", "pajek", "konect", "graphml", "matrixmarket")

@@ -1,1 +1,1 @@
-"""Layers and their bins: priors, the search for bins, and the choice between models."""
+"""What the user and the data say of layers and repeats, before any search."""

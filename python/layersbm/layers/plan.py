@@ -1,7 +1,5 @@
 """Read the `bins=` option: for each axis, the bins given or the order to search them."""
 
-from __future__ import annotations
-
 import bisect
 import datetime as dt
 from collections.abc import Iterable, Mapping
@@ -13,16 +11,14 @@ from typing import Any, TypeAlias
 import numpy as np
 import polars as pl
 
-from layersbm.arrays import positions, without_gaps
-from layersbm.coded import Axis, Coded, Codes
+from layersbm.base.forks import needs_polars
+from layersbm.data.arrays import positions, without_gaps
+from layersbm.data.coded import Axis, Coded, Codes
+from layersbm.data.grid import Plan, all_apart, column_name, cut_at, one_bin
 from layersbm.errors import InputError, suggest
-from layersbm.forks import needs_polars
-from layersbm.layers.grid import all_apart, column_name, cut_at, one_bin
 from layersbm.model import Model
 
 Bins: TypeAlias = str | Iterable[Any] | Mapping[Any, Any] | pl.DataFrame | None
-Plan: TypeAlias = tuple[Codes | None, ...]
-"""For each axis, the bin of each of its values, or None where the bins are to be searched."""
 
 _FORMS = "'auto', 'none', a list of cut points, a dict of label to bin, or an earlier Fit.bins"
 

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layersbm import _core
-from layersbm.arrays import Integers, count_of, ordered, tally
-from layersbm.coded import Coded, Codes
-from layersbm.counting import Counting, OncePerPair, pair_keys
+from layersbm.base.wording import counted
+from layersbm.data.arrays import Integers, count_of, ordered, tally
+from layersbm.data.coded import Coded, Codes
+from layersbm.data.counting import Counting, OncePerPair, pair_keys
 from layersbm.model import Model
 from layersbm.network import Network
-from layersbm.network.summary import n_pairs
-from layersbm.wording import counted
+from layersbm.network.overview import n_pairs
 
 _LEAST_EDGES, _LEAST_PAIRS = 200, 20  # on fewer, the dispersion is too noisy to go by
 _MOST_DISPERSION = 2.0
@@ -179,19 +179,11 @@ class _Totals:
             x.astype(np.uint32) for x in (self.source, self.target, self.total)
         )
         graph = _core.Graph(self.n_nodes, 1, source, target, source * 0, total, self.directed)
-        levels, _ = _core.search(
-            graph,
-            _core.Objective(
-                independent=False, degree_corrected=True, nested=nested, paper_priors=False
-            ),
-            np.zeros(1, dtype=np.uint32),
-            _core.Control(0),
-            start=None,
-            n_groups=(1, max(most, 1)),
-            effort=_NESTED_EFFORT if nested else _TRIAL_EFFORT,
-            seed=0,
+        model = _core.Objective(
+            independent=False, degree_corrected=True, nested=nested, priors="exact"
         )
-        return levels
+        asked = 1, max(most, 1), _NESTED_EFFORT if nested else _TRIAL_EFFORT, 0
+        return _core.search(graph, model, np.zeros(1, np.uint32), _core.Control(0), None, asked)
 
     def busiest_region(self) -> _Totals:
         """The nodes most tied to the busiest pair. Unlike a sample, it keeps small groups whole."""

@@ -1,21 +1,19 @@
 """The steps from what was given to the parts of a `Network`."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import polars as pl
 
-from layersbm.cells.labels import doubt_labels, respellings
-from layersbm.coded import Coded
+from layersbm.base.wording import counted, option
+from layersbm.data.coded import Coded
 from layersbm.errors import InputError
+from layersbm.network.cells.labels import doubt_labels, respellings
 from layersbm.network.checks import check, check_label_type, missing
 from layersbm.network.columns import Columns, Wanted, choose, name_after_roles, plain
+from layersbm.network.duplicates import first_of_each, listed_both_ways, settle_direction
 from layersbm.network.encoding import encode
+from layersbm.network.frames import as_series, from_library, from_table
 from layersbm.network.given import Given
-from layersbm.network.repeats import first_of_each, listed_both_ways, settle_direction
-from layersbm.network.tables import as_series, from_library, from_table
-from layersbm.wording import counted, option
 
 NAMES_OF_NODE_COLUMNS = ("node", "nodelabel", "nodeid", "id", "name", "label", "nodes", "vertex")
 

@@ -1,20 +1,18 @@
 """Give each column the type that its role needs, and refuse the cells that do not fit."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import polars as pl
 
-from layersbm.cells import BadCell, Spelling
-from layersbm.cells.dates import looks_dated, parse_dates
-from layersbm.cells.labels import as_labels, as_unused
-from layersbm.cells.numbers import looks_numeric, parse_numbers
+from layersbm.base.wording import counted, option, quoted
 from layersbm.errors import InputError
+from layersbm.network.cells import BadCell, Spelling
+from layersbm.network.cells.dates import looks_dated, parse_dates
+from layersbm.network.cells.labels import as_labels, as_unused
+from layersbm.network.cells.numbers import looks_numeric, parse_numbers
 from layersbm.network.columns import Columns
 from layersbm.network.given import Given
 from layersbm.network.limits import check_limit
-from layersbm.wording import counted, option, quoted
 
 _TEXT = (pl.String, pl.Categorical, pl.Enum)
 _SAMPLE = 100

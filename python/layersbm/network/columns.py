@@ -1,7 +1,5 @@
 """Which column of a table is taken for what."""
 
-from __future__ import annotations
-
 import operator
 import re
 from collections.abc import Sequence
@@ -10,10 +8,10 @@ from typing import Literal, TypeAlias
 
 import polars as pl
 
-from layersbm.cells.dates import looks_dated
+from layersbm.base.wording import listing, option
 from layersbm.errors import InputError, suggest
+from layersbm.network.cells.dates import looks_dated
 from layersbm.network.given import Given
-from layersbm.wording import listing, option
 
 Column: TypeAlias = str | int
 

@@ -1,16 +1,14 @@
 """Turn a checked edge table into integer arrays."""
 
-from __future__ import annotations
-
 import numpy as np
 import polars as pl
 
-from layersbm.coded import Axis, Coded, Codes
+from layersbm.base.wording import option, quoted
+from layersbm.data.coded import Axis, Coded, Codes
 from layersbm.errors import InputError
 from layersbm.network.columns import Columns
 from layersbm.network.labels import encode_labels, encode_values
 from layersbm.network.limits import check_limit
-from layersbm.wording import option, quoted
 
 
 def encode(

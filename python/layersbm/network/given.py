@@ -1,13 +1,11 @@
 """What a reader or converter found, before any column is chosen or checked."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
 
-from layersbm.cells import Spelling
+from layersbm.network.cells import Spelling
 
 
 @dataclass(eq=False)

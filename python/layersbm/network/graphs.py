@@ -1,7 +1,5 @@
 """Graphs and matrices of other libraries, one for each layer, as a table of edges."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from layersbm.errors import InputError
+from layersbm.network.frames import as_series, frame, from_library, records
 from layersbm.network.given import Given
 from layersbm.network.limits import check_limit
-from layersbm.network.tables import as_series, frame, from_library, records
 
 _ENDS = ["source", "target"]
 

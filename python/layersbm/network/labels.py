@@ -1,14 +1,12 @@
 """Number labels and values from 0, in an order that depends on nothing but the set of them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from layersbm.coded import Codes
+from layersbm.data.coded import Codes
 
 # A table indexed by the integer itself beats hashing, while it is not much longer than the data.
 _TABLE_SLACK = 1 << 16

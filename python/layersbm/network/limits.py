@@ -1,7 +1,5 @@
 """The largest input that is taken. The core counts nodes, layers and edges below 2^31."""
 
-from __future__ import annotations
-
 from layersbm.errors import InputError
 
 LIMITS = {

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 import polars as pl
 
-from layersbm.checks import checks_keywords, flag
-from layersbm.coded import Coded
+from layersbm.base.checks import checks_keywords, flag
+from layersbm.base.forks import needs_polars
+from layersbm.data.coded import Coded
 from layersbm.errors import warn
-from layersbm.forks import needs_polars
 from layersbm.network.building import build, node_list
 from layersbm.network.columns import Column, Columns, Wanted
 from layersbm.network.encoding import encode
+from layersbm.network.frames import from_table
 from layersbm.network.given import Given
 from layersbm.network.graphs import from_graphs
-from layersbm.network.summary import describe
-from layersbm.network.tables import from_table
+from layersbm.network.overview import describe
 
 T = TypeVar("T")
 
@@ -131,17 +130,6 @@ class Network:
 
     def __repr__(self) -> str:
         return describe(self)
-
-
-def as_network(given: Any) -> Network:
-    """Return the `Network` of whatever a fit is handed: a `Network`, a table or a path."""
-    if isinstance(given, Network):
-        return given
-    if isinstance(given, str | os.PathLike):
-        from layersbm.io import read
-
-        return read(given)
-    return Network(given)
 
 
 def restore(edges: pl.DataFrame, nodes: pl.Series, columns: Columns, directed: bool) -> Network:

@@ -4,7 +4,7 @@ Each function returns the Matplotlib figure that it drew on, and needs no displa
 same colour in all of them. Whatever is sampled, merged or left out is said below the figure.
 """
 
-from layersbm.extras import require as _require
+from layersbm.base.extras import require as _require
 
 _require("matplotlib", "plot")
 

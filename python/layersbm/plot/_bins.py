@@ -1,7 +1,5 @@
 """The histogram of a value or a time, with the cuts between its bins."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 from typing import Any
 
@@ -11,8 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from layersbm.arrays import Integers
-from layersbm.checks import checks_keywords, flag
+from layersbm.base.checks import checks_keywords, flag
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import SHADES, count_scale
 from layersbm.plot._scales import Scale, scale_of
@@ -40,10 +37,10 @@ def bins(fit: Fit, *, log: bool | None = None, ax: Axes | None = None) -> Figure
     fit = canvas.check_fit(fit)
     log = None if log is None else flag("log", log)
     coded = fit.network._coded
-    edges = _sums(coded.layer, coded.count, coded.n_layers)
+    edges = coded.edges_by_layer().astype(np.float64)
     bars = int(np.clip(1.5 * edges.sum() ** 0.5, 10, 160))
     scales = [
-        scale_of(axis, of_value, _sums(axis.of_layer, edges), bars, log)
+        scale_of(axis, of_value, coded.edges_by_value(axis).astype(np.float64), bars, log)
         for axis, of_value in zip(coded.axes, fit._solution.bins, strict=True)
     ]
     if len(scales) == 2:
@@ -58,12 +55,8 @@ def bins(fit: Fit, *, log: bool | None = None, ax: Axes | None = None) -> Figure
         _count_axis(ax.xaxis, "edges")
         return canvas.finish([ax])
     (scale,) = scales
-    heights = _sums(scale.bar[scale.axis.of_layer], edges, len(scale.borders) - 1)
+    heights = np.bincount(scale.bar[scale.axis.of_layer], edges, len(scale.borders) - 1) * 1.0
     return (_draw_values if scale.axis.ordered else _draw_labels)(ax, scale, heights)
-
-
-def _sums(keys: Integers, weights: Any, length: int = 0) -> canvas.Floats:
-    return np.bincount(keys, weights, length).astype(np.float64)
 
 
 def _height_for(labels: int) -> float:

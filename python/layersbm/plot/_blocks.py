@@ -1,7 +1,5 @@
 """The matrix of edge counts between groups."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from layersbm.arrays import Integers
-from layersbm.checks import checks_keywords, flag
+from layersbm.base.checks import checks_keywords, flag
+from layersbm.data.arrays import Integers
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import SHADES, count_scale, palette
 from layersbm.plot._panels import panels_of, titles_of

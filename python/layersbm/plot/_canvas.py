@@ -1,12 +1,8 @@
 """Figures, panels and notes: what every plot draws on."""
 
-from __future__ import annotations
-
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,7 +13,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
-from layersbm.errors import InputError, fit_within
+from layersbm.base.extras import detached_figures
+from layersbm.errors import InputError, checked_kind
 from layersbm.plot._text import as_text, number
 from layersbm.result.fit import Fit
 
@@ -29,29 +26,14 @@ INK, MUTED = "#222222", "#666666"
 MOST_VECTORS = 3_000
 """More shapes than this go into a PDF or SVG as an image, which keeps the file small."""
 
-_detached = ContextVar("detached", default=False)
-
-
-@contextmanager
-def without_pyplot() -> Iterator[None]:
-    """Make figures that no window or notebook shows, and that need no closing."""
-    token = _detached.set(True)
-    try:
-        yield
-    finally:
-        _detached.reset(token)
-
 
 def check_fit(given: object) -> Fit:
-    if not isinstance(given, Fit):
-        hint = fit_within(given) or " fit(network) makes one."
-        raise InputError(f"This figure shows a Fit, not a {type(given).__name__}.{hint}")
-    return given
+    return checked_kind(given, Fit, "This figure shows a Fit", " fit(network) makes one.")
 
 
 def _new_figure(width: float, height: float) -> Figure:
     options: dict[str, Any] = {"figsize": (width, height), "layout": "constrained", "dpi": 150}
-    if _detached.get():
+    if detached_figures.get():
         return Figure(**options)
     from matplotlib import pyplot
 

@@ -1,13 +1,11 @@
 """The geometry of the circle: where nodes and branches sit, and how an edge follows the tree."""
 
-from __future__ import annotations
-
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from layersbm.arrays import Integers
+from layersbm.data.arrays import Integers
 from layersbm.plot._canvas import Floats
 from layersbm.plot._tree import Tree
 

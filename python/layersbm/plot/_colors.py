@@ -1,7 +1,5 @@
 """Colours that stay apart for the colour-blind too."""
 
-from __future__ import annotations
-
 from functools import cache
 
 import numpy as np

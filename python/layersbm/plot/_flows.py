@@ -1,7 +1,5 @@
 """The alluvial diagram: how the nodes move between groups from bin to bin."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
@@ -14,8 +12,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgb, to_rgba_array
 from matplotlib.figure import Figure
 
-from layersbm.arrays import Integers, heaviest, tally
-from layersbm.checks import checks_keywords
+from layersbm.base.checks import checks_keywords
+from layersbm.data.arrays import Integers, heaviest, tally
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import KINDS, OTHER, palette
 from layersbm.plot._facts import fact_of

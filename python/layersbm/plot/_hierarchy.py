@@ -1,7 +1,5 @@
 """The circle of nodes, with edges bundled along the hierarchy."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from layersbm.arrays import tally
-from layersbm.checks import checks_keywords, flag
+from layersbm.base.checks import checks_keywords, flag
+from layersbm.data.arrays import tally
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._circle import STEPS, Circle, at_turn, xy
 from layersbm.plot._colors import palette

@@ -1,7 +1,5 @@
 """The nodes at given positions, coloured by group."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,19 +9,19 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from layersbm.checks import checks_keywords, flag
+from layersbm.base.checks import checks_keywords, flag
+from layersbm.base.wording import counted
 from layersbm.errors import InputError
+from layersbm.network.node_tables import LATITUDE, LONGITUDE, by_node, usual_column
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import palette
-from layersbm.plot._facts import by_node, column_of
+from layersbm.plot._facts import column_of
 from layersbm.plot._panels import MOST_LINES, Edges, Lines, check_bins, titles_of
 from layersbm.plot._text import as_text, shortened
 from layersbm.result.fit import Fit
-from layersbm.wording import counted
 
 _MOST_DOTS = 200_000
 _MOST_KEYS = 24
-_LONGITUDE, _LATITUDE = ("longitude", "lon", "lng", "long"), ("latitude", "lat")
 
 
 @checks_keywords
@@ -52,9 +50,12 @@ def network(
         ax: Where to draw. By default, a new figure.
     """
     fit = canvas.check_fit(fit)
-    shown, table = check_bins(fit, bins), by_node(fit, _unpaired(positions), "positions")
+    shown, table = (
+        check_bins(fit, bins),
+        by_node(fit.network.nodes, _unpaired(positions), "positions"),
+    )
     flag("edges", edges)
-    columns = _coordinate(table, x, "x", _LONGITUDE), _coordinate(table, y, "y", _LATITUDE)
+    columns = _coordinate(table, x, "x", LONGITUDE), _coordinate(table, y, "y", LATITUDE)
     at = np.column_stack([column.to_numpy() for column in columns])
     placed = np.flatnonzero(np.isfinite(at).all(axis=1))
     if not len(placed):
@@ -62,7 +63,7 @@ def network(
     missing = len(at) - len(placed)
     notes = [f"Left out: {counted(missing, 'node')} without a position." * bool(missing)]
     low, high = at[placed].min(axis=0), at[placed].max(axis=0)
-    on_earth = columns[0].name.lower() in _LONGITUDE and np.abs(at[placed, 1]).max() <= 90
+    on_earth = columns[0].name.lower() in LONGITUDE and np.abs(at[placed, 1]).max() <= 90
     # A degree of longitude shrinks away from the equator.
     aspect = 1 / max(np.cos(np.radians(low[1] + high[1]) / 2), 0.2) if on_earth else 1.0
     wide, tall = (high - low) * (1, aspect)
@@ -98,22 +99,11 @@ def _unpaired(positions: Any) -> Any:
     return {"node": list(positions), "x": x, "y": y}
 
 
-def has_positions(table: pl.DataFrame) -> bool:
-    """Whether some row has both coordinates, in columns that need no naming."""
-    numbers = table.select(pl.selectors.numeric())
-    names = _usual(numbers, ("x", *_LONGITUDE)), _usual(numbers, ("y", *_LATITUDE))
-    return None not in names and not numbers.select(names).fill_nan(None).drop_nulls().is_empty()
-
-
-def _usual(table: pl.DataFrame, names: tuple[str, ...]) -> str | None:
-    return next((name for name in table.columns if name.lower() in names), None)
-
-
 def _coordinate(
     table: pl.DataFrame, given: str | None, option: str, usual: tuple[str, ...]
 ) -> pl.Series:
     if given is None:
-        given = _usual(table, (option, *usual))
+        given = usual_column(table, (option, *usual))
     if given is None and table.width == 2:
         given = table.columns[option == "y"]
     column = column_of(table, given or "", option)

@@ -1,16 +1,14 @@
 """Which bins a figure shows, what they are called, and which of their edges are drawn."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from layersbm.arrays import Integers, tally
-from layersbm.checks import whole
+from layersbm.base.checks import whole
+from layersbm.data.arrays import Integers, tally
+from layersbm.data.grid import first_values, last_values, place_of_bin
 from layersbm.errors import InputError
-from layersbm.layers.grid import first_values, last_values, place_of_bin
 from layersbm.plot._text import may_be_years, shortened, told_apart
 from layersbm.result.fit import Fit
 

@@ -1,13 +1,11 @@
 """The description lengths of several models, split by term."""
 
-from __future__ import annotations
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from layersbm.checks import checks_keywords, flag
+from layersbm.base.checks import checks_keywords, flag
 from layersbm.errors import InputError
 from layersbm.model import in_words
 from layersbm.plot import _canvas as canvas

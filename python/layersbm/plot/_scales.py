@@ -1,7 +1,5 @@
 """An axis of the network as an axis of a histogram: its bars, its cuts and its ticks."""
 
-from __future__ import annotations
-
 import datetime as dt
 from dataclasses import dataclass
 from typing import Any
@@ -11,10 +9,10 @@ import polars as pl
 from matplotlib import dates, ticker
 from matplotlib.axis import Axis as Drawn
 
-from layersbm.arrays import Integers
-from layersbm.coded import Axis, Codes
+from layersbm.data.arrays import Integers
+from layersbm.data.coded import Axis, Codes
+from layersbm.data.grid import first_values
 from layersbm.errors import InputError
-from layersbm.layers.grid import first_values
 from layersbm.plot._canvas import Floats, uncrowded
 from layersbm.plot._text import as_text, may_be_years, number, shortened
 

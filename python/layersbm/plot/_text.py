@@ -1,7 +1,5 @@
 """A user's labels and values as the text of a figure."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Sequence
 from decimal import Decimal

@@ -1,10 +1,8 @@
 """The groups in the order of their hierarchy, which all figures share."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from layersbm.arrays import Integers
+from layersbm.data.arrays import Integers
 from layersbm.result.fit import Fit
 
 

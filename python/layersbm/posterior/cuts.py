@@ -1,12 +1,10 @@
 """Tell which change point of the fit each sampled cut stands for."""
 
-from __future__ import annotations
-
 import numpy as np
 import polars as pl
 
-from layersbm.coded import Axis, Coded, Codes
-from layersbm.layers.grid import first_values
+from layersbm.data.coded import Axis, Coded, Codes
+from layersbm.data.grid import first_values
 from layersbm.posterior.draws import Ragged
 
 

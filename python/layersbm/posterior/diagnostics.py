@@ -5,8 +5,6 @@ and localization": each chain is split in two, and values are replaced by their 
 A trace has a row for each chain.
 """
 
-from __future__ import annotations
-
 import math
 from typing import TypeAlias
 

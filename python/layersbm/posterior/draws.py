@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from layersbm.arrays import Integers, count_of, spans
-from layersbm.coded import Codes, Solution
+from layersbm.data.arrays import Integers, count_of, spans
+from layersbm.data.coded import Codes
+from layersbm.data.solution import Solution
 
 
 @dataclass(frozen=True, eq=False)

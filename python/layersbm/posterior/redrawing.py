@@ -4,16 +4,14 @@ Which record was drawn is luck, and moves a cut more than the posterior of any o
 the chains run in stretches, each on a fresh draw, and their posteriors are mixed.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from layersbm import _core
-from layersbm.coded import Solution
-from layersbm.counting import OncePerPair
+from layersbm.data.counting import OncePerPair
+from layersbm.data.solution import Solution
 from layersbm.posterior.draws import Draws, Ragged
 from layersbm.posterior.request import Chains, run
 from layersbm.search.options import derive_seed

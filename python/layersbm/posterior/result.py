@@ -1,23 +1,23 @@
 """What `sample` returns."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from layersbm.arrays import heaviest, tally
-from layersbm.checks import whole
-from layersbm.coded import Codes, Solution
+from layersbm.base.checks import whole
+from layersbm.data.arrays import heaviest, tally
+from layersbm.data.coded import Codes
+from layersbm.data.solution import Solution
 from layersbm.posterior.cuts import change_point_table
 from layersbm.posterior.diagnostics import effective_size, r_hat
 from layersbm.posterior.draws import Draws, Ragged
+from layersbm.posterior.printout import of_posterior
 from layersbm.result.fit import Fit
 from layersbm.search.problem import Problem
 from layersbm.search.task import weigh
 
-MOST_R_HAT = 1.1
+_MOST_R_HAT = 1.1
 
 
 class Posterior:
@@ -61,7 +61,7 @@ class Posterior:
     @property
     def converged(self) -> bool:
         """Whether the chains agree: every R-hat in `diagnostics` is at most 1.1."""
-        return bool(np.all(self.diagnostics["r_hat"].to_numpy() <= MOST_R_HAT))
+        return bool(np.all(self.diagnostics["r_hat"].to_numpy() <= _MOST_R_HAT))
 
     @cached_property
     def _shares(self) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -159,11 +159,7 @@ class Posterior:
         return [self._draws.solution(number, self._fit._solution) for number in numbers]
 
     def __repr__(self) -> str:
-        from layersbm.posterior.summary import of_posterior
-
         return of_posterior(self).text()
 
     def _repr_html_(self) -> str:
-        from layersbm.posterior.summary import of_posterior
-
         return of_posterior(self).html()

@@ -1,7 +1,5 @@
 """Run Markov chains from a fit."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,26 +7,26 @@ from functools import partial
 import numpy as np
 
 from layersbm import _core
-from layersbm.arrays import count_of
-from layersbm.checks import checks_keywords, flag, whole
-from layersbm.coded import Codes, Solution
-from layersbm.errors import InputError, fit_within, warn
-from layersbm.fitting import carry_over
-from layersbm.forks import needs_polars
-from layersbm.layers.placement import placed
+from layersbm.base.checks import checks_keywords, flag, whole
+from layersbm.base.forks import needs_polars
+from layersbm.data.arrays import count_of
+from layersbm.data.coded import Codes
+from layersbm.data.solution import Solution, without_overlap
+from layersbm.errors import InputError, checked_kind, warn
+from layersbm.fitting.fit import carry_over
 from layersbm.posterior.draws import Ragged
+from layersbm.posterior.printout import disagreement
 from layersbm.posterior.redrawing import run_redrawing
 from layersbm.posterior.request import Chains, run
 from layersbm.posterior.result import Posterior
-from layersbm.posterior.summary import disagreement
 from layersbm.result.fit import Fit
+from layersbm.search.bins.placement import placed
 from layersbm.search.job import check_means
 from layersbm.search.options import GroupRange, Options, check_options
 from layersbm.search.problem import Problem
 from layersbm.search.search import Search
 from layersbm.search.task import weigh
 from layersbm.search.watch import Status, watch
-from layersbm.solution import without_overlap
 
 MOVES = ("single", "merge_split", "resplit", "shift_cut", "toggle_cut")
 """The kinds of move. Only the tests run some without the others."""
@@ -87,9 +85,7 @@ def sample(
         LayerSBMWarning: The chains disagree, so the probabilities are rough.
     """
     needs_polars()
-    if not isinstance(fit, Fit):
-        hint = fit_within(fit) or " Call sample(fit(network))."
-        raise InputError(f"sample needs a Fit, not a {type(fit).__name__}.{hint}")
+    checked_kind(fit, Fit, "sample needs a Fit", " Call sample(fit(network)).")
     if fit.model.overlapping:
         raise InputError(
             "Overlapping groups cannot be sampled. For the nearest fit that can, call "
@@ -149,7 +145,7 @@ def carry_out(
         # A draw lies well above the minimum near it, so a better one would mostly go unseen.
         lowest = draws.solution(int(np.argmin(draws.lengths)), start)
         held, options = counting.narrow(lowest), replace(chains.options, effort=_POLISH)
-        found = Search(problem, held.bins, options, control).run(held)
+        found = Search(problem, held.bins, options, control).search_groups(held.bins, held)
         plan = tuple(None if i in chains.cut else bins for i, bins in enumerate(lowest.bins))
         met.append(placed(problem, counting.widen(found, plan), plan, control))
     outcome = min((weigh(problem, solution) for solution in met), key=lambda o: o.length)

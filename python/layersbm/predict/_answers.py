@@ -1,17 +1,16 @@
 """The four questions, from the user's labels to tables in those labels."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from layersbm.arrays import positions
-from layersbm.checks import checks_keywords, flag, whole
-from layersbm.errors import InputError, suggest
+from layersbm.base.checks import checks_keywords, flag, whole
+from layersbm.data.arrays import positions
+from layersbm.errors import InputError
 from layersbm.network import Network
+from layersbm.network.frames import as_table, needs_columns
 from layersbm.posterior.result import Posterior
 from layersbm.predict._odds import Evidence, Floats
 from layersbm.predict._shortlist import best_partners
@@ -145,23 +144,19 @@ def layers(
 
 def _read_pairs(network: Network, pairs: Any) -> tuple[pl.DataFrame, Numbers, Numbers]:
     names = [network._columns.source, network._columns.target]
-    try:
-        if isinstance(pairs, list | tuple) and all(isinstance(p, list | tuple) for p in pairs):
-            columns = list(zip(*pairs, strict=True)) or [(), ()]
-            schema = [*names, *(axis.column for axis in network._coded.axes)][: len(columns)]
-            table = pl.DataFrame(dict(zip(schema, columns, strict=True)), strict=False)
-        else:
-            table = pairs.collect() if isinstance(pairs, pl.LazyFrame) else pl.DataFrame(pairs)
-    except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
-        raise InputError(
-            f"pairs must be a table with the columns {names[0]!r} and {names[1]!r}, or a list of "
-            "tuples: (source, target) or (source, target, layer)."
-        ) from error
+    form = (
+        f"a table with the columns {names[0]!r} and {names[1]!r}, or a list of tuples: "
+        "(source, target) or (source, target, layer)"
+    )
+    if isinstance(pairs, list | tuple) and all(isinstance(p, list | tuple) for p in pairs):
+        schema = [*names, *(axis.column for axis in network._coded.axes)]
+        if len({*map(len, pairs)}) > 1 or any(len(pair) > len(schema) for pair in pairs[:1]):
+            raise InputError(f"pairs must be {form}.")
+        pairs = dict(zip(schema, list(zip(*pairs, strict=True)) or [(), ()], strict=False))
+    table = as_table(pairs, "pairs", form)
     if not set(names) <= set(table.columns) and {"source", "target"} <= set(table.columns):
         names = ["source", "target"]
-    for name in names:
-        if name not in table.columns:
-            raise InputError(f"pairs needs a column {name!r}.{suggest(name, table.columns)}")
+    needs_columns(table, "pairs", names)
     return table, _find_nodes(network, table[names[0]]), _find_nodes(network, table[names[1]])
 
 

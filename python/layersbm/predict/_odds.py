@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layersbm import _core
-from layersbm.arrays import Integers, count_of, spans, tally
-from layersbm.checks import whole
-from layersbm.coded import Solution
-from layersbm.errors import InputError, fit_within
-from layersbm.forks import needs_polars
-from layersbm.layers.grid import bin_of_layer
+from layersbm.base.checks import whole
+from layersbm.base.forks import needs_polars
+from layersbm.data.arrays import Integers, count_of, spans, tally
+from layersbm.data.grid import bin_of_layer
+from layersbm.data.solution import Solution
+from layersbm.errors import InputError, checked_kind
 from layersbm.posterior.result import Posterior
 from layersbm.predict._slots import Numbers, Slots
 from layersbm.result.fit import Fit
@@ -32,13 +32,9 @@ class Evidence:
         draws = whole("draws", draws)
         if isinstance(given, Posterior):
             self.fit, self.solutions = given.fit, given._spread_over(draws)
-        elif isinstance(given, Fit):
-            self.fit, self.solutions = given, [given._solution]
         else:
-            raise InputError(
-                f"Predictions come from a Fit or a Posterior, not a {type(given).__name__}."
-                + fit_within(given)
-            )
+            self.fit = checked_kind(given, Fit, "Predictions come from a Fit or a Posterior")
+            self.solutions = [self.fit._solution]
         if self.fit.model.overlapping:
             raise InputError(
                 "Predictions need groups that do not overlap. For the nearest such fit, call "

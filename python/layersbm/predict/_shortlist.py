@@ -5,12 +5,10 @@ corrections where the ends share a degree or their bins. So all members of a gro
 nearly alike: one member scores them all, and the rest score only the head of that ranking.
 """
 
-from __future__ import annotations
-
 import numpy as np
 import polars as pl
 
-from layersbm.arrays import spans
+from layersbm.data.arrays import spans
 from layersbm.predict._odds import Evidence, Floats, Odds
 from layersbm.predict._slots import Numbers
 

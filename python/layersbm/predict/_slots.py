@@ -1,7 +1,5 @@
 """Where an edge may be asked for: under a label, or in one of the fit's bins of a value or time."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -11,10 +9,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from layersbm.arrays import count_of, positions
-from layersbm.coded import Axis, Codes
+from layersbm.data.arrays import count_of, positions
+from layersbm.data.coded import Axis, Codes
+from layersbm.data.grid import all_apart, first_values
 from layersbm.errors import InputError, suggest
-from layersbm.layers.grid import all_apart, first_values
 from layersbm.result.fit import Fit
 from layersbm.result.tables import value_ranges
 

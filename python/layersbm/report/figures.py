@@ -1,8 +1,7 @@
 """The figures that a result calls for, each as an image with a heading and a caption."""
 
-from __future__ import annotations
-
 import base64
+import contextvars
 import io
 import warnings
 from collections.abc import Callable, Iterator
@@ -14,8 +13,8 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from layersbm import plot
-from layersbm.plot._canvas import without_pyplot
-from layersbm.plot._network import has_positions
+from layersbm.base.extras import detached_figures
+from layersbm.network.node_tables import has_positions
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking
 
@@ -75,9 +74,11 @@ def _section(heading: str, draw: Callable[[], Figure], caption: str) -> str:
     # Text stays text, so the reader's browser finds a font for any script.
     settings = {"svg.fonttype": "none", "svg.hashsalt": "layersbm"}
     svg = io.BytesIO()
-    with without_pyplot(), style.context(["default", settings]), warnings.catch_warnings():
+    with style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        figure = draw()
+        context = contextvars.copy_context()
+        context.run(detached_figures.set, True)
+        figure = context.run(draw)
         # Laid out by the SVG backend, the bundles of edges would be rendered twice.
         figure.draw_without_rendering()
         figure.set_layout_engine(None)

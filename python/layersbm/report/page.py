@@ -1,7 +1,5 @@
 """The page: the verdict in words, the figures, and the table of nodes."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 import json
@@ -12,20 +10,20 @@ from typing import Any
 
 import polars as pl
 
-from layersbm import __version__, plot
-from layersbm.plot._facts import by_node
+from layersbm import _core, plot
+from layersbm.base.files import PathLike, as_path, write_whole
+from layersbm.network.node_tables import by_node
 from layersbm.report import figures
 from layersbm.result import summary
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking, best_of
 from layersbm.result.tables import beside
-from layersbm.storage.files import PathLike, as_path, write_whole
 
 
 def write_report(result: Fit | Ranking, path: PathLike, title: str | None, facts: Any) -> None:
     target = as_path("The report's path", path)
     fit = best_of(result)
-    known = None if facts is None else by_node(fit, facts, "facts")
+    known = None if facts is None else by_node(fit.network.nodes, facts, "facts")
     body = summary.of_fit(fit).html()
     if isinstance(result, Ranking):
         ranked = summary.of_ranking(result).html() + figures.of_ranking(result)
@@ -40,7 +38,7 @@ def write_report(result: Fit | Ranking, path: PathLike, title: str | None, facts
         style=_asset("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        version=__version__,
+        version=_core.__version__,
     )
     write_whole(target, page.encode(errors="replace"))
 

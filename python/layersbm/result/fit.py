@@ -1,22 +1,20 @@
 """The result of a search, or of scoring a labelling."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import polars as pl
 
-from layersbm.arrays import count_of
-from layersbm.checks import checks_keywords
-from layersbm.coded import Solution
-from layersbm.forks import needs_polars
-from layersbm.layers.grid import first_values
+from layersbm.base.checks import checks_keywords
+from layersbm.base.files import PathLike, as_path, write_whole
+from layersbm.base.forks import needs_polars
+from layersbm.data.arrays import count_of
+from layersbm.data.grid import first_values
+from layersbm.data.solution import Solution, n_groups_of
 from layersbm.model import Model
 from layersbm.network import Network
+from layersbm.result.summary import of_fit
 from layersbm.result.tables import Tables
 from layersbm.search.task import Outcome
-from layersbm.solution import n_groups_of
-from layersbm.storage.files import PathLike, as_path, write_whole
 
 
 class Fit:
@@ -171,25 +169,25 @@ class Fit:
         The nodes carry the columns of `groups`, and the edges those of `edges`. With overlap,
         `group` is the one that holds most of a node's ends, and `groups` lists them all.
         """
-        from layersbm.io.export.graphs import to_networkx
+        from layersbm.export.graphs import to_networkx
 
         return to_networkx(self)
 
     def to_igraph(self) -> Any:
         """Return an igraph `Graph` with the attributes of `to_networkx`, and labels as `name`."""
-        from layersbm.io.export.graphs import to_igraph
+        from layersbm.export.graphs import to_igraph
 
         return to_igraph(self)
 
     def write_graphml(self, path: PathLike) -> None:
         """Write the graph of `to_networkx` as GraphML, which Gephi opens."""
-        from layersbm.io.export.graphml import as_graphml
+        from layersbm.export.graphml import as_graphml
 
         write_whole(as_path("path", path), as_graphml(self))
 
     def to_json(self) -> str:
         """Return the figures, the model, the groups and the bins as JSON."""
-        from layersbm.io.export.documents import as_json, fit_document
+        from layersbm.export.documents import as_json, fit_document
 
         return as_json(fit_document(self))
 
@@ -210,11 +208,7 @@ class Fit:
         write_report(self, path, title, facts)
 
     def __repr__(self) -> str:
-        from layersbm.result.summary import of_fit
-
         return of_fit(self).text()
 
     def _repr_html_(self) -> str:
-        from layersbm.result.summary import of_fit
-
         return of_fit(self).html()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from layersbm.arrays import ordered, tally
+from layersbm.data.arrays import ordered, tally
 from layersbm.layers.repeats import misleading_repeats, pairs_recur, seen
 
 if TYPE_CHECKING:

@@ -1,7 +1,5 @@
 """Several fits of one network, best first."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,14 +7,12 @@ from typing import Any
 
 import polars as pl
 
-from layersbm.checks import checks_keywords
-from layersbm.forks import needs_polars
+from layersbm.base.checks import checks_keywords
+from layersbm.base.files import PathLike
+from layersbm.base.forks import needs_polars
 from layersbm.result.fit import Fit
-from layersbm.storage.files import PathLike
-
-# Jeffreys' scale: the least odds for each word.
-_EVIDENCE = ((100, "decisive"), (30, "very strong"), (10, "strong"), (3, "substantial"))
-NEGLIGIBLE = math.log(_EVIDENCE[-1][0])
+from layersbm.result.summary import of_ranking
+from layersbm.result.verdict import EVIDENCE, tied, verdict
 
 
 @dataclass(frozen=True)
@@ -36,11 +32,6 @@ class Entry:
     @property
     def at_limit(self) -> bool:
         return self.fit.at_max_bins or not self.fit.complete
-
-
-def tied(a: float, b: float) -> bool:
-    """Equal but for rounding."""
-    return math.isclose(a, b, rel_tol=1e-11, abs_tol=1e-9)
 
 
 class Ranking:
@@ -70,8 +61,6 @@ class Ranking:
     @property
     def verdict(self) -> str:
         """What the ranking says, in a few sentences."""
-        from layersbm.result.verdict import verdict
-
         return " ".join(verdict(self))
 
     @property
@@ -118,7 +107,7 @@ class Ranking:
             return "tied"
         if entry.unsettled:
             return "cannot tell"
-        return next((word for odds, word in _EVIDENCE if nats >= math.log(odds)), "negligible")
+        return next((word for odds, word in EVIDENCE if nats >= math.log(odds)), "negligible")
 
     def save(self, path: PathLike) -> None:
         """Write the ranking, its fits and their network to one file, which `load` reads."""
@@ -128,7 +117,7 @@ class Ranking:
 
     def to_json(self) -> str:
         """Return the verdict, the table and the best fit as JSON."""
-        from layersbm.io.export.documents import as_json, ranking_document
+        from layersbm.export.documents import as_json, ranking_document
 
         return as_json(ranking_document(self))
 
@@ -140,13 +129,9 @@ class Ranking:
         write_report(self, path, title, facts)
 
     def __repr__(self) -> str:
-        from layersbm.result.summary import of_ranking
-
         return of_ranking(self).text()
 
     def _repr_html_(self) -> str:
-        from layersbm.result.summary import of_ranking
-
         return of_ranking(self).html()
 
 

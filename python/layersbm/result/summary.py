@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from layersbm.arrays import count_of
-from layersbm.layers.grid import column_name
+from layersbm.base.wording import counted, listing, printable
+from layersbm.data.arrays import count_of
+from layersbm.data.grid import column_name
 from layersbm.model import in_words
 from layersbm.network import Network
 from layersbm.result.notes import notes
 from layersbm.result.verdict import verdict
-from layersbm.wording import counted, listing, printable
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit

@@ -1,22 +1,20 @@
 """The tables of a `Fit`, in the user's own labels and dtypes."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from layersbm.arrays import Integers, count_of, heaviest, ordered, tally
-from layersbm.coded import Axis, Codes, Solution
-from layersbm.counting import Counting, OncePerPair
-from layersbm.layers.grid import bin_of_layer, column_name, first_values, last_values, place_of_bin
-from layersbm.layers.rebinning import cut_worths
+from layersbm.data.arrays import Integers, count_of, heaviest, ordered, tally
+from layersbm.data.coded import Axis, Codes
+from layersbm.data.counting import Counting, OncePerPair
+from layersbm.data.grid import bin_of_layer, column_name, first_values, last_values, place_of_bin
+from layersbm.data.solution import Solution, mixtures
 from layersbm.layers.repeats import counting_of
 from layersbm.model import Model
 from layersbm.network import Network
+from layersbm.search.bins.rebinning import cut_worths
 from layersbm.search.problem import Problem
-from layersbm.solution import mixtures
 
 
 class Tables:

@@ -4,12 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
+from layersbm.base.wording import counted
+from layersbm.data.solution import has_overlap
 from layersbm.model import in_words
 from layersbm.result.notes import notes
-from layersbm.result.ranking import NEGLIGIBLE, Entry, Ranking, tied
-from layersbm.solution import has_overlap
-from layersbm.wording import counted
+
+if TYPE_CHECKING:
+    from layersbm.result.ranking import Entry, Ranking
+
+# Jeffreys' scale: the least odds for each word.
+EVIDENCE = ((100, "decisive"), (30, "very strong"), (10, "strong"), (3, "substantial"))
+NEGLIGIBLE = math.log(EVIDENCE[-1][0])
+
+
+def tied(a: float, b: float) -> bool:
+    """Equal but for rounding."""
+    return math.isclose(a, b, rel_tol=1e-11, abs_tol=1e-9)
 
 
 def verdict(ranking: Ranking) -> list[str]:

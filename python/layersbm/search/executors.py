@@ -1,7 +1,5 @@
 """One face for a Dask client and for any `concurrent.futures` executor."""
 
-from __future__ import annotations
-
 import queue
 from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, TypeVar

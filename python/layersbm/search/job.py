@@ -1,26 +1,32 @@
 """Carry out the searches of one call to `fit` or `select`, within its threads and its time."""
 
-from __future__ import annotations
-
 import math
 import os
 import time
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic
+from typing import Any, Generic, Protocol
 
-from layersbm.checks import flag, positive, whole
-from layersbm.counting import Counting
+from layersbm.base.checks import flag, positive, whole
+from layersbm.base.wording import counted
+from layersbm.data.counting import Counting
 from layersbm.model import in_words
 from layersbm.search.executors import GRACE, Submissions, check_executor
 from layersbm.search.task import History, Outcome, R_co, Strategy, Task, weigh
 from layersbm.search.watch import Status, watch
 from layersbm.search.worker import Allowance, Prepared, Running, perform
-from layersbm.wording import counted
 
-if TYPE_CHECKING:
-    from layersbm.storage.checkpoint import Checkpoint
+
+class Keeper(Protocol):
+    """Keeps the outcomes of a job as it goes, and those of an earlier run: a checkpoint."""
+
+    def outcomes(self, first_tasks: list[Task]) -> dict[str, Outcome]: ...
+
+    def kept_up(
+        self, strategy: Strategy[Any], so_far: Callable[[], tuple[History, bool]]
+    ) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,7 @@ class Job(Generic[R_co]):
         counting: Counting,
         strategy: Strategy[R_co],
         means: Means,
-        checkpoint: Checkpoint | None = None,
+        checkpoint: Keeper | None = None,
     ) -> None:
         self._counting, self._strategy, self._means = counting, strategy, means
         self._checkpoint = checkpoint

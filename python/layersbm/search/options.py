@@ -1,13 +1,11 @@
 """The options that decide what a search finds."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from layersbm.checks import positive, whole
+from layersbm.base.checks import positive, whole
 from layersbm.errors import InputError
 
 GroupRange: TypeAlias = int | tuple[int | None, int | None] | None

@@ -1,23 +1,18 @@
-"""The objective and the search with overlapping groups."""
-
-from __future__ import annotations
+"""The search with overlapping groups."""
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from layersbm import _core
-from layersbm.arrays import count_of
-from layersbm.coded import Coded, Codes, Ends, Solution
-from layersbm.layers.grid import bin_of_layer
-from layersbm.layers.openings import Binning, opening, same, within_limit
-from layersbm.layers.rebinning import least_gain, rebin, searched_axes
+from layersbm.data.arrays import count_of
+from layersbm.data.coded import Coded, Codes
+from layersbm.data.grid import Binning, bin_of_layer, same
+from layersbm.data.solution import Ends, Solution, standardised, with_overlap
+from layersbm.search.bins.alternation import search_plain
+from layersbm.search.bins.initial import initial_bins
+from layersbm.search.bins.rebinning import least_gain, rebin, searched_axes
 from layersbm.search.options import derive_seed
-from layersbm.solution import n_groups_of, standardised, with_overlap
-
-if TYPE_CHECKING:
-    from layersbm.search.problem import Problem
-    from layersbm.search.search import Search
+from layersbm.search.search import Search
 
 _FINER_BINS = 8
 _MOST_TURNS = 4
@@ -25,35 +20,22 @@ _QUICK = 0.25
 """The effort of a search for the ends that only follows a change of the bins."""
 
 
-def overlap_terms(problem: Problem, solution: Solution) -> dict[str, float]:
-    """Every term but `bins` of a solution with `ends`."""
-    of_layer = bin_of_layer(problem.coded, solution.bins)
-    labelling = _labelling(problem, solution)
-    return _core.score_overlap(problem.graph, problem.objective, of_layer, labelling)
-
-
 def search_overlap(search: Search, start: Solution | None) -> Solution:
     """Return a solution with `ends`, no worse than the plain fit. `start` may have them or not."""
     problem = search.problem
     search.share_done = 0.0
-    plain = with_overlap(problem.coded, search.plain().run(start))
+    plain = with_overlap(problem.coded, search_plain(search.plain(), start))
     search.share_done = None
     best = plain
-    if start is not None and start.ends is not None and _is_allowed(search, start):
+    if start is not None and start.ends is not None and search.allows(start):
         best = min(standardised(problem.coded, start), plain, key=problem.length)
     best = _alternate(search, best)
     # Plain groups may have no use for the bins between which nodes move.
-    finer = opening(search, _FINER_BINS)
+    finer = initial_bins(search, _FINER_BINS)
     if start is None and not search.control.stopped and _n_bins(finer) > _n_bins(plain.bins):
         other = _alternate(search, replace(plain, bins=finer), best)
         best = min(best, other, key=problem.length)
     return best
-
-
-def _is_allowed(search: Search, solution: Solution) -> bool:
-    least, most = search.options.n_groups
-    has_its_bins = same(within_limit(search, solution.bins), solution.bins)
-    return has_its_bins and least <= n_groups_of(solution) <= most
 
 
 def _n_bins(bins: Binning) -> int:
@@ -79,16 +61,10 @@ def _alternate(search: Search, solution: Solution, rival: Solution | None = None
 
 def _search_ends(search: Search, start: Solution, effort: float, stream: int) -> Solution:
     """Improve the groups of the ends, with the bins held."""
-    problem, options = search.problem, search.options
+    problem, of_layer = search.problem, bin_of_layer(search.problem.coded, start.bins)
+    asked = search.asked(effort, derive_seed(search.options.seed, "ends", stream))
     found = _core.search_overlap(
-        problem.graph,
-        problem.objective,
-        bin_of_layer(problem.coded, start.bins),
-        search.control,
-        start=_labelling(problem, start),
-        n_groups=options.n_groups,
-        effort=options.effort * effort,
-        seed=derive_seed(options.seed, "ends", stream),
+        problem.graph, problem.objective, of_layer, search.control, problem.labelling(start), asked
     )
     ends = Ends(*found.deal(problem.graph, _rows(problem.coded)))
     return standardised(problem.coded, replace(start, levels=tuple(found.levels()), ends=ends))
@@ -96,11 +72,3 @@ def _search_ends(search: Search, start: Solution, effort: float, stream: int) ->
 
 def _rows(coded: Coded) -> list[Codes]:
     return [coded.source, coded.target, coded.layer, coded.edges_by_row()]
-
-
-def _labelling(problem: Problem, solution: Solution) -> _core.Labelling:
-    coded, ends = problem.coded, solution.ends
-    assert ends is not None
-    rows = [coded.source[ends.row], coded.target[ends.row], coded.layer[ends.row], ends.count]
-    groups = [ends.source_group, ends.target_group]
-    return _core.Labelling(problem.graph, rows, groups, list(solution.levels))

@@ -6,13 +6,14 @@ import math
 from dataclasses import dataclass
 
 from layersbm import _core
-from layersbm.coded import Coded, Solution
-from layersbm.counting import Counting
-from layersbm.layers.grid import bin_of_layer
-from layersbm.layers.priors import bins_term
+from layersbm.data.coded import Coded
+from layersbm.data.counting import Counting
+from layersbm.data.grid import bin_of_layer
+from layersbm.data.solution import Solution
 from layersbm.model import Model
+from layersbm.search.bins.priors import bins_term
 
-TERMS = ("edges", "partition", "degrees", "membership", "hierarchy", "layers", "bins")
+TERMS = (*dict.fromkeys(_core.TERMS), "bins")
 
 
 def build_graph(coded: Coded) -> _core.Graph:
@@ -50,20 +51,27 @@ class Problem:
             independent=self.model.layers == "independent",
             degree_corrected=self.model.degree_corrected,
             nested=self.model.nested,
-            paper_priors=self.model.priors == "paper",
+            priors=self.model.priors,
         )
 
     def terms(self, solution: Solution) -> dict[str, float]:
-        """The seven terms of the description length, in nats."""
+        """The terms of the description length, in nats."""
+        of_layer = bin_of_layer(self.coded, solution.bins)
         if solution.ends is None:
-            of_layer = bin_of_layer(self.coded, solution.bins)
             terms = _core.score(self.graph, self.objective, of_layer, list(solution.levels))
         else:
-            from layersbm.search.overlap import overlap_terms
+            terms = _core.score_overlap(
+                self.graph, self.objective, of_layer, self.labelling(solution)
+            )
+        return terms | {"bins": bins_term(self.coded.axes, solution.bins)}
 
-            terms = overlap_terms(self, solution)
-        terms["bins"] = bins_term(self.coded.axes, solution.bins)
-        return {name: terms[name] for name in TERMS}
+    def labelling(self, solution: Solution) -> _core.Labelling:
+        """An overlapping solution as the core takes it."""
+        coded, ends = self.coded, solution.ends
+        assert ends is not None
+        rows = [coded.source[ends.row], coded.target[ends.row], coded.layer[ends.row], ends.count]
+        groups = [ends.source_group, ends.target_group]
+        return _core.Labelling(self.graph, rows, groups, list(solution.levels))
 
     def length(self, solution: Solution) -> float:
         return math.fsum(self.terms(solution).values())

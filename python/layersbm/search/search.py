@@ -1,4 +1,4 @@
-"""One search under one model, and the choice of the driver that suits it."""
+"""One search under one model: what its drivers work with."""
 
 from __future__ import annotations
 
@@ -7,13 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from layersbm import _core
-from layersbm.arrays import count_of
-from layersbm.coded import Codes, Solution
-from layersbm.layers.grid import bin_of_layer
-from layersbm.layers.plan import Plan
+from layersbm.data.arrays import count_of
+from layersbm.data.coded import Codes
+from layersbm.data.grid import Plan, bin_of_layer
+from layersbm.data.solution import Solution, n_groups_of
 from layersbm.search.options import Options, derive_seed
 from layersbm.search.problem import Problem
-from layersbm.solution import without_overlap
 
 
 @dataclass(eq=False)
@@ -31,24 +30,6 @@ class Search:
     """For the progress bar. A driver that calls the core more than once keeps this up to date."""
     _offered: list[Solution] = field(default_factory=list)
     _running_bins: list[tuple[Codes, ...]] = field(default_factory=list)
-
-    def run(self, start: Solution | None = None) -> Solution:
-        """Return the best solution found: no worse than `start`, if the options allow that one.
-
-        `start` has the plan's bins wherever the plan gives them.
-        """
-        if self.problem.model.overlapping:
-            from layersbm.search.overlap import search_overlap
-
-            return search_overlap(self, start)
-        if start is not None:
-            start = without_overlap(self.problem.coded, start)
-        given = tuple(bins for bins in self.plan if bins is not None)
-        if len(given) < len(self.plan):
-            from layersbm.layers.binning import search_bins
-
-            return search_bins(self, start)
-        return self.search_groups(given, start)
 
     def plain(self) -> Search:
         """The same search without overlap, watched as a part of this one."""
@@ -72,18 +53,23 @@ class Search:
         seed = self.options.seed
         of_layer = bin_of_layer(self.problem.coded, bins)
         self._running_bins[:] = [bins]
-        levels, _ = _core.search(
-            self.problem.graph,
-            self.problem.objective,
-            of_layer,
-            self.control,
-            start=None if start is None else list(start.levels),
-            n_groups=self.options.n_groups,
-            effort=self.options.effort * effort,
-            seed=derive_seed(seed, "stream", stream) if stream else seed,
+        begun = None if start is None else list(start.levels)
+        asked = self.asked(effort, derive_seed(seed, "stream", stream) if stream else seed)
+        problem = self.problem
+        levels = _core.search(
+            problem.graph, problem.objective, of_layer, self.control, begun, asked
         )
         self._running_bins.clear()
         return Solution(tuple(levels), bins)
+
+    def asked(self, effort: float, seed: int) -> _core.Asked:
+        return *self.options.n_groups, self.options.effort * effort, seed
+
+    def allows(self, solution: Solution) -> bool:
+        """Whether it has as many groups, and as few bins on the searched axes, as were asked."""
+        (least, most), pairs = self.options.n_groups, zip(self.plan, solution.bins, strict=True)
+        n_bins = max((count_of(bins) for given, bins in pairs if given is None), default=1)
+        return least <= n_groups_of(solution) <= most and n_bins <= self.options.max_bins
 
     def _at_once(self, bins: tuple[Codes, ...], start: Solution | None) -> Solution:
         """Valid groups, without the passes over the edges that the core would make first."""

@@ -9,13 +9,17 @@ from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from typing import Protocol, TypeAlias, TypeVar
 
-from layersbm.arrays import count_of
-from layersbm.coded import Solution
-from layersbm.layers.plan import Plan
+from layersbm.data.arrays import count_of
+from layersbm.data.grid import Plan
+from layersbm.data.solution import (
+    Solution,
+    standardised,
+    with_overlap,
+    without_overlap,
+)
 from layersbm.model import Model, stored_fields
 from layersbm.search.options import Options, derive_seed
 from layersbm.search.problem import Problem
-from layersbm.solution import n_groups_of, standardised, with_overlap, without_overlap
 
 R_co = TypeVar("R_co", covariant=True)
 
@@ -45,15 +49,6 @@ class Task:
     def reseeded(self, *key: int | str) -> Task:
         seed = derive_seed(self.options.seed, *key)
         return replace(self, options=replace(self.options, seed=seed))
-
-    def allows_its_start(self) -> bool:
-        """Whether it has a start that could be its result."""
-        if self.start is None:
-            return False
-        pairs = zip(self.plan, self.start.bins, strict=True)
-        most_bins = max((count_of(bins) for given, bins in pairs if given is None), default=1)
-        least, most = self.options.n_groups
-        return least <= n_groups_of(self.start) <= most and most_bins <= self.options.max_bins
 
     def at_max_bins(self, solution: Solution) -> bool:
         """Whether `max_bins` may have kept the search of some axis from more bins."""

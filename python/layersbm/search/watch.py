@@ -1,7 +1,5 @@
 """Run blocking work on a worker thread, so that the caller's can show progress and hear Ctrl-C."""
 
-from __future__ import annotations
-
 import sys
 import threading
 import time

@@ -3,8 +3,6 @@
 Nothing here may use Polars, whose threads are dead in the forked workers of a process pool.
 """
 
-from __future__ import annotations
-
 import logging
 import threading
 import time
@@ -12,9 +10,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from layersbm import _core
-from layersbm.counting import Counting
-from layersbm.layers.placement import placed
+from layersbm.data.counting import Counting
 from layersbm.model import in_words
+from layersbm.search.bins.alternation import search_plain
+from layersbm.search.bins.placement import placed
+from layersbm.search.overlap import search_overlap
 from layersbm.search.problem import Problem, build_graph
 from layersbm.search.search import Search
 from layersbm.search.task import Outcome, Task, weigh
@@ -94,14 +94,15 @@ def perform(
     search = Search(problem, counting.narrow_plan(task.plan), task.options, control)
     running.add(search, task)
     try:
-        found = search.run(None if task.start is None else counting.narrow(task.start))
+        driver = search_overlap if task.model.overlapping else search_plain
+        start = task.start
+        found = driver(search, start and counting.narrow(start))
         complete, found = not control.stopped, counting.widen(found, task.plan)
         solution = placed(problem, found, task.plan, control) if complete else found
         outcome = weigh(problem, solution, complete)
-        if solution is not found and task.allows_its_start():
+        if solution is not found and start and search.allows(start):
             # Placing the cuts costs the counted edges a few nats, which a start may not have lost.
-            assert task.start is not None
-            outcome = min(outcome, weigh(problem, task.start), key=lambda each: each.length)
+            outcome = min(outcome, weigh(problem, start), key=lambda each: each.length)
     finally:
         running.remove(search)
     log.info(

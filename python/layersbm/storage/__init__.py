@@ -1,1 +1,1 @@
-"""Results on disk: the file format (docs/file-format.md), safe writes and checkpoints."""
+"""Results on disk: the file format (docs/file-format.md), and checkpoints."""

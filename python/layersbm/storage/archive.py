@@ -1,7 +1,5 @@
 """The container: a ZIP of one JSON manifest and Parquet tables, sealed with a checksum."""
 
-from __future__ import annotations
-
 import hashlib
 import io
 import json
@@ -12,8 +10,8 @@ from typing import Any
 
 import polars as pl
 
+from layersbm.base.wording import listing
 from layersbm.errors import InputError
-from layersbm.wording import listing
 
 VERSION = 1
 _MANIFEST = "manifest.json"

@@ -1,7 +1,5 @@
 """Save a job as it goes, and let the same call carry on after a crash."""
 
-from __future__ import annotations
-
 import logging
 import threading
 import time
@@ -11,11 +9,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from layersbm.base.files import check_writable, remove_unfinished
 from layersbm.errors import InputError, OutputError, warn
 from layersbm.network import Network
 from layersbm.result.fit import Fit
 from layersbm.search.task import History, Outcome, Strategy, Task
-from layersbm.storage.files import check_writable, remove_unfinished
 from layersbm.storage.saving import Reader, Writer
 
 log = logging.getLogger("layersbm")

@@ -1,7 +1,5 @@
 """A `Fit` or a `Ranking` to and from a file of format version 1."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -11,21 +9,21 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from layersbm.coded import Axis, Codes
-from layersbm.forks import needs_polars
-from layersbm.labelling import read_labelling
-from layersbm.layers.grid import column_name, first_values
+from layersbm.base.files import PathLike, as_path, write_whole
+from layersbm.base.forks import needs_polars
+from layersbm.data.coded import Axis, Codes
+from layersbm.data.grid import column_name, first_values
+from layersbm.data.solution import standardised
 from layersbm.layers.plan import bins_from_table
 from layersbm.model import Model, stored_fields
 from layersbm.network import Columns, Network
+from layersbm.network.labelling import read_labelling
 from layersbm.network.network import restore
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Entry, Ranking, best_of
 from layersbm.search.problem import TERMS
 from layersbm.search.task import Outcome
-from layersbm.solution import standardised
 from layersbm.storage.archive import Archive, pack, parquet
-from layersbm.storage.files import PathLike, as_path, write_whole
 
 SUFFIX = ".layersbm"
 
@@ -174,7 +172,8 @@ class Reader:
         bins = tuple(bins_from_table(a, table(f"bins-{n}")) for n, a in enumerate(coded.axes))
         ends = table("ends") if model.overlapping else None
         solution = read_labelling(network, model, table("groups"), ends, bins, stored=True)
-        terms = {name: float(about["terms"][name]) for name in TERMS}
+        # A term that came after the file was written is one that its model does not have.
+        terms = dict.fromkeys(TERMS, 0.0) | {name: float(x) for name, x in about["terms"].items()}
         outcome = Outcome(standardised(coded, solution), terms, about["complete"])
         return Fit(network, model, outcome, about["seed"], about["at_max_bins"])
 

@@ -1,7 +1,5 @@
 """Parquet, Arrow and Excel files."""
 
-from __future__ import annotations
-
 import io
 import subprocess
 import sys
@@ -10,15 +8,15 @@ import zlib
 
 import polars as pl
 
+from layersbm.base.extras import require
+from layersbm.base.wording import listing, option, printable
 from layersbm.errors import InputError, suggest
-from layersbm.extras import require
 from layersbm.io.opening import check_expansion
 from layersbm.io.settings import Settings
 from layersbm.io.text.layout import is_known_header
 from layersbm.io.text.table import read_grid
 from layersbm.network.given import Given
 from layersbm.network.limits import check_limit
-from layersbm.wording import listing, option, printable
 
 _DAMAGE = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
 

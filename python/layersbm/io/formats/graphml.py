@@ -1,7 +1,5 @@
 """GraphML, parsed as a stream and without entities, which could expand without bound."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import NoReturn
 from xml.parsers import expat

@@ -1,23 +1,21 @@
 """Lists of numbers: multiplex and extended `.edges`, KONECT, Matrix Market, and bare lists."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 
 import polars as pl
 
-from layersbm.cells.labels import as_labels
+from layersbm.base.wording import counted, option, quoted
 from layersbm.errors import InputError
 from layersbm.io.opening import File
 from layersbm.io.settings import WHITESPACE, Settings
 from layersbm.io.text.decoding import to_utf8
 from layersbm.io.text.splitting import as_table, lines_of, refuse_any, with_cells
 from layersbm.io.text.table import read_table
+from layersbm.network.cells.labels import as_labels
 from layersbm.network.columns import refuse_matrix
 from layersbm.network.given import Given
 from layersbm.network.limits import check_limit
-from layersbm.wording import counted, option, quoted
 
 MULTIPLEX = ("layer", "source", "target", "weight")
 EXTENDED = ("source", "layer", "target", "target_layer", "weight")

@@ -1,7 +1,5 @@
 """multinet's `.mpx` files."""
 
-from __future__ import annotations
-
 import re
 
 import polars as pl

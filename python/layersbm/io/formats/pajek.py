@@ -1,11 +1,10 @@
 """Pajek's `.net` files, and Infomap's multilayer extensions of them."""
 
-from __future__ import annotations
-
 import re
 
 import polars as pl
 
+from layersbm.base.wording import quoted
 from layersbm.errors import InputError
 from layersbm.io.formats.sections import joined, sections
 from layersbm.io.opening import File
@@ -14,7 +13,6 @@ from layersbm.io.text.splitting import as_table, lines_of, refuse_any, with_cell
 from layersbm.network.given import Given
 from layersbm.network.graphs import weighted
 from layersbm.network.limits import check_limit
-from layersbm.wording import quoted
 
 _PAIR = ("source", "target", "weight")
 _MULTILAYER = ("layer", "source", "target_layer", "target", "weight")

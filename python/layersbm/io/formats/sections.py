@@ -1,7 +1,5 @@
 """Files made of sections, each under a heading."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import polars as pl

@@ -4,8 +4,6 @@ Polars forgives what we must not: it reads 007 as 7, and fills up short rows. So
 file is accounted for by the cells that came out, and any doubt sends it to the careful reader.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection
 
@@ -30,20 +28,26 @@ def read_clean(
     if not separator.isascii() or re.search(rb"\r(?!\n)", data[:start]):
         return None
     for typed in (integers, ()) if integers else ((),):
-        try:
-            table = pl.read_csv(
-                data,
-                has_header=False,
-                separator=separator,
-                skip_lines=layout.first_line - 1,
-                schema={name: pl.Int64 if name in typed else pl.String for name in layout.names},
-            )
-        except pl.exceptions.PolarsError:
+        if (table := parsed(data, separator, layout, typed)) is None:
             continue
         table = table.head(table.height - max(data.count(b"\n", end) - 1, 0))
         if _accounts_for(table, data, start, end, separator):
             return table if _is_tidy(table, data, start, separator, markers) else None
     return None
+
+
+def parsed(
+    data: bytes, separator: str, layout: Layout, integers: Collection[str] = ()
+) -> pl.DataFrame | None:
+    """What Polars makes of the rows, as text but for `integers`; None if it refuses them."""
+    schema = {name: pl.Int64 if name in integers else pl.String for name in layout.names}
+    skipped = layout.first_line - 1
+    try:
+        return pl.read_csv(
+            data, has_header=False, separator=separator, skip_lines=skipped, schema=schema
+        )
+    except pl.exceptions.PolarsError:
+        return None
 
 
 def _accounts_for(table: pl.DataFrame, data: bytes, start: int, end: int, separator: str) -> bool:

@@ -1,13 +1,11 @@
 """Tell comments from edges whose first node is a #hashtag."""
 
-from __future__ import annotations
-
 import polars as pl
 
-from layersbm.cells.labels import SPREADSHEET_ERROR
-from layersbm.cells.numbers import looks_numeric
+from layersbm.base.wording import counted, option, quoted
 from layersbm.io.settings import WHITESPACE, Settings
-from layersbm.wording import counted, option, quoted
+from layersbm.network.cells.labels import SPREADSHEET_ERROR
+from layersbm.network.cells.numbers import looks_numeric
 
 MARKERS = ("#", "%", "```")
 

@@ -1,12 +1,10 @@
 """Text in any encoding as UTF-8."""
 
-from __future__ import annotations
-
 import codecs
 import re
 
+from layersbm.base.wording import option
 from layersbm.errors import InputError
-from layersbm.wording import option
 
 # UTF-32 comes first, since its mark begins with that of UTF-16.
 _MARKS = (

@@ -1,24 +1,22 @@
 """Find, from the head of a table, its separator, its header and where its rows begin."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from dataclasses import dataclass
 
 import polars as pl
 
-from layersbm.cells.dates import looks_dated
-from layersbm.cells.numbers import looks_numeric
+from layersbm.base.wording import option, quoted
 from layersbm.errors import InputError
 from layersbm.io.settings import WHITESPACE, Settings
 from layersbm.io.text.comments import marked
 from layersbm.io.text.splitting import records_of, with_cells
 from layersbm.network.building import NAMES_OF_NODE_COLUMNS
+from layersbm.network.cells.dates import looks_dated
+from layersbm.network.cells.numbers import looks_numeric
 from layersbm.network.columns import NAMES_OF_A_THIRD, plain, usual_pair
 from layersbm.network.given import column_names
 from layersbm.network.limits import check_limit
-from layersbm.wording import option, quoted
 
 # A comma is also a decimal mark, and a space part of a name, so the others come first.
 _SEPARATORS = ("\t", ";", ",", "|")

@@ -3,15 +3,13 @@
 A frame of records has the columns `line` and `text`, and after `with_cells` also `cells`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import polars as pl
 
+from layersbm.base.wording import counted, option, quoted
 from layersbm.errors import InputError
 from layersbm.io.settings import WHITESPACE
-from layersbm.wording import counted, option, quoted
 
 _QUOTED = r'"(?:[^"]|"")*"'
 

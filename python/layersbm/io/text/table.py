@@ -1,12 +1,10 @@
 """Delimited text and spreadsheet grids as a table."""
 
-from __future__ import annotations
-
 import re
 
 import polars as pl
 
-from layersbm.cells.labels import looks_integer
+from layersbm.base.wording import option, quoted
 from layersbm.errors import InputError
 from layersbm.io.settings import WHITESPACE, Settings
 from layersbm.io.text.clean import read_clean
@@ -14,9 +12,9 @@ from layersbm.io.text.comments import MARKERS, without_comments
 from layersbm.io.text.layout import Layout, Row, find_layout, find_separator, rows_of
 from layersbm.io.text.splitting import as_table, check_quotes, records_of, with_cells
 from layersbm.io.text.untidy import read_untidy
+from layersbm.network.cells.labels import looks_integer
 from layersbm.network.columns import usual_pair
 from layersbm.network.given import Given
-from layersbm.wording import option, quoted
 
 HEAD_BYTES = 1 << 16
 

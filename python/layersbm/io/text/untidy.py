@@ -1,12 +1,11 @@
 """Read a table whose only flaws are blank lines and stray spaces, still with Polars' parser."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 import polars as pl
 
 from layersbm.io.settings import WHITESPACE
+from layersbm.io.text.clean import parsed
 from layersbm.io.text.layout import Layout
 from layersbm.network.given import Given
 
@@ -21,15 +20,7 @@ def read_untidy(
         return None
     if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
         return None
-    try:
-        table = pl.read_csv(
-            data,
-            has_header=False,
-            separator=separator,
-            skip_lines=layout.first_line - 1,
-            schema=dict.fromkeys(layout.names, pl.String),
-        )
-    except pl.exceptions.PolarsError:
+    if (table := parsed(data, separator, layout)) is None:
         return None
     # With a row for every line, blank or not, an error can name the line.
     if table.height != data.count(b"\n", 0, -1) + 2 - layout.first_line:

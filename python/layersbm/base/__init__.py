@@ -1,0 +1,1 @@
+"""What every part needs: checks of arguments, wording, extras, forks and safe writes."""

@@ -1,5 +1,0 @@
-"""Columns of text as the numbers, dates and labels that they spell."""
-
-from layersbm.cells.spelling import BadCell, Spelling
-
-__all__ = ["BadCell", "Spelling"]

@@ -1,0 +1,1 @@
+"""Networks, groups and bins as integer arrays, and small steps on them."""

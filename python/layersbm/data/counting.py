@@ -1,0 +1,194 @@
+"""Which edges a model weighs: every record, or one drawn for each pair of nodes.
+
+A search sees only the counted edges, as a network of their own. A `Fit` speaks of all records.
+`narrow` and `widen` carry a solution from the one to the other.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from layersbm.data.arrays import Integers, ordered, without_gaps
+from layersbm.data.coded import Axis, Coded, Codes
+from layersbm.data.solution import Ends, Solution
+
+
+def pair_keys(coded: Coded) -> NDArray[np.int64]:
+    """A number for the pair of each row. Where edges are directed, so are pairs."""
+    first, second = ordered(coded.source, coded.target, coded.directed)
+    key = first.astype(np.int64)
+    key *= coded.n_nodes
+    key += second
+    return key
+
+
+class Pairs:
+    """The rows that hold an edge, by pair and then by layer, whatever order they came in."""
+
+    def __init__(self, records: Coded) -> None:
+        count, key = records.edges_by_row(), pair_keys(records)
+        rows = np.flatnonzero(count)
+        columns = (count, records.source, records.layer, key)
+        self.rows = rows[np.lexsort([column[rows] for column in columns])]
+        key = key[self.rows]
+        begins = np.append(True, key[1:] != key[:-1])
+        self.of_row = np.cumsum(begins) - 1
+        """The pair of each of `rows`."""
+        self._keys = key[begins]
+        self._passed = np.cumsum(count[self.rows], dtype=np.int64)
+        self._before = (self._passed - count[self.rows])[begins]
+        self.totals = np.diff(self._before, append=self._passed[-1])
+
+    def draw(self, number: int) -> NDArray[np.int64]:
+        """A row for each pair, each of its edges being as likely as the next.
+
+        Saved fits rely on draw 0 staying as it is (docs/file-format.md).
+        """
+        lots = _scrambled(self._keys.astype(np.uint64) ^ _scrambled(np.array([number], np.uint64)))
+        edge = self._before + (lots % self.totals.astype(np.uint64)).astype(np.int64)
+        return np.asarray(self.rows[np.searchsorted(self._passed, edge, "right")])
+
+
+def _scrambled(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """One step of SplitMix64."""
+    x = keys + np.uint64(0x9E3779B97F4A7C15)
+    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.asarray(x ^ (x >> np.uint64(31)))
+
+
+class Counting:
+    """Every record counts, so there is nothing to carry."""
+
+    def __init__(self, records: Coded) -> None:
+        self.records = self.coded = records
+
+    @property
+    def directed(self) -> bool:
+        return self.records.directed
+
+    @property
+    def layers(self) -> Integers:
+        """Which of the records' layers hold a counted edge."""
+        return np.arange(self.records.n_layers)
+
+    def standing_for(self, rows: Integers) -> Integers:
+        """The row that is counted for each of these, which must hold an edge."""
+        return rows
+
+    def values(self, axis: int) -> Integers:
+        """Which of the records' values a counted edge has."""
+        return np.arange(len(self.records.axes[axis].values))
+
+    def narrow_plan(self, given: Sequence[Codes | None]) -> tuple[Codes | None, ...]:
+        """`given` has the bins of each axis, or None where they are to be searched."""
+        return tuple(given)
+
+    def narrow(self, solution: Solution) -> Solution:
+        return solution
+
+    def widen(self, solution: Solution, given: Sequence[Codes | None]) -> Solution:
+        return solution
+
+    def agreeing(self, solution: Solution) -> Solution:
+        """The same, but that each row has the groups of the edge that stands for it."""
+        return solution
+
+
+class OncePerPair(Counting):
+    """One edge stands for each pair, with its layer."""
+
+    def __init__(self, records: Coded, pairs: Pairs | None = None, draw: int = 0) -> None:
+        self.records, self.pairs = records, pairs or Pairs(records)
+        self.rows = rows = self.pairs.draw(draw)
+        self._layers, layer = _distinct(records.layer[rows])
+        along = [_distinct(axis.of_layer[self._layers]) for axis in records.axes]
+        self._values = [values for values, _ in along]
+        # Labels stay with the records: to gather them would take Polars, which a fork may lack.
+        axes = tuple(
+            Axis(axis.column, axis.ordered, pl.Series(values), of_layer)
+            for axis, (values, of_layer) in zip(records.axes, along, strict=True)
+        )
+        ends = records.source[rows], records.target[rows]
+        self.coded = Coded(
+            *ends, layer, None, records.n_nodes, len(self._layers), axes, records.directed
+        )
+
+    @cached_property
+    def pair_of_row(self) -> NDArray[np.int64]:
+        """For each of the records, the counted edge that stands for it; -1 if it holds no edge."""
+        pair = np.full(len(self.records.source), -1)
+        pair[self.pairs.rows] = self.pairs.of_row
+        return pair
+
+    @property
+    def layers(self) -> Integers:
+        return self._layers
+
+    def standing_for(self, rows: Integers) -> Integers:
+        return np.asarray(self.rows[self.pair_of_row[rows]])
+
+    def values(self, axis: int) -> Integers:
+        return self._values[axis]
+
+    def narrow_plan(self, given: Sequence[Codes | None]) -> tuple[Codes | None, ...]:
+        def along(drawn: Codes, bins: Codes | None) -> Codes | None:
+            if bins is None:
+                return None if len(drawn) > 1 else drawn * 0
+            return without_gaps(bins[drawn])
+
+        return tuple(map(along, self._values, given))
+
+    def narrow(self, solution: Solution) -> Solution:
+        bins = tuple(without_gaps(b[v]) for b, v in zip(solution.bins, self._values, strict=True))
+        return Solution(solution.levels, bins, self._narrow_ends(solution.ends))
+
+    def widen(self, solution: Solution, given: Sequence[Codes | None]) -> Solution:
+        bins = tuple(
+            self._widen_bins(axis, found) if held is None else held
+            for axis, (found, held) in enumerate(zip(solution.bins, given, strict=True))
+        )
+        return Solution(solution.levels, bins, self._widen_ends(solution.ends))
+
+    def agreeing(self, solution: Solution) -> Solution:
+        return replace(solution, ends=self._widen_ends(self._narrow_ends(solution.ends)))
+
+    def _widen_bins(self, number: int, found: Codes) -> Codes:
+        """A value that was never drawn joins the one before it, and a label the largest bin."""
+        axis, drawn = self.records.axes[number], self._values[number]
+        if axis.ordered:
+            before = np.searchsorted(drawn, np.arange(len(axis.values)), "right") - 1
+            return np.asarray(found[before.clip(0)])
+        sizes = np.bincount(found, self.coded.edges_by_value(self.coded.axes[number]))
+        bins = np.full(len(axis.values), sizes.argmax(), dtype=np.uint32)
+        bins[drawn] = found
+        return bins
+
+    def _narrow_ends(self, ends: Ends | None) -> Ends | None:
+        if ends is None:
+            return None
+        part = np.empty(len(self.records.source), dtype=np.int64)
+        part[ends.row] = np.arange(len(ends.row))
+        part, each = part[self.rows], np.arange(len(self.rows), dtype=np.uint32)
+        return Ends(each, ends.source_group[part], ends.target_group[part], np.ones_like(each))
+
+    def _widen_ends(self, ends: Ends | None) -> Ends | None:
+        if ends is None:
+            return None
+        groups = np.empty((2, len(self.rows)), dtype=np.uint32)
+        groups[:, ends.row] = ends.source_group, ends.target_group
+        row = np.flatnonzero(self.pair_of_row >= 0).astype(np.uint32)
+        pair = self.pair_of_row[row]
+        turned = (self.records.source[row] != self.coded.source[pair]).astype(np.int64)
+        count = self.records.edges_by_row()[row]
+        return Ends(row, groups[turned, pair], groups[1 - turned, pair], count)
+
+
+def _distinct(codes: Codes) -> tuple[Codes, Codes]:
+    """The codes that occur, and the position of each code among them."""
+    occurs = np.bincount(codes) > 0
+    return np.flatnonzero(occurs).astype(np.uint32), (np.cumsum(occurs, dtype=np.uint32) - 1)[codes]

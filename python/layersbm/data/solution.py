@@ -1,0 +1,125 @@
+"""A `Solution`, its standard numbering, and passing between overlap and none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from layersbm.data.arrays import Integers, count_of, heaviest, tally
+from layersbm.data.coded import Coded, Codes
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """The groups on the two ends of every edge; a row labelled in several ways is split."""
+
+    row: Codes
+    source_group: Codes
+    target_group: Codes
+    count: Codes
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """All that a search decides. With the network and the model, it determines a `Fit`."""
+
+    levels: tuple[Codes, ...]
+    """Each node's group, then each group's parent, and so on; the single root is implied.
+
+    With overlap, `levels[0]` counts only for the nodes without edges.
+    """
+    bins: tuple[Codes, ...]
+    """For each axis, the bin of each of its values, numbered from 0 without gaps."""
+    ends: Ends | None = None
+
+
+def n_groups_of(solution: Solution) -> int:
+    ends = solution.ends
+    labels = [solution.levels[0], *(() if ends is None else (ends.source_group, ends.target_group))]
+    return max(map(count_of, labels))
+
+
+def mixtures(coded: Coded, solution: Solution) -> tuple[Integers, Integers, Integers]:
+    """The node, group and degree of each membership of an overlapping solution, sorted."""
+    ends = solution.ends
+    assert ends is not None
+    nodes = np.concatenate([coded.source[ends.row], coded.target[ends.row]])
+    groups = np.concatenate([ends.source_group, ends.target_group])
+    weights = None if coded.count is None else np.tile(ends.count, 2)
+    (node, group), degree = tally([nodes, groups], weights)
+    lone = np.flatnonzero(np.bincount(node, minlength=coded.n_nodes) == 0)
+    at = np.searchsorted(node, lone)
+    lone_group = solution.levels[0][lone]
+    return np.insert(node, at, lone), np.insert(group, at, lone_group), np.insert(degree, at, 0)
+
+
+def has_overlap(coded: Coded, solution: Solution) -> bool:
+    """Whether some node is in several groups."""
+    return solution.ends is not None and len(mixtures(coded, solution)[0]) > coded.n_nodes
+
+
+def standardised(coded: Coded, solution: Solution) -> Solution:
+    """Number the groups of each level largest first, without gaps, and drop a spelt-out root.
+
+    With overlap, `levels[0]` becomes each node's main group: the one with most of its ends.
+    """
+    ends = solution.ends
+    if ends is None:
+        number, upper = _largest_first(solution.levels[0], solution.levels[1:])
+        return replace(solution, levels=(number[solution.levels[0]], *upper))
+    node, group, degree = mixtures(coded, solution)
+    number, upper = _largest_first(group, solution.levels[1:])
+    order = np.lexsort((number[group], node))
+    main = number[group[order[heaviest(node, degree[order])]]]
+    ends = Ends(ends.row, number[ends.source_group], number[ends.target_group], ends.count)
+    if coded.count is not None:
+        columns, count = tally([ends.row, ends.source_group, ends.target_group], ends.count)
+        ends = Ends(*(column.astype(np.uint32) for column in (*columns, count)))
+    elif (ends.row[1:] < ends.row[:-1]).any():
+        by_row = np.argsort(ends.row)
+        ends = Ends(*(column[by_row] for column in vars(ends).values()))
+    return Solution((main, *upper), solution.bins, ends)
+
+
+def _largest_first(members: Integers, parents: Sequence[Codes]) -> tuple[Codes, list[Codes]]:
+    """Return the new number of each group, and the levels above in their new numbers."""
+    number, old = _by_size(members)
+    upper = []
+    for parent in parents:
+        members = parent[members]
+        parent_number, old_parents = _by_size(members)
+        if len(old_parents) == 1:
+            break
+        upper.append(parent_number[parent[old]])
+        old = old_parents
+    return number, upper
+
+
+def _by_size(members: Integers) -> tuple[Codes, NDArray[np.int64]]:
+    """Return the new number of each group, and the old of each new. Ties go by first member."""
+    sizes = np.bincount(members)
+    first = np.full(len(sizes), len(members))
+    np.minimum.at(first, members, np.arange(len(members)))
+    old = np.lexsort((first, -sizes))[: np.count_nonzero(sizes)]
+    number = np.zeros(len(sizes), dtype=np.uint32)
+    number[old] = np.arange(len(old))
+    return number, old
+
+
+def with_overlap(coded: Coded, solution: Solution) -> Solution:
+    """The same groups as an overlapping solution: each end takes the group of its node."""
+    if solution.ends is not None:
+        return solution
+    count = coded.edges_by_row()
+    row = np.flatnonzero(count).astype(np.uint32)
+    group = solution.levels[0]
+    ends = Ends(row, group[coded.source[row]], group[coded.target[row]], count[row])
+    return replace(solution, ends=ends)
+
+
+def without_overlap(coded: Coded, solution: Solution) -> Solution:
+    """Put each node wholly in its main group."""
+    if solution.ends is None:
+        return solution
+    return standardised(coded, replace(standardised(coded, solution), ends=None))

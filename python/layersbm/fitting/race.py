@@ -1,0 +1,186 @@
+"""Which searches a ranking needs, round by round, and how their outcomes rank."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import statistics
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from layersbm.data.arrays import count_of
+from layersbm.data.coded import Coded
+from layersbm.data.grid import Plan
+from layersbm.data.solution import has_overlap
+from layersbm.fitting.fit import best_fit
+from layersbm.model import Model, pays_membership
+from layersbm.network import Network
+from layersbm.result.ranking import Entry, Ranking
+from layersbm.result.verdict import tied
+from layersbm.search.task import History, Outcome, Task
+
+_MOST_ROUNDS = 3
+_BRIEF = 0.05
+
+
+def merges_labels(coded: Coded, plan: Plan) -> bool:
+    return any(
+        bins is None and not axis.ordered for axis, bins in zip(coded.axes, plan, strict=True)
+    )
+
+
+def _in_effect(model: Model, bins: Plan) -> Model:
+    """With one bin a layered model is the null model, unless it pays the membership term."""
+    one_bin = all(along is not None and not along.any() for along in bins)
+    return replace(model, layers="null") if one_bin and not pays_membership(model) else model
+
+
+def _serves(task: Task, outcome: Outcome, candidate: Task) -> bool:
+    """Whether the candidate could have found the outcome of another itself, at the same length."""
+    bins = outcome.solution.bins
+    return (
+        task.candidate != candidate.candidate
+        and _in_effect(task.model, bins) == _in_effect(candidate.model, bins)
+        and all(
+            count_of(found) <= candidate.options.max_bins
+            if given is None
+            else np.array_equal(given, found)
+            for given, found in zip(candidate.plan, bins, strict=True)
+        )
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Standing:
+    """Where one candidate stands."""
+
+    task: Task
+    outcomes: list[Outcome]
+    afresh: list[float]
+    """The lengths that its own searches reached without a start."""
+
+    @cached_property
+    def best(self) -> Outcome:
+        return min(self.outcomes, key=lambda outcome: outcome.length)
+
+    @property
+    def scatter(self) -> float:
+        """By how much a typical search falls short of the best known."""
+        return statistics.median(self.afresh) - self.best.length if self.afresh else 0.0
+
+    def gap(self, leader: _Standing) -> float:
+        return self.best.length - leader.best.length
+
+    def within(self, nats: float, leader: _Standing) -> bool:
+        return self.gap(leader) <= nats and not tied(self.best.length, leader.best.length)
+
+
+def _twins(standings: list[_Standing]) -> list[tuple[_Standing, _Standing]]:
+    """The pairs of a plain candidate and the same with overlap."""
+    return [
+        (plain, each)
+        for plain, each in itertools.permutations(standings, 2)
+        if each.task.model == replace(plain.task.model, overlapping=True) != plain.task.model
+        and [bins is None for bins in each.task.plan] == [bins is None for bins in plain.task.plan]
+    ]
+
+
+def _exchanges(standings: list[_Standing], round_: int) -> list[Task]:
+    """Two brief last rounds, so that no twin owes its lead to a luckier search for groups."""
+    twins = _twins(standings)
+    to_plain = [(a, b) for a, b in twins if b.best.length < a.best.length]
+    to_overlapping = [(b, a) for a, b in twins if a.best is not a.outcomes[0]]
+    for number, pairs in enumerate((to_plain, to_overlapping), _MOST_ROUNDS + 1):
+        if pairs and number >= round_:
+            return [
+                replace(
+                    taker.task, round=number, options=replace(taker.task.options, effort=_BRIEF)
+                ).starting_from(giver.best.solution)
+                for taker, giver in pairs
+            ]
+    return []
+
+
+@dataclass(frozen=True)
+class Race:
+    """The `Strategy` of `select`: a search for each candidate, and more where it is close."""
+
+    network: Network
+    candidates: list[Task]
+
+    def next_tasks(self, history: History) -> list[Task]:
+        if not history:
+            return self._distinct()
+        round_ = history[-1][0].round + 1
+        standings = self._standings(self._distinct(), history)
+        leader = min(standings, key=lambda standing: standing.best.length)
+        rivals = [
+            each
+            for each in standings
+            if each.within(self._reach(each, leader), leader) and not self._repeats(each, standings)
+        ]
+        if round_ > _MOST_ROUNDS or not rivals:
+            return _exchanges(standings, round_)
+        starts = [(each, None) for each in (leader, *rivals)]
+        swaps = [(a, b.best.solution) for r in rivals for a, b in ((r, leader), (leader, r))]
+        return [
+            replace(each.task, round=round_).starting_from(start).reseeded(round_, number)
+            for number, (each, start) in enumerate([*starts, *swaps])
+        ]
+
+    def _repeats(self, each: _Standing, standings: list[_Standing]) -> bool:
+        """Whether an overlapping candidate has only found what its plain twin has."""
+        return any(
+            overlapping is each and not has_overlap(self.network._coded, each.best.solution)
+            for _, overlapping in _twins(standings)
+        )
+
+    @staticmethod
+    def _reach(rival: _Standing, leader: _Standing) -> float:
+        """How far behind a candidate may lie and still be worth more search."""
+        measured = 2 * max(rival.scatter, leader.scatter)
+        # Until its scatter is known, take it to grow as a sum of independent errors would.
+        unknown = 2 * math.sqrt(max(leader.best.length, 0))
+        return measured if len(rival.afresh) > 1 else max(measured, unknown)
+
+    def _distinct(self) -> list[Task]:
+        """The candidates, less those that are an earlier one under another name."""
+        first: dict[object, Task] = {}
+        for task in self.candidates:
+            model = _in_effect(task.model, task.plan)
+            first.setdefault(model if model.layers == "null" else task.candidate, task)
+        return list(first.values())
+
+    @staticmethod
+    def _standings(candidates: list[Task], history: History) -> list[_Standing]:
+        standings = []
+        for candidate in candidates:
+            own = [(task, o) for task, o in history if task.candidate == candidate.candidate]
+            lent = [o for task, o in history if _serves(task, o, candidate)]
+            afresh = [outcome.length for task, outcome in own if task.start is None]
+            if own:
+                outcomes = [o for _, o in own] + [o for o in lent if o.complete]
+                standings.append(_Standing(candidate, outcomes, afresh))
+            elif lent and all(bins is not None for bins in candidate.plan):
+                standings.append(_Standing(candidate, lent, afresh))
+        return standings
+
+    def result(self, history: History, finished: bool) -> Ranking:
+        standings = self._standings(self.candidates, history)
+        leader = min(standings, key=lambda standing: standing.best.length)
+        coded = self.network._coded
+        weighs_merging = any(merges_labels(coded, task.plan) for task in self.candidates)
+        entries = [
+            Entry(
+                best_fit(self.network, each.task, each.outcomes),
+                merges_labels(coded, each.task.plan)
+                if weighs_merging and each.task.model.layers != "null"
+                else None,
+                each.within(max(each.scatter, leader.scatter), leader)
+                and not self._repeats(each, standings),
+            )
+            for each in standings
+        ]
+        return Ranking(entries, finished)

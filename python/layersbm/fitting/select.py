@@ -1,0 +1,120 @@
+"""Fit several models to one network and rank them, searching on where the race is close."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from layersbm.base.checks import checks_keywords, flag
+from layersbm.base.files import PathLike
+from layersbm.data.coded import Coded
+from layersbm.data.grid import Plan, all_apart
+from layersbm.errors import InputError
+from layersbm.fitting.fit import carry_over, open_checkpoint, warn_of_limits
+from layersbm.fitting.race import Race, merges_labels
+from layersbm.io import as_network
+from layersbm.layers.pair_values import warn_of_repeats
+from layersbm.layers.plan import Bins, plan_bins, plan_for
+from layersbm.layers.repeats import counting_of, settled
+from layersbm.model import Model, as_model
+from layersbm.result.fit import Fit
+from layersbm.result.ranking import Ranking
+from layersbm.search.job import Job, check_means
+from layersbm.search.options import GroupRange, check_options
+from layersbm.search.task import Task
+
+DEFAULT_MODELS = tuple(
+    Model(layers, degree_corrected, repeats="auto")
+    for layers in ("null", "covariates", "independent")
+    for degree_corrected in (True, False)
+)
+
+
+@checks_keywords
+def select(
+    network: Any,
+    models: Iterable[Model] | None = None,
+    *,
+    overlapping: bool = False,
+    bins: Bins = None,
+    max_bins: int = 200,
+    n_groups: GroupRange = None,
+    effort: float = 1,
+    start: Fit | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+    checkpoint: PathLike | None = None,
+    executor: Any = None,
+) -> Ranking:
+    """Fit several models and rank them: do the layers matter, and in which way?
+
+    Where a model lies closer to the best than the search's own scatter, both are searched again,
+    and each is started from the other's groups. If that does not part them, the ranking says so.
+    The options not listed here are those of `fit`.
+
+    Args:
+        network: A `Network`, or a table as for `fit`.
+        models: The models to compare, all with the same `priors` and `repeats`. By default six
+            nested ones: the three kinds of layers, with and without degree correction. The data
+            then decide whether each pair of nodes counts once.
+        overlapping: Whether to add the overlapping variant of each model.
+        bins: As for `fit`. Where labels are searched, each model is also ranked with them apart.
+        time_limit: Seconds for the whole ranking, shared among the models. No verdict is drawn
+            from a fit that was cut short.
+        executor: A Dask client or a `concurrent.futures` executor, on which the models are fitted
+            side by side. The ranking is the same with and without it.
+
+    Raises:
+        InputError: The data or an option is bad. The message names the cause and the fix.
+        Interrupted: Ctrl-C was pressed. Its `result` ranks the models that were begun.
+    """
+    chosen = _check_models(models, flag("overlapping", overlapping))
+    network = as_network(network)
+    means = check_means(threads, time_limit, progress, executor)
+    coded = network._coded
+    saved, seed = open_checkpoint(checkpoint, network, seed)
+    options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)
+    asked = plan_bins(coded, bins)
+    earlier = carry_over(start, network)
+    chosen = [settled(model, network) for model in chosen]
+    variants = [(model, plan) for model in chosen for plan in _plans(model, coded, asked)]
+    candidates = [
+        Task(model, plan, options, candidate=number).starting_from(earlier)
+        for number, (model, plan) in enumerate(variants)
+    ]
+    warn_of_repeats(network, chosen[0], [plan for _, plan in variants])
+    ranking = Job(counting_of(network, chosen[0]), Race(network, candidates), means, saved).run()
+    warn_of_limits(ranking.fits, options.max_bins)
+    return ranking
+
+
+def _check_models(models: Iterable[Model] | None, overlapping: bool) -> list[Model]:
+    """The distinct models, the simpler first."""
+    if models is None:
+        models = DEFAULT_MODELS
+    several = isinstance(models, Iterable) and not isinstance(models, str)
+    chosen = [as_model(model) for model in (models if several else [models])]
+    if not chosen:
+        raise InputError("models is empty: list at least one Model, or leave it out.")
+    if len({model.priors for model in chosen}) > 1:
+        raise InputError(
+            "The models mix priors='exact' and priors='paper', whose description lengths do not "
+            "compare. Rank each kind in a call of its own."
+        )
+    if len(ways := sorted({model.repeats for model in chosen})) > 1:
+        raise InputError(
+            f"The models mix repeats={ways[0]!r} and repeats={ways[1]!r}. Lengths compare only "
+            "where they count the same edges: give all the same, or rank each kind by itself."
+        )
+    chosen += [replace(model, overlapping=True) for model in chosen if overlapping]
+    return sorted(dict.fromkeys(chosen), key=lambda m: (m.layers != "null", m.overlapping))
+
+
+def _plans(model: Model, coded: Coded, asked: Plan) -> list[Plan]:
+    """The plan asked for; before it, if it searches labels, the one that keeps them apart."""
+    plan = plan_for(model, coded, asked)
+    if not merges_labels(coded, plan):
+        return [plan]
+    pairs = zip(coded.axes, plan, strict=True)
+    return [tuple(bins if axis.ordered else all_apart(axis) for axis, bins in pairs), plan]

@@ -1,0 +1,5 @@
+"""Columns of text as the numbers, dates and labels that they spell."""
+
+from layersbm.network.cells.spelling import BadCell, Spelling
+
+__all__ = ["BadCell", "Spelling"]

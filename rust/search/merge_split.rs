@@ -1,0 +1,122 @@
+//! Merge-split trials: one or two groups are merged or split, and put back unless that was a gain.
+//!
+//! They leave the minima that neither single moves nor plain merges can.
+
+use super::TUNING;
+use super::optimiser::Optimiser;
+use super::split::{Guess, guess_part};
+use super::sweep::Offer;
+use crate::math::NEGLIGIBLE;
+use crate::math::random::pick;
+
+#[derive(Clone, Copy, Debug)]
+enum MergeSplit {
+    /// One group becomes two.
+    Split,
+    /// One group becomes two, and one of them joins another.
+    Transfer,
+    /// Two groups become one, and then two again.
+    Resplit,
+    /// Two groups become one, which its misfits leave.
+    Merge,
+}
+
+impl Optimiser<'_> {
+    /// Makes `n` trials at random groups.
+    pub fn try_merge_splits(&mut self, n: usize) {
+        for _ in 0..n {
+            if self.control.stopped() {
+                return;
+            }
+            if self.state.n_slots() == self.state.n_groups() {
+                self.make_room(2);
+            }
+            self.refresh_table();
+            let groups = self.groups();
+            let group = match self.rng.bool() {
+                true => pick(&mut self.rng, &groups),
+                false => pick(&mut self.rng, self.state.labels()),
+            };
+            let kind = pick(
+                &mut self.rng,
+                &[
+                    MergeSplit::Split,
+                    MergeSplit::Split,
+                    MergeSplit::Transfer,
+                    MergeSplit::Resplit,
+                    MergeSplit::Merge,
+                ],
+            );
+            self.try_merge_split(group, kind);
+        }
+    }
+
+    fn try_merge_split(&mut self, group: u32, kind: MergeSplit) {
+        let before = self.state.length();
+        let mut items = self.items_in(&[group]);
+        let mut homes = vec![group; items.len()];
+        match kind {
+            MergeSplit::Split | MergeSplit::Transfer => {
+                let Some(twin) = self.free_slot_beside(group).filter(|_| items.len() > 1) else {
+                    return;
+                };
+                self.split_between(&items, [group, twin]);
+                if matches!(kind, MergeSplit::Transfer) && self.state.size(twin) > 0 {
+                    let part = self.items_in(&[twin]);
+                    if let Some(to) = self.partner(&part, 0.0, Some(group)) {
+                        self.shift(&part, to);
+                    }
+                }
+            }
+            MergeSplit::Resplit | MergeSplit::Merge => {
+                let Some(partner) = self.partner(&items, TUNING.partner_heat, None) else { return };
+                let others = self.items_in(&[partner]);
+                self.shift(&items, partner);
+                homes.extend(others.iter().map(|_| partner));
+                items.extend(others);
+                if matches!(kind, MergeSplit::Resplit) {
+                    self.split_between(&items, [partner, group]);
+                }
+            }
+        }
+        // A near miss may yet become a gain, once its misfits have left for other groups.
+        let loss = self.state.length() - before;
+        if loss.abs() > NEGLIGIBLE
+            && loss < TUNING.near_miss[0] + TUNING.near_miss[1] * items.len() as f64
+        {
+            self.settle_among(&items, Offer::Existing, TUNING.sweeps.brief);
+        }
+        if self.state.length() > before - NEGLIGIBLE || !self.range.contains(self.state.n_groups())
+        {
+            self.put_back(items.into_iter().zip(homes));
+        }
+    }
+
+    /// Splits `items`, which are all of the first group, between it and a free slot.
+    fn split_between(&mut self, items: &[u32], [group, free_slot]: [u32; 2]) {
+        let part = guess_part(&self.state, items, Guess::Any, &mut self.rng);
+        self.shift(&part, free_slot);
+        let mut twins = vec![group; self.state.n_slots()];
+        twins[group as usize] = free_slot;
+        self.settle_among(items, Offer::Twin(&twins), TUNING.sweeps.adapting);
+    }
+
+    /// A group that `items` could well join.
+    pub fn partner(&mut self, items: &[u32], temperature: f64, but: Option<u32>) -> Option<u32> {
+        self.proposer.moving.load(&self.state, items);
+        self.proposer.list(&self.state, self.table.as_deref(), 1.0, &mut self.rng);
+        self.proposer.unlist(but);
+        self.proposer.choose(&self.state, temperature, &mut self.rng).map(|choice| choice.to)
+    }
+
+    /// Returns each item to its slot in `homes`, as (item, slot), and those of a kind together.
+    pub fn put_back(&mut self, homes: impl Iterator<Item = (u32, u32)>) {
+        let trip = |(item, home): (u32, u32)| (self.state.labels()[item as usize], home, item);
+        let mut trips: Vec<_> = homes.map(trip).filter(|trip| trip.0 != trip.1).collect();
+        trips.sort_unstable();
+        for together in trips.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let items: Vec<u32> = together.iter().map(|trip| trip.2).collect();
+            self.shift(&items, together[0].1);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! An optimiser: a state, and all that the moves of the search need to change it.
+
+use super::TUNING;
+use super::proposal_table::ProposalTable;
+use super::proposer::Proposer;
+use crate::control::Control;
+use crate::math::random::Rng;
+use crate::state::{Items, State, is_large};
+use std::sync::Arc;
+
+/// The least and the greatest number of groups allowed.
+#[derive(Clone, Copy, Debug)]
+pub struct GroupRange {
+    pub least: usize,
+    pub most: usize,
+}
+
+impl GroupRange {
+    pub const ANY: Self = Self { least: 1, most: usize::MAX };
+
+    pub fn contains(self, n_groups: usize) -> bool {
+        (self.least..=self.most).contains(&n_groups)
+    }
+}
+
+pub struct Optimiser<'a> {
+    pub state: State<'a>,
+    pub range: GroupRange,
+    pub control: &'a Control,
+    pub rng: Rng,
+    pub proposer: Proposer,
+    pub(super) table: Option<Arc<ProposalTable>>,
+    /// The work after which a new proposal table will have paid for itself.
+    table_due: u64,
+}
+
+impl<'a> Optimiser<'a> {
+    pub fn new(items: &'a Items, partitions: &[Vec<u32>], control: &'a Control, rng: Rng) -> Self {
+        let state = State::new(items, partitions, 0);
+        let (range, proposer) = (GroupRange::ANY, Proposer::default());
+        let mut optimiser =
+            Self { state, range, control, rng, proposer, table: None, table_due: 0 };
+        optimiser.count_rebuilding();
+        optimiser
+    }
+
+    /// The time spent so far, in units that are the same on any machine and any threads.
+    pub fn work(&self) -> u64 {
+        self.proposer.moving.work
+    }
+
+    pub fn add_work(&mut self, work: u64) {
+        self.proposer.moving.work += work;
+    }
+
+    pub(super) fn count_rebuilding(&mut self) {
+        let adjacency = &self.state.items.adjacency;
+        self.add_work(200 + (adjacency.n_links() + 2 * adjacency.n_items()) as u64);
+    }
+
+    /// Takes up another state of the same items.
+    pub fn set_state(&mut self, state: State<'a>) {
+        self.state = state;
+        (self.table, self.table_due) = (None, 0);
+    }
+
+    /// Starts again from `partitions`, with `spare` free slots for groups.
+    pub fn reset(&mut self, partitions: &[Vec<u32>], spare: usize) {
+        self.set_state(State::new(self.state.items, partitions, spare));
+        self.count_rebuilding();
+    }
+
+    /// Sees to it that `wanted` slots are free, and not many more: they slow everything down.
+    pub fn make_room(&mut self, wanted: usize) {
+        let free = self.state.n_slots() - self.state.n_groups();
+        let slack = TUNING.free_slots.0 + self.state.n_groups() / TUNING.free_slots.1;
+        if (free < wanted || free > wanted + 2 * slack) && !self.control.stopped() {
+            self.reset(&self.state.partitions(), wanted + slack / 2);
+        }
+    }
+
+    /// Opens no group yet, but returns a free slot that would be a sibling of `group`.
+    pub fn free_slot_beside(&mut self, group: u32) -> Option<u32> {
+        let level = &self.state.levels()[0];
+        let slot = level.sizes.iter().rposition(|&size| size == 0)? as u32;
+        self.state.set_parent(0, slot, level.parents[group as usize]);
+        Some(slot)
+    }
+
+    /// Builds the proposal table anew, unless that has taken its share of the time already.
+    pub fn refresh_table(&mut self) {
+        if self.work() >= self.table_due && !self.control.stopped() {
+            self.table = None;
+            self.table = ProposalTable::new(&self.state).map(Arc::new);
+            let work = self.table.as_ref().map_or(0, |table| table.work);
+            self.add_work(work);
+            // Much of it is built by one thread, and large counts drift slowly.
+            let adjacency = &self.state.items.adjacency;
+            let pause = if is_large(adjacency) { 2 * adjacency.n_links() as u64 } else { 0 };
+            self.table_due = self.work() + TUNING.table_uses * work + pause;
+        }
+    }
+
+    pub fn groups(&self) -> Vec<u32> {
+        self.state.levels()[0].groups().collect()
+    }
+
+    pub fn all_items(&self) -> Vec<u32> {
+        (0..self.state.items.len() as u32).collect()
+    }
+
+    /// The items of some groups, ascending.
+    pub fn items_in(&mut self, groups: &[u32]) -> Vec<u32> {
+        self.add_work(self.state.items.len() as u64 / 12);
+        let mut is_chosen = vec![false; self.state.n_slots()];
+        groups.iter().for_each(|&group| is_chosen[group as usize] = true);
+        let labels = (0..).zip(self.state.labels());
+        labels.filter_map(|(item, &label)| is_chosen[label as usize].then_some(item)).collect()
+    }
+
+    pub fn shift(&mut self, items: &[u32], to: u32) -> f64 {
+        self.state.shift(&mut self.proposer.moving, items, to)
+    }
+
+    pub fn fork_rng(&mut self) -> Rng {
+        Rng::with_seed(self.rng.u64(..))
+    }
+}

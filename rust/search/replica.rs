@@ -1,0 +1,125 @@
+//! A replica: one optimiser, the schedule of its kicks, and when it gives up.
+
+use super::TUNING;
+use super::kick::Kick;
+use super::optimiser::Optimiser;
+use super::proposer::logistic;
+use super::split::Guess;
+use super::start::{Problem, Start};
+use crate::state::State;
+
+/// How to split all groups at once, for as long as each way gains much.
+const GROWTH: &[Guess] = &[Guess::Any, Guess::Degree];
+
+pub struct Replica<'a> {
+    pub optimiser: Optimiser<'a>,
+    /// Each kick, and the work that it has been charged. The least charged goes next.
+    charges: Vec<(Kick, f64)>,
+    /// What is left of `GROWTH`.
+    growth: &'static [Guess],
+    /// Whether the groups are still so few that splitting them all gains much.
+    pub is_unripe: bool,
+    /// Whether it has begun afresh, and is left to catch up for as long as it gains.
+    is_exploring: bool,
+    began_work: u64,
+    /// The shortest length of late, and the work when it was reached.
+    record: f64,
+    record_work: u64,
+}
+
+impl<'a> Replica<'a> {
+    pub fn new(optimiser: Optimiser<'a>) -> Self {
+        let nested = optimiser.state.items.objective.nested;
+        let kicks = Kick::ALL.into_iter().filter(|kick| nested || !kick.needs_nesting());
+        let head_start = TUNING.head_start.0
+            * optimiser.state.items.adjacency.n_links().min(TUNING.head_start.1) as f64;
+        Self {
+            charges: kicks
+                .map(|kick| (kick, if kick == Kick::Above { 0.0 } else { head_start }))
+                .collect(),
+            growth: GROWTH,
+            is_unripe: true,
+            is_exploring: false,
+            began_work: 0,
+            record: optimiser.state.length(),
+            record_work: optimiser.work(),
+            optimiser,
+        }
+    }
+
+    /// Decides whether to carry on, to take up `best`, or to begin afresh from `restart`.
+    pub fn review(&mut self, best: &State<'a>, restart: Option<impl FnOnce() -> Start>) {
+        let climb = self.record_work - self.began_work;
+        let is_stale = self.optimiser.work() - self.record_work > climb;
+        let lags = self.optimiser.state.length() > best.length() + TUNING.most_lag;
+        if let Some(restart) = restart.filter(|_| is_stale && !self.is_exploring) {
+            let rng = self.optimiser.fork_rng();
+            let Optimiser { range, control, .. } = self.optimiser;
+            let fresh = Problem { items: best.items, range, control }.start(restart(), rng);
+            (self.began_work, self.growth, self.is_exploring) =
+                (self.optimiser.work(), GROWTH, true);
+            self.optimiser.add_work(fresh.work());
+            self.take_up(fresh.state);
+        } else if if self.is_exploring { is_stale } else { lags && self.growth.is_empty() } {
+            self.is_exploring = false;
+            self.take_up(best.clone());
+        }
+    }
+
+    /// Kicks until the optimiser has done this much `work`, and returns the best state on the way.
+    pub fn run_until(&mut self, work: u64) -> State<'a> {
+        let mut best = self.optimiser.state.clone();
+        while self.optimiser.work() < work && !self.optimiser.control.stopped() {
+            match self.growth.first() {
+                Some(&guess) => self.grow(guess),
+                None => self.kick(),
+            }
+            if self.optimiser.state.length() < best.length() {
+                best = self.optimiser.state.clone();
+            }
+        }
+        best
+    }
+
+    fn grow(&mut self, guess: Guess) {
+        let length = self.optimiser.state.length();
+        let nested = self.optimiser.state.items.objective.nested;
+        self.optimiser
+            .try_kick(if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) }, 0.0);
+        if self.optimiser.state.length() >= TUNING.growth[0] * length {
+            self.growth = &self.growth[1..];
+        }
+        self.is_unripe &=
+            !self.growth.is_empty() && self.optimiser.state.length() < TUNING.growth[1] * length;
+        self.set_record();
+    }
+
+    /// Makes the kick whose turn it is. One that pays gets its next turn up to five times sooner.
+    fn kick(&mut self) {
+        let least_charged = self.charges.iter_mut().min_by(|a, b| a.1.total_cmp(&b.1));
+        let (kick, charge) = least_charged.expect("there are kicks");
+        let optimiser = &mut self.optimiser;
+        let (work_before, allowance) =
+            (optimiser.work(), TUNING.slack * logistic(&mut optimiser.rng).abs());
+        optimiser.try_kick(*kick, allowance);
+        // Even a kick that finds nothing to do must use up the budget.
+        optimiser.add_work(100);
+        let gain = (self.record - optimiser.state.length()).max(0.0);
+        let discount =
+            1.0 + (gain / (1.0 + TUNING.reward[0] * self.record)).sqrt().min(TUNING.reward[1]);
+        *charge +=
+            (optimiser.work() - work_before) as f64 / (kick.share(&optimiser.state) * discount);
+        if gain > TUNING.reward[2] {
+            self.set_record();
+        }
+    }
+
+    fn take_up(&mut self, state: State<'a>) {
+        self.optimiser.set_state(state);
+        self.set_record();
+    }
+
+    fn set_record(&mut self) {
+        (self.record, self.record_work) = (self.optimiser.state.length(), self.optimiser.work());
+    }
+}

@@ -1,0 +1,160 @@
+//! Every number that steers the search. None changes what a length is, only how soon a short one is
+//! found. The numbers that are left in the code are the measured costs that `Optimiser::work` adds up.
+
+use super::split::Guess::{self, Degree, Near, Profile, Sharing, Trait};
+
+/// Declares the struct and its one value together, so that each number stands beside its reason.
+macro_rules! tuning {
+    ($($(#[$doc:meta])* $name:ident: $type:ty = $value:expr,)*) => {
+        pub struct Tuning { $($(#[$doc])* pub $name: $type,)* }
+        pub const TUNING: Tuning = Tuning { $($name: $value,)* };
+    };
+}
+
+pub struct Sweeps {
+    pub brief: usize,
+    pub short: usize,
+    pub adapting: usize,
+    pub descent: usize,
+    pub thorough: usize,
+}
+
+tuning! {
+    // What is large. Sizes count links, and items too unless said.
+    /// From here a pass over all links repays the start of threads, and a start from singletons is
+    /// slow.
+    large_size: usize = 50_000,
+    /// From here the sweeps keep all threads busy, so a second replica would only take their time.
+    one_replica_size: f64 = 100_000.0,
+    /// From here the length is smooth in the number of groups, so merging down ends at its first
+    /// rise.
+    impatient_links: usize = 500_000,
+    /// The items and links from which one sweep has enough to share between threads.
+    shared_sweep: (usize, usize) = (1_000, 30_000),
+    /// From so many items, if one in so many moves, counting afresh is cheaper than applying each
+    /// move.
+    crowd: (usize, usize) = (4_000, 20),
+
+    // The budget, in units of `Optimiser::work`.
+    /// For each size², for each size, and at most: a small network is searched hard, since that is
+    /// quick.
+    small_budget: [f64; 3] = [2.5, 3_000.0, 11e6],
+    /// For each size, and at most for each √size: the largest networks are done in a few sweeps.
+    large_budget: [f64; 2] = [600.0, 5e5],
+    /// What is left of it with one bin, and with no hierarchy: both make the landscape smoother.
+    smooth_shares: [f64; 2] = [0.25, 0.75],
+    /// A round lasts this share of all before it, since replicas wait for each other at its end.
+    round_growth: f64 = 0.6,
+    /// The most rounds in a budget, and the fewest with two replicas: they should compare notes
+    /// often.
+    rounds: [f64; 2] = [32.0, 6.0],
+
+    // Starts.
+    /// The fewest groups of a first guess, and how many any network can afford to sweep.
+    first_groups: [usize; 2] = [4, 96],
+    /// Smaller groups of a first guess would be fitted to noise.
+    first_group_size: usize = 8,
+    /// A coarse start has so many groups, and one for so many of a fine one: few, so noise cannot
+    /// drown them.
+    coarse: (usize, usize) = (3, 16),
+    /// The share of groups that a step of merging keeps: while blocks outnumber links, and nearer
+    /// the optimum.
+    groups_kept: [f64; 2] = [0.5, 0.7],
+    /// Blocks of `LANES` coordinates, each made by one thread: enough to tell a hundred groups
+    /// apart.
+    embedding_blocks: usize = 4,
+    /// The links to read, and the fewest and most rounds: faint structure needs many to rise from
+    /// noise.
+    embedding_rounds: [usize; 3] = [2_000_000, 8, 24],
+    /// Added to a degree before dividing by it, so that small neighbourhoods do not dominate.
+    embedding_damping: f32 = 8.0,
+    /// The sample for each centre, and the rounds: sweeps mend what k-means leaves.
+    k_means: (usize, usize) = (100, 4),
+
+    // Sweeps and their proposals.
+    /// How many sweeps a step may take. Each ends sooner if next to nothing moves.
+    sweeps: Sweeps = Sweeps { brief: 2, short: 3, adapting: 4, descent: 6, thorough: 8 },
+    /// A large network stops sweeping below this share of its length: kicks then gain more.
+    least_sweep_gain: f64 = 2e-5,
+    /// Items have settled once only one in so many moves.
+    settled: usize = 100,
+    /// One in so many items moves after a split, and when heated. The last also have all as
+    /// neighbours.
+    first_movers: [usize; 2] = [3, 8],
+    /// The share of the heat that a cooling takes away, before greedy sweeps take the rest.
+    cooling: f64 = 0.7,
+    /// The links weighed against the same frozen counts: more would spoil too many moves.
+    batch_links: usize = 60_000,
+    /// The most batches of a shared sweep, and the items between looks at the stop flag in any
+    /// other.
+    batches: (usize, usize) = (64, 512),
+    /// The links of one task for a thread: enough to outweigh handing it over.
+    task_links: usize = 2_500,
+    /// The cells of a proposal table for each link, always, and at most: beyond, building it does
+    /// not pay.
+    table_cells: [usize; 3] = [16, 1 << 12, 1 << 23],
+    /// A table is kept until so many times its own work has been done with it.
+    table_uses: u64 = 3,
+    /// The smoothing of a block and the nats for each degree by which a node is taken to favour its
+    /// group.
+    own_share: [f32; 2] = [0.6, 0.5],
+    /// Up to so many groups, all are weighed for a node, and for a set: ranking would cost more.
+    weigh_all: [usize; 2] = [2, 5],
+    /// The groups weighed exactly: the best is nearly always among them.
+    shortlist: usize = 3,
+    /// The table's error in nats; and for each unit of heat, how far behind the best, or staying,
+    /// may win.
+    margins: [f32; 3] = [1.0, 2.0, 4.0],
+    /// One list in 8 also walks, to find what the table misses. Of 16 walks, 6 end within a step.
+    walks: [u8; 3] = [8, 16, 6],
+    /// So many free slots, and one for so many groups, spare most rebuilds and slow little.
+    free_slots: (usize, usize) = (3, 8),
+
+    // Merges and splits.
+    /// Another round of merges follows while more than one group in so many merged.
+    merges_settled: usize = 16,
+    /// How often each guess at a split is tried: in proportion to how often it paid.
+    guesses: &'static [Guess] = &[Profile, Profile, Degree, Trait, Near, Near, Sharing],
+    /// The most of a hub's neighbours that a guess takes, or it would take everyone.
+    shared_neighbours: usize = 16,
+    /// The heat, in nats, under which a partner is drawn, so that not always the same is tried.
+    partner_heat: f64 = 30.0,
+    /// The nats, and those for each item, by which a trial may lose and yet be saved by sweeps.
+    near_miss: [f64; 2] = [10.0, 0.5],
+    /// The most groups in a region: larger ones lose in some place whatever they gain in another.
+    region_groups: usize = 6,
+    /// Into how many pieces the groups of a region may be broken.
+    region_pieces: [usize; 3] = [2, 3, 6],
+    /// The heat between the merges of a region, and at the end: around 1, where the posterior lies.
+    region_heat: [f64; 2] = [0.7, 1.2],
+    /// One piece in so many is merged between sweeps.
+    region_step: usize = 5,
+
+    // Kicks and replicas.
+    /// The time for regions, over the size of a group, and at most: pieces of a great group are all
+    /// alike.
+    region_share: [f64; 2] = [60.0, 3.0],
+    /// The time for heat, the hierarchy and coarsening, with splits as 1: as they paid in benches/.
+    kick_shares: [f64; 3] = [2.0, 0.35, 0.2],
+    /// The most groups that one kick tries by merge-split, and in regions: the budget is checked
+    /// between kicks.
+    most_trials: [usize; 2] = [400, 40],
+    /// The greatest share of the groups that a kick merges away.
+    most_coarsening: f32 = 0.4,
+    /// How long a heating may last. A large network takes the first.
+    heat_sweeps: [usize; 3] = [8, 12, 36],
+    /// The least heat, and its range: enough to melt weak groups, and not the strong.
+    heat: [f64; 2] = [0.8, 0.7],
+    /// A replica so many nats behind takes up the best state.
+    most_lag: f64 = 6.0,
+    /// The scale of the losses that a kick may keep, so that a replica drifts among near ties.
+    slack: f64 = 0.3,
+    /// The work for each link, up to so many, that the hierarchy gets first: its kicks are cheap.
+    head_start: (f64, usize) = (40.0, 200_000),
+    /// Splitting all groups goes on while the length falls below the first share; below the second,
+    /// past the budget.
+    growth: [f64; 2] = [0.998, 0.98],
+    /// A kick is rewarded by its gain over this share of the length, at most so much; a record
+    /// takes so many nats.
+    reward: [f64; 3] = [1e-4, 4.0, 0.1],
+}

@@ -1,0 +1,141 @@
+//! A move: some items of one group, which are weighed against other groups together.
+//!
+//! One item makes a node move, a whole group a merge, and part of a group a split.
+
+use super::nodes::KindCount;
+use super::tally::{ALONG, Tallier};
+use super::transfer::Transfer;
+use super::{Members, State};
+use crate::graph::Link;
+use rustc_hash::FxHashMap;
+
+/// Reusable: loading it allocates nothing once it has grown. It describes the state that it was
+/// loaded from, and must be loaded again after that state has changed.
+#[derive(Default)]
+pub struct Move {
+    pub items: Vec<u32>,
+    /// The group that the items are in.
+    pub from: u32,
+    /// The items' degrees, if they are nodes.
+    pub kinds: Vec<KindCount>,
+    /// A measure of the time spent on this move, in links read. It is the same on any machine.
+    pub work: u64,
+    /// The tally at each level; only the first `n_tallied` are current.
+    tallies: Vec<Vec<Link>>,
+    n_tallied: usize,
+    /// The change in the members' terms of `from`, which is the same wherever the items go.
+    pub(super) leaving: Option<f64>,
+    /// What the move means to the items' nodes, if they are bundles.
+    pub(super) transfer: Box<Transfer>,
+    tallier: Tallier,
+    sums: FxHashMap<u64, u32>,
+    is_inside: Vec<bool>,
+}
+
+impl Move {
+    fn reset(&mut self, state: &State, items: &[u32]) {
+        self.items.clear();
+        self.items.extend_from_slice(items);
+        self.from = state.labels[items[0] as usize];
+        self.kinds.clear();
+        if self.tallies.len() < state.levels.len() {
+            self.tallies.resize_with(state.levels.len(), Vec::new);
+        }
+        self.n_tallied = 1;
+        self.leaving = None;
+        if let Members::Ends(ends) = &state.members {
+            self.transfer.load(ends.bundles, items);
+        }
+    }
+
+    /// Loads one item.
+    #[inline]
+    pub fn load_item(&mut self, state: &State, item: u32) {
+        self.reset(state, &[item]);
+        let row = state.items.adjacency.row(item);
+        let group_of = |other| {
+            let group = state.labels[other as usize];
+            if other == item { ALONG } else { group }
+        };
+        self.tallier.tally(row, state.n_slots(), group_of, &mut self.tallies[0]);
+        if let Members::Nodes(nodes) = &state.members {
+            let kinds = nodes.degrees.of(item).iter();
+            self.kinds.extend(kinds.map(|&kind| KindCount { kind, nodes: 1 }));
+        }
+        self.work += 8 + row.len() as u64 / 2;
+    }
+
+    /// Loads some items of one group, at least one. A whole group is read off its counts.
+    pub fn load(&mut self, state: &State, items: &[u32]) {
+        if let [item] = *items {
+            return self.load_item(state, item);
+        }
+        self.reset(state, items);
+        if items.len() == state.size(self.from) as usize {
+            state.levels[0].tally_of(self.from, &mut self.tallies[0]);
+            if let Members::Nodes(nodes) = &state.members {
+                nodes.kinds_of(self.from, &mut self.kinds);
+            }
+        } else {
+            self.tally_items(state);
+            self.count_kinds(state);
+        }
+        self.work += 16 + (self.tallies[0].len() + self.kinds.len()) as u64;
+    }
+
+    fn tally_items(&mut self, state: &State) {
+        let adjacency = &state.items.adjacency;
+        let channels = adjacency.channels;
+        self.is_inside.resize(adjacency.n_items(), false);
+        self.items.iter().for_each(|&item| self.is_inside[item as usize] = true);
+        for &item in &self.items {
+            for link in adjacency.row(item) {
+                let inside = self.is_inside[link.other as usize];
+                let met_before = match channels.directed {
+                    true => channels.side(link.channel) == 1,
+                    false => link.other < item,
+                };
+                if !(inside && met_before) {
+                    let other = if inside { ALONG } else { state.labels[link.other as usize] };
+                    *self.sums.entry(Link { other, ..*link }.key()).or_default() += link.weight;
+                }
+            }
+            self.work += adjacency.row(item).len() as u64;
+        }
+        self.items.iter().for_each(|&item| self.is_inside[item as usize] = false);
+        let link = |(key, weight)| Link { channel: (key >> 32) as u32, other: key as u32, weight };
+        self.tallies[0].clear();
+        self.tallies[0].extend(self.sums.drain().map(link));
+        self.tallies[0].sort_unstable_by_key(Link::key);
+    }
+
+    fn count_kinds(&mut self, state: &State) {
+        let Members::Nodes(nodes) = &state.members else { return };
+        for &kind in self.items.iter().flat_map(|&item| nodes.degrees.of(item)) {
+            *self.sums.entry(kind.into()).or_default() += 1;
+        }
+        let count = |(kind, nodes)| KindCount { kind: kind as u32, nodes };
+        self.kinds.extend(self.sums.drain().map(count));
+        self.kinds.sort_unstable_by_key(|count| count.kind);
+    }
+
+    /// The items' edges by channel and group. `ALONG` marks those among the items themselves.
+    #[inline]
+    pub fn tally(&self) -> &[Link] {
+        &self.tallies[0]
+    }
+
+    /// The tally by the groups of a level, worked out when first needed.
+    #[inline]
+    pub(super) fn tally_at(&mut self, state: &State, height: usize) -> &[Link] {
+        while self.n_tallied <= height {
+            let (done, next) = self.tallies.split_at_mut(self.n_tallied);
+            let parents = &state.levels[self.n_tallied - 1].parents;
+            let parent_of = |group: u32| *parents.get(group as usize).unwrap_or(&ALONG);
+            let n_slots = state.levels[self.n_tallied].sizes.len();
+            self.tallier.tally(&done[self.n_tallied - 1], n_slots, parent_of, &mut next[0]);
+            self.n_tallied += 1;
+        }
+        &self.tallies[height]
+    }
+}
