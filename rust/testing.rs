@@ -24,6 +24,11 @@ pub fn every_objective() -> impl Iterator<Item = Objective> {
     Priors::ALL.iter().map(|named| named.1).flat_map(of)
 }
 
+/// `every_objective`, with a setting drawn for those that need one.
+pub fn every_set_objective(rng: &mut Rng) -> Vec<Objective> {
+    every_objective().map(|o| o.settings().take(rng.usize(1..24)).last().unwrap_or(o)).collect()
+}
+
 /// Small multigraphs with loops, parallel edges (now and then very many) and nodes without edges.
 pub fn multigraphs(most_nodes: u32, most_rows: usize) -> impl Strategy<Value = Multigraph> {
     (2..=most_nodes, 1..=4u32, any::<bool>()).prop_flat_map(move |(n_nodes, n_layers, directed)| {

@@ -99,6 +99,7 @@ models = st.builds(
     sbm.Model,
     st.sampled_from(["independent", "covariates", "null"]),
     *[st.booleans()] * 3,
+    priors=st.sampled_from(["exact", "smooth"]),
     repeats=st.just("once"),
 )
 axes = st.sampled_from([{}, {"layer": "kind"}, {"time": "t"}, {"layer": "kind", "time": "t"}])

@@ -14,6 +14,9 @@ PLAIN_MODELS = [
         ("independent", "covariates", "null"), (True, False), (True, False), ("exact", "paper")
     )
 ]
+SMOOTH_MODELS = [
+    sbm.Model(layers, priors="smooth") for layers in ("independent", "covariates", "null")
+]
 
 
 def model_id(model):

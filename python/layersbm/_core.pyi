@@ -33,6 +33,10 @@ class Objective:
     def __init__(
         self, *, independent: bool, degree_corrected: bool, nested: bool, priors: str
     ) -> None: ...
+    @property
+    def independent(self) -> bool: ...
+    def unset(self) -> Objective:
+        """The same, with its setting left to be found."""
 
 class Control:
     """The threads of one job, and the means to watch and stop it from another thread."""
@@ -50,8 +54,8 @@ class Control:
 
 def score(
     graph: Graph, objective: Objective, bin_of_layer: Codes, levels: Sequence[Codes]
-) -> dict[str, float]:
-    """Every term but `bins`. Bins and groups are numbered from 0 without gaps."""
+) -> tuple[dict[str, float], Objective]:
+    """Every term but `bins`, and the objective with the setting that suits these groups best."""
 
 def search(
     graph: Graph,
@@ -122,7 +126,7 @@ class Labelling:
 
 def score_overlap(
     graph: Graph, objective: Objective, bin_of_layer: Codes, labelling: Labelling
-) -> dict[str, float]:
+) -> tuple[dict[str, float], Objective]:
     """As `score`, with overlapping groups."""
 
 def search_overlap(

@@ -7,7 +7,7 @@ from layersbm.base.checks import checks_keywords, flag, one_of
 from layersbm.errors import InputError
 
 Layers = Literal["independent", "covariates", "null"]
-Priors = Literal["exact", "paper"]
+Priors = Literal["exact", "smooth", "paper"]
 Repeats = Literal["each", "once", "auto"]
 
 
@@ -23,8 +23,9 @@ class Model:
         degree_corrected: Whether the nodes of a group may differ in degree.
         overlapping: Whether a node may be in several groups; each end of each edge then has one.
         nested: Whether groups are grouped in turn, which lets a fit resolve many more of them.
-        priors: `"exact"` counts what the paper approximates; `"paper"` follows it as printed.
-            Only fits with the same priors can be compared.
+        priors: `"exact"` counts what the paper approximates; `"paper"` follows it as printed, and
+            does not compare with the others. `"smooth"` is `"exact"` with a cheaper prior for
+            degrees, which keeps busy and quiet nodes from getting groups of their own.
         repeats: How the records of one pair of nodes count. `"each"`: every one is fresh evidence.
             `"once"`: one of them stands for the pair, which suits contacts, messages and counts,
             where the same pairs meet again and again. `"auto"` chooses from the data, as does
@@ -49,7 +50,11 @@ class Model:
 Model.__init__ = checks_keywords(Model.__init__)  # type: ignore[method-assign]
 
 
-DEFAULT_MODEL = Model(repeats="auto")
+class DefaultModel(Model):
+    """The model of a call that names none. Its priors are smooth where each pair counts once."""
+
+
+DEFAULT_MODEL = DefaultModel(repeats="auto")
 
 
 def as_model(given: object) -> Model:
@@ -72,6 +77,11 @@ def pays_membership(model: Model) -> bool:
     return model.layers == "independent" and not model.degree_corrected
 
 
+def may_share_degrees(model: Model) -> bool:
+    """Whether independent layers may tell each degree once for all bins, if that is shorter."""
+    return model.layers == "independent" and model.degree_corrected and model.priors == "smooth"
+
+
 def in_words(model: Model) -> str:
     """Name a model by its kind of layers and by where it departs from the defaults."""
     kind = {
@@ -84,5 +94,6 @@ def in_words(model: Model) -> str:
     parts += ["overlapping"] * model.overlapping
     parts += ["flat"] * (not model.nested)
     parts += ["the paper's priors"] * (model.priors == "paper")
+    parts += ["smooth prior"] * (model.priors == "smooth" and model.degree_corrected)
     parts += ["each pair once"] * (model.repeats == "once")
     return ", ".join(parts)

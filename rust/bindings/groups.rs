@@ -2,11 +2,11 @@
 
 use super::control::Control;
 use super::inputs::{
-    Asked, Codes, Graph, NewCodes, Objective, by_name, labels, options, partitions, to_arrays,
+    Asked, Codes, Graph, NewCodes, Objective, Weighed, by_name, labels, options, partitions,
+    to_arrays,
 };
 use crate::state::State;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 #[pyfunction]
 pub fn score<'py>(
@@ -15,12 +15,12 @@ pub fn score<'py>(
     objective: &Objective,
     bin_of_layer: Codes,
     levels: Vec<Codes>,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> PyResult<Weighed<'py>> {
     let objective = objective.0;
     let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
     let levels = partitions(&levels, graph.0.n_nodes, objective.nested)?;
     let control = Control::new(1, None)?.0;
-    let weigh = || State::new(&graph.items(objective, bin_of_layer), &levels, 0).terms();
+    let weigh = || State::new(&graph.items(objective, bin_of_layer), &levels, 0).weighed();
     by_name(py, py.detach(|| control.run(weigh)))
 }
 

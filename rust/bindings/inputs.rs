@@ -50,20 +50,29 @@ pub fn to_arrays(py: Python<'_>, partitions: Partitions) -> Vec<NewCodes<'_>> {
 }
 
 #[pyclass(frozen, module = "layersbm._core")]
-pub struct Graph(pub Multigraph, Mutex<Option<Binned>>);
+pub struct Graph(pub Multigraph, Mutex<Binned>);
 
-/// The items that were last asked for, and the bins that they were made with.
-type Binned = (Arc<Items>, Vec<u32>);
+/// The bins that were last asked for, and the items that were made with them.
+type Binned = (Vec<u32>, Vec<Arc<Items>>);
 
 impl Graph {
-    /// `Items::nodes`, kept for the next call: a search is mostly followed by a score.
+    /// `Items::nodes`, kept for the next call: a search is mostly followed by a score. A model with
+    /// a setting may be weighed in both kinds of scope, so then two are kept.
     pub fn items(&self, objective: objective::Objective, bin_of_layer: Vec<u32>) -> Arc<Items> {
         let last = || self.1.lock().unwrap_or_else(PoisonError::into_inner);
-        let fits = |(items, bins): &Binned| items.objective == objective && *bins == bin_of_layer;
-        let kept = last().take().filter(fits);
-        let make = || Arc::new(Items::nodes(&self.0, objective, &bin_of_layer));
-        let items = kept.map_or_else(make, |(items, _)| items);
-        *last() = Some((items.clone(), bin_of_layer));
+        let (bins, mut kept) = std::mem::take(&mut *last());
+        let is_akin =
+            |items: &Arc<Items>| items.objective.in_scopes(false) == objective.in_scopes(false);
+        kept.retain(|items| {
+            bins == bin_of_layer
+                && (items.objective == objective || !objective.is_set() && is_akin(items))
+        });
+        let found = kept.iter().find(|items| items.objective == objective).cloned();
+        let items = found.unwrap_or_else(|| {
+            kept.push(Arc::new(Items::nodes(&self.0, objective, &bin_of_layer)));
+            kept[kept.len() - 1].clone()
+        });
+        *last() = (bin_of_layer, kept);
         items
     }
 }
@@ -128,14 +137,28 @@ impl Objective {
         let priors = named.ok_or_else(|| PyValueError::new_err("no such priors"))?.1;
         Ok(Self(objective::Objective::new(independent, degree_corrected, nested, priors)))
     }
+
+    #[getter]
+    fn independent(&self) -> bool {
+        self.0.scopes_are_bins()
+    }
+
+    fn unset(&self) -> Self {
+        Self(self.0.unset())
+    }
 }
 
-/// The terms by name.
-pub fn by_name(py: Python<'_>, terms: Terms) -> PyResult<Bound<'_, PyDict>> {
+/// The terms by name, and the objective with the setting that they have.
+pub type Weighed<'py> = (Bound<'py, PyDict>, Objective);
+
+pub fn by_name(
+    py: Python<'_>,
+    (terms, objective): (Terms, objective::Objective),
+) -> PyResult<Weighed<'_>> {
     let named = NAMES.iter().zip(terms.0);
     let total =
         |name| named.clone().filter(|term| term.0 == name).fold(0.0, |sum, term| sum + term.1);
-    NAMES.iter().map(|name| (name, total(name))).into_py_dict(py)
+    Ok((NAMES.iter().map(|name| (name, total(name))).into_py_dict(py)?, Objective(objective)))
 }
 
 /// The options of a search, which Python passes as a tuple.

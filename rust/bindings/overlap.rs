@@ -2,13 +2,12 @@
 
 use super::control::Control;
 use super::inputs::{
-    Asked, Codes, Graph, NewCodes, Objective, by_name, labels, options, partitions, require,
-    to_arrays, values,
+    Asked, Codes, Graph, NewCodes, Objective, Weighed, by_name, labels, options, partitions,
+    require, to_arrays, values,
 };
 use crate::graph::Edge;
 use crate::overlap::{self, Setting, Strand};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 /// The source, target, layer and count of some rows.
 type Rows<'py> = [Codes<'py>; 4];
@@ -87,7 +86,7 @@ pub fn score_overlap<'py>(
     objective: &Objective,
     bin_of_layer: Codes<'py>,
     labelling: &Labelling,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> PyResult<Weighed<'py>> {
     let (py, labelling) = (bin_of_layer.py(), labelling.under(graph, objective)?);
     let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
     let control = Control::new(1, None)?.0;

@@ -124,12 +124,14 @@ impl<'a> BinCounts<'a> {
             Counter::Edges => difference(&|count| objective.bin(count.into())),
             Counter::Degree { sequence, total } => {
                 self.note(total, change);
-                let mut ln_repeats = 0.0;
-                for (degree, by) in [(old, -1), (new, 1)].into_iter().filter(|&(k, _)| k > 0) {
-                    let nodes = self.histograms.bump(sequence, degree, by);
-                    ln_repeats += self.sequences[sequence as usize].recount(degree, nodes);
+                if objective.counts_histograms() {
+                    let mut ln_repeats = 0.0;
+                    for (degree, by) in [(old, -1), (new, 1)].into_iter().filter(|&(k, _)| k > 0) {
+                        let nodes = self.histograms.bump(sequence, degree, by);
+                        ln_repeats += self.sequences[sequence as usize].recount(degree, nodes);
+                    }
+                    self.pool_of(sequence).ln_repeats += ln_repeats;
                 }
-                self.pool_of(sequence).ln_repeats += ln_repeats;
                 difference(&|ends| objective.degree(ends))
             }
             Counter::Total { size, n_mixtures } => difference(&|ends| {

@@ -11,6 +11,9 @@ use std::ops::Range;
 /// How strongly the shares on each side of a cut may be drawn to those of both sides together, in
 /// multiples of their weight. A trait that is best with the last is alike on both sides.
 const SHRINKAGES: [f64; 5] = [0.05, 0.25, 1.0, 4.0, 1e4];
+/// Records that share a weight scatter less than one drawn from them, so their nats count for more.
+/// On generated contacts, any factor from 3 to 5 does about as well.
+const SHARPNESS: f64 = 4.0;
 /// How often each cut is placed, since its neighbours move too.
 const ROUNDS: usize = 2;
 
@@ -67,7 +70,7 @@ impl Window<'_> {
         // The median of the posterior errs less than its mode.
         let nats = &nats[at(allowed.start)..at(allowed.end - 1) + 1];
         let least = nats.iter().copied().fold(f64::INFINITY, f64::min);
-        let odds = nats.iter().map(|nats| libm::exp(least - nats));
+        let odds = nats.iter().map(|nats| libm::exp(SHARPNESS * (least - nats)));
         let mut left = odds.clone().sum::<f64>() / 2.0;
         let passed = odds.take_while(|odds| {
             left -= odds;

@@ -7,7 +7,7 @@ use crate::math::random::Rng;
 use crate::objective::Objective;
 use crate::state::{Items, Partitions, State};
 use crate::testing::{
-    assert_close, cases, every_objective, multigraphs, random_labels, random_partitions,
+    assert_close, cases, every_set_objective, multigraphs, random_labels, random_partitions,
 };
 use proptest::prelude::*;
 
@@ -29,7 +29,7 @@ proptest! {
     #[test]
     fn binnings_differ_as_their_states_do(graph in multigraphs(12, 60), seed: u64) {
         let (control, mut rng) = (Control::new(1, None).unwrap(), Rng::with_seed(seed));
-        for objective in every_objective() {
+        for objective in every_set_objective(&mut rng) {
             let levels = random_partitions(&mut rng, graph.n_nodes, objective.nested);
             let increments = increments(&graph, objective, &levels, &control);
             let prior = Prior { by_count: vec![0.0; graph.n_layers + 1], by_size: Vec::new() };
@@ -44,9 +44,9 @@ proptest! {
     }
 
     #[test]
-    fn a_counts_forgets_what_was_removed_or_cleared(graph in multigraphs(12, 60), seed: u64) {
+    fn counts_forget_what_was_removed_or_cleared(graph in multigraphs(12, 60), seed: u64) {
         let (control, mut rng) = (Control::new(1, None).unwrap(), Rng::with_seed(seed));
-        for objective in every_objective() {
+        for objective in every_set_objective(&mut rng) {
             let levels = random_partitions(&mut rng, graph.n_nodes, objective.nested);
             let increments = increments(&graph, objective, &levels, &control);
             let (all, cut) = (graph.n_layers, rng.usize(..=graph.n_layers));

@@ -18,6 +18,8 @@ pub struct Degrees {
     pub n_scopes: usize,
     /// The degree that each kind stands for, sorted.
     pub kinds: Vec<Degree>,
+    /// How many nodes have each kind.
+    pub nodes_by_kind: Vec<u32>,
     starts: Vec<usize>,
     of_nodes: Vec<u32>,
 }
@@ -57,7 +59,13 @@ impl Degrees {
         }
         let renumber = |kind: &mut u32| *kind = sorted_number[*kind as usize];
         of_nodes.par_iter_mut().with_min_len(1 << 16).for_each(renumber);
-        Self { n_scopes: if per_bin { channels.n_bins } else { 1 }, kinds, starts, of_nodes }
+        Self {
+            n_scopes: if per_bin { channels.n_bins } else { 1 },
+            kinds,
+            nodes_by_kind: super::sizes(&of_nodes),
+            starts,
+            of_nodes,
+        }
     }
 
     #[inline]

@@ -8,6 +8,8 @@ const HALF_LN_TAU: f64 = 0.918_938_533_204_672_8;
 struct Tables {
     ln: Box<[f64; TABLED]>,
     ln_factorial: Box<[f64; TABLED]>,
+    /// ln Γ(n / 16).
+    ln_gamma: Box<[f64; TABLED]>,
 }
 
 static TABLES: LazyLock<Tables> = LazyLock::new(|| {
@@ -15,7 +17,11 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
         let values: Vec<f64> = (0..TABLED).map(|n| of(n.max(1) as f64)).collect();
         values.try_into().expect("TABLED values")
     };
-    Tables { ln: table(libm::log), ln_factorial: table(|n| libm::lgamma(n + 1.0)) }
+    Tables {
+        ln: table(libm::log),
+        ln_factorial: table(|n| libm::lgamma(n + 1.0)),
+        ln_gamma: table(|n| libm::lgamma(n / 16.0)),
+    }
 });
 
 /// ln n, with ln 0 = 0: it only ever multiplies a count of zero.
@@ -86,6 +92,19 @@ fn ln_multiset_untabled(n: u64, m: u64) -> f64 {
     if n == 0 || m == 0 { 0.0 } else { ln_choose(n + m - 1, m) }
 }
 
+/// ln ((n / 16, m)) = ln Γ(n / 16 + m) − ln Γ(n / 16) − ln m!, for n above zero.
+#[inline(always)]
+pub fn ln_multiset_of_sixteenths(n: u64, m: u64) -> f64 {
+    if n.is_multiple_of(16) {
+        return ln_multiset(n / 16, m);
+    }
+    let ln_gamma = |n: u64| match TABLES.ln_gamma.get(n as usize) {
+        Some(&tabled) => tabled,
+        None => stirling(n as f64 / 16.0 - 1.0),
+    };
+    ln_gamma(n + 16 * m) - ln_gamma(n) - ln_factorial(m)
+}
+
 /// ln ((C(universe, size), m)): m things in a box for each subset, of which there may be 10³⁰⁰.
 pub fn ln_multiset_of_subsets(universe: u64, size: u64, m: u64) -> f64 {
     let size = size.min(universe - size);
@@ -117,6 +136,12 @@ mod tests {
         fn rising_equals_a_sum_of_logarithms(bits in 0..62u32, odd in 0..1000u64, k in 0..3000u64) {
             let n = (1 << bits) - 1 + odd;
             assert_close(ln_rising(n, k), plain_rising(n as f64, k), 1e-9);
+        }
+
+        #[test]
+        fn sixteenths_equal_a_sum_of_logarithms(bits in 0..24u32, n in 1..200u64, m in 0..9000u64) {
+            let plain = plain_rising((n << bits) as f64 / 16.0 - 1.0, m) - plain_rising(0.0, m);
+            assert_close(ln_multiset_of_sixteenths(n << bits, m), plain, 1e-9);
         }
 
         #[test]

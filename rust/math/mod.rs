@@ -6,7 +6,10 @@ mod partitions;
 pub mod random;
 
 pub use counts::{bump, changed, packed};
-pub use factorials::{ln, ln_choose, ln_factorial, ln_multiset, ln_multiset_of_subsets, ln_rising};
+pub use factorials::{
+    ln, ln_choose, ln_factorial, ln_multiset, ln_multiset_of_sixteenths, ln_multiset_of_subsets,
+    ln_rising,
+};
 pub use partitions::ln_partitions;
 
 /// Smaller changes of a length are rounding, and chasing them could go on for ever.

@@ -35,7 +35,7 @@ impl Term for Histogram {
     /// With overlap, the ends of a group are first dealt to the mixtures that hold it.
     #[inline(always)]
     fn group_ends(objective: &Objective, sides: [Sequence; 2], _: u32, n_mixtures: u32) -> f64 {
-        if !objective.degree_corrected || n_mixtures < 2 {
+        if !objective.counts_histograms() || n_mixtures < 2 {
             return FREE;
         }
         sides.iter().map(|side| ln_multiset(n_mixtures.into(), side.ends.into())).sum()
@@ -43,7 +43,7 @@ impl Term for Histogram {
 
     #[inline(always)]
     fn sequences(objective: &Objective, sequences: &[Sequence], ln_repeats: f64, size: u32) -> f64 {
-        if !objective.degree_corrected {
+        if !objective.counts_histograms() {
             return FREE;
         }
         let (size, as_printed) = (u64::from(size), objective.priors == Priors::Paper);

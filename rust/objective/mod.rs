@@ -12,6 +12,7 @@ pub mod hierarchy;
 pub mod layers;
 pub mod membership;
 pub mod partition;
+pub mod smooth;
 
 use degrees::Sequence;
 use std::iter::Sum;
@@ -27,6 +28,8 @@ macro_rules! objective {
         pub trait Term {
             /// Where it shows in `Fit.terms`. Several terms may share a name.
             const NAME: &str;
+            /// How many values its parameter can take, if the model has one: see `Objective::setting`.
+            fn settings(_: &Objective) -> u8 { 0 }
             $(objective!(@default $(#[$doc])* $count $arguments);)*
         }
         impl Objective {
@@ -45,13 +48,18 @@ macro_rules! objective {
             Terms([$(ask!($term)),*])
         }
     };
-    (@names [$($term:ty),*]) => { pub const NAMES: &[&str] = &[$(<$term>::NAME),*]; };
+    (@names [$($term:ty),*]) => {
+        pub const NAMES: &[&str] = &[$(<$term>::NAME),*];
+        const SETTINGS: &[fn(&Objective) -> u8] = &[$(<$term>::settings),*];
+    };
 }
 
 objective! {
     terms: [edges::Edges, partition::Partition, degrees::Histogram, membership::Membership,
-        hierarchy::Hierarchy, layers::Layers];
+        hierarchy::Hierarchy, layers::Layers, smooth::Smooth];
 
+    /// What is paid once, whatever the counts.
+    fn once();
     /// m_rs edges between two groups of nodes in one bin. The block is `flippable` if it is
     /// undirected and r = s.
     fn block(count: u32, flippable: bool);
@@ -87,11 +95,13 @@ pub enum Priors {
     #[default]
     Exact,
     Paper,
+    Smooth,
 }
 
 impl Priors {
     /// Each with its name in Python.
-    pub const ALL: &[(&str, Self)] = &[("exact", Self::Exact), ("paper", Self::Paper)];
+    pub const ALL: &[(&str, Self)] =
+        &[("exact", Self::Exact), ("paper", Self::Paper), ("smooth", Self::Smooth)];
 }
 
 /// A model. The null model is one bin, without `independent`.
@@ -101,6 +111,9 @@ pub struct Objective {
     degree_corrected: bool,
     pub nested: bool,
     priors: Priors,
+    /// The value of the one parameter that a term may have. While it is None the term is free, and
+    /// each new `State` takes the value that suits its groups best.
+    setting: Option<u8>,
 }
 
 /// What the engines must count for the terms.
@@ -111,12 +124,30 @@ impl Objective {
         nested: bool,
         priors: Priors,
     ) -> Self {
-        Self { independent, degree_corrected, nested, priors }
+        Self { independent, degree_corrected, nested, priors, setting: None }
     }
 
     /// Flat, with degrees over all bins together: the model under which groups show soonest.
     pub fn pooled(self) -> Self {
-        Self { independent: false, degree_corrected: true, nested: false, ..self }
+        Self { independent: false, degree_corrected: true, nested: false, setting: None, ..self }
+    }
+
+    pub fn in_scopes(self, are_bins: bool) -> Self {
+        Self { independent: are_bins, ..self }
+    }
+
+    /// The objective under each value of its parameter. Empty if it has none.
+    pub fn settings(self) -> impl Iterator<Item = Self> {
+        let n_settings = SETTINGS.iter().map(|of_term| of_term(&self)).max().unwrap_or(0);
+        (0..n_settings).map(move |setting| Self { setting: Some(setting), ..self })
+    }
+
+    pub fn unset(self) -> Self {
+        Self { setting: None, ..self }
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.setting.is_some() || self.settings().next().is_none()
     }
 
     /// Whether degrees are counted in each bin by itself, and not in one scope for all.
@@ -129,6 +160,13 @@ impl Objective {
     #[inline]
     pub fn counts_degrees(&self) -> bool {
         self.degree_corrected
+    }
+
+    /// Whether it counts how many nodes of a group have each degree.
+    #[inline]
+    pub fn counts_histograms(&self) -> bool {
+        self.degree_corrected
+            && (self.priors != Priors::Smooth || self.setting == Some(smooth::HISTOGRAM))
     }
 
     /// Whether it counts in which bins a node has an edge.
@@ -168,6 +206,10 @@ pub struct Terms(pub [f64; NAMES.len()]);
 
 impl Terms {
     pub const NONE: Self = Self([FREE; NAMES.len()]);
+
+    pub fn times(self, factor: f64) -> Self {
+        Self(self.0.map(|nats| nats * factor))
+    }
 
     #[inline(always)]
     pub fn total(self) -> f64 {

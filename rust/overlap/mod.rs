@@ -16,16 +16,16 @@ use crate::control::{Control, Progress};
 use crate::graph::n_labels;
 use crate::math::NEGLIGIBLE;
 use crate::math::random::stream;
-use crate::objective::Terms;
+use crate::objective::{Objective, Terms};
 use crate::search::Options;
 use crate::state::State;
 use attempt::{Attempt, Perturbation};
 use std::sync::Arc;
 
 /// Every term but that of the bins.
-pub fn score(setting: &Setting, labelling: &Labelling) -> Terms {
+pub fn score(setting: &Setting, labelling: &Labelling) -> (Terms, Objective) {
     let bundled = setting.bundle(labelling, |_| Grain::Whole, &mut stream(0, 0));
-    State::new(&bundled.items, &bundled.partitions, 0).terms()
+    State::new(&bundled.items, &bundled.partitions, 0).weighed()
 }
 
 /// The search ends after this many rounds without a gain of a nat, at effort 1.
@@ -44,7 +44,7 @@ pub fn search(
 ) -> Labelling {
     let Options { range, effort, seed } = *options;
     let is_allowed = range.contains(start.n_groups());
-    let mut length = if is_allowed { score(setting, &start).total() } else { f64::INFINITY };
+    let mut length = if is_allowed { score(setting, &start).0.total() } else { f64::INFINITY };
     let (mut best, mut work, mut n_idle) = (start, 0, 0);
     let size = (setting.graph.edges.len() + setting.graph.n_nodes) as f64;
     let budget = effort * (2e4 * size).min(2e6 * size.sqrt()).max(1e3 * size);

@@ -1,12 +1,13 @@
 //! One Markov chain: sweeps of the groups, in turns with sweeps of the cuts.
 
-use super::cuts::{Bins, Cutter, bin_of_layer, cuts_of};
-use super::walk::Walk;
+use super::cuts::{Bins, Cutter, bin_of_layer, cuts_of, draw_by_length};
+use super::walk::{Walk, roomy};
 use super::{Settings, Target};
 use crate::control::Control;
 use crate::graph::n_labels;
 use crate::math::random::Rng;
-use crate::state::{Items, Partitions};
+use crate::objective::Objective;
+use crate::state::{Items, Partitions, State};
 use std::sync::Arc;
 
 /// Sweeps of the groups to one of the cuts, which costs far more. Each draw has at least one.
@@ -28,6 +29,8 @@ pub struct Chain<'a> {
     target: &'a Target<'a>,
     /// Shared with the chains that have the same bins.
     items: Arc<Items>,
+    /// With the setting that was last drawn.
+    objective: Objective,
     partitions: Partitions,
     bins: Bins,
     rng: Rng,
@@ -50,7 +53,8 @@ impl<'a> Chain<'a> {
         let items = twin.map_or_else(|| items_of(target, &bins), |twin| twin.items.clone());
         let trials = (4 + 2 * n_labels(&partitions[0])).min(MOST_TRIALS);
         let toggles = 6 + bins.iter().map(|bins| n_labels(bins)).max().unwrap_or(0) / 2;
-        Self { target, items, partitions, bins, rng, trials, toggles, best: None }
+        let objective = State::new(&items, &partitions, 0).objective();
+        Self { target, items, objective, partitions, bins, rng, trials, toggles, best: None }
     }
 
     /// Makes `settings.thin` sweeps, or fewer if `control` is stopped.
@@ -71,9 +75,9 @@ impl<'a> Chain<'a> {
     }
 
     fn sweep_cuts(&mut self, settings: &Settings, control: &Control) {
-        let Target { graph, objective, axes, .. } = self.target;
+        let Target { graph, axes, .. } = self.target;
         let before = self.bins.clone();
-        Cutter::new(graph, *objective, &self.partitions, axes, &mut self.bins, &mut self.rng)
+        Cutter::new(graph, self.objective, &self.partitions, axes, &mut self.bins, &mut self.rng)
             .sweep(self.toggles, settings, control);
         if self.bins != before {
             self.items = items_of(self.target, &self.bins);
@@ -94,14 +98,26 @@ impl<'a> Chain<'a> {
             length: walk.state.length() + prior,
         };
         let (range, rng) = (self.target.n_groups.clone(), self.rng.fork());
-        let mut walk = Walk::new(&self.items, &self.partitions, range, rng, settings, control);
+        let mut walk = Walk::new(
+            roomy(self.objective, &self.items, &self.partitions),
+            range,
+            rng,
+            settings,
+            control,
+        );
         for _ in 0..sweeps {
             walk.sweep(self.trials);
             if self.best.as_ref().is_none_or(|best| walk.state.length() + prior < best.length) {
                 self.best = Some(draw(&walk));
             }
         }
-        let last = draw(&walk);
+        let mut last = draw(&walk);
+        let (objectives, lengths): (Vec<_>, Vec<_>) = walk.state.settings().into_iter().unzip();
+        if let Some(held) = objectives.iter().position(|&objective| objective == self.objective) {
+            // A description length is that of the best setting, whichever the chain has.
+            last.length += lengths.iter().copied().fold(f64::INFINITY, f64::min) - lengths[held];
+            self.objective = objectives[draw_by_length(&lengths, &mut self.rng)];
+        }
         self.partitions.clone_from(&last.partitions);
         last
     }

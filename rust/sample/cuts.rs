@@ -121,7 +121,7 @@ impl<'a> Cutter<'a> {
         let sides = [self.bin_at(at - 1), self.bin_at(at)];
         self.carry(at, window.start, sides);
         let lengths = self.weigh(window.clone(), sides);
-        self.bounds[cut] = window.start + draw(&lengths, self.rng) as u32;
+        self.bounds[cut] = window.start + draw_by_length(&lengths, self.rng) as u32;
         self.carry(window.end - 1, self.bounds[cut], sides);
     }
 
@@ -148,7 +148,7 @@ impl<'a> Cutter<'a> {
         self.carry(nowhere, window.start, sides);
         let mut lengths = self.weigh(window.clone(), sides);
         lengths.push(uncut);
-        let drawn = window.start + draw(&lengths, self.rng) as u32;
+        let drawn = window.start + draw_by_length(&lengths, self.rng) as u32;
         if window.contains(&drawn) {
             self.bounds.insert(cut, drawn);
         }
@@ -217,7 +217,7 @@ impl<'a> Cutter<'a> {
 }
 
 /// A position, with a chance in proportion to exp(−length).
-fn draw(lengths: &[f64], rng: &mut Rng) -> usize {
+pub fn draw_by_length(lengths: &[f64], rng: &mut Rng) -> usize {
     let least = lengths.iter().copied().fold(f64::INFINITY, f64::min);
     let mut total = 0.0;
     let add = |length: &f64| {

@@ -62,7 +62,13 @@ fn enumerated(target: &Target) -> Shares<Vec<u32>> {
     let states = groupings(5).into_iter().filter(allowed).flat_map(|groups| {
         if target.objective.nested { hierarchies(vec![groups]) } else { vec![vec![groups]] }
     });
-    shares(states.map(|state| (canonical(&state), (-State::new(&items, &state, 0).length()).exp())))
+    // The chains draw the setting too, so a state has the weight of all its settings.
+    let weight = |partitions: &Partitions| {
+        let under = |objective| (-State::under(objective, &items, partitions, 0).length()).exp();
+        let objective = target.objective;
+        if objective.is_set() { under(objective) } else { objective.settings().map(under).sum() }
+    };
+    shares(states.map(|state| (canonical(&state), weight(&state))))
 }
 
 /// The total variation between the draws and the posterior, over whole hierarchies. The chain runs
@@ -97,7 +103,9 @@ fn distance(objective: Objective, moves: &[MoveKind], most_draws: usize) -> f64 
 }
 
 fn assert_exact(moves: &[MoveKind]) {
-    for objective in every_objective() {
+    // Without degree correction the smooth priors are the exact ones.
+    let is_distinct = |(n, objective): &(usize, Objective)| *n < 16 || !objective.is_set();
+    for (_, objective) in every_objective().enumerate().filter(is_distinct) {
         let distance = distance(objective, moves, 2_000_000);
         assert!(distance < MOST_DISTANCE, "{objective:?}: {distance}");
     }

@@ -7,6 +7,7 @@ use super::{MoveKind, Settings};
 use crate::control::Control;
 use crate::graph::n_labels;
 use crate::math::random::Rng;
+use crate::objective::Objective;
 use crate::state::{Items, Level, Move, State};
 use std::ops::RangeInclusive;
 
@@ -29,14 +30,12 @@ pub struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     pub fn new(
-        items: &'a Items,
-        partitions: &[Vec<u32>],
+        state: State<'a>,
         range: RangeInclusive<u32>,
         rng: Rng,
         settings: &'a Settings,
         control: &'a Control,
     ) -> Self {
-        let state = roomy(items, partitions);
         Self { state, moving: Move::default(), rng, settings, control, range }
     }
 
@@ -69,7 +68,13 @@ impl<'a> Walk<'a> {
             hierarchy.push(vec![0; groups.len()]);
         }
         let (fewer, rng) = (1..=groups.len() as u32 - 1, self.rng.fork());
-        let mut above = Walk::new(&groups, &hierarchy, fewer, rng, self.settings, self.control);
+        let mut above = Walk::new(
+            roomy(groups.objective, &groups, &hierarchy),
+            fewer,
+            rng,
+            self.settings,
+            self.control,
+        );
         above.sweep(3 + groups.len() / 4);
         let mut found = above.state.partitions();
         if found != hierarchy {
@@ -83,7 +88,7 @@ impl<'a> Walk<'a> {
     pub fn open_beside(&mut self, kin_item: u32) -> u32 {
         let below_root = &self.state.levels()[..self.state.levels().len() - 1];
         if below_root.iter().any(|level| level.n_groups as usize == level.sizes.len()) {
-            self.state = roomy(self.state.items, &self.state.partitions());
+            self.state = roomy(self.state.objective(), self.state.items, &self.state.partitions());
         }
         let opened = free_slot(&self.state.levels()[0]);
         let (mut slot, mut kin) = (opened, self.state.labels()[kin_item as usize]);
@@ -139,8 +144,8 @@ impl<'a> Walk<'a> {
     }
 }
 
-fn roomy<'a>(items: &'a Items, partitions: &[Vec<u32>]) -> State<'a> {
-    let mut state = State::new(items, partitions, SPARE);
+pub fn roomy<'a>(objective: Objective, items: &'a Items, partitions: &[Vec<u32>]) -> State<'a> {
+    let mut state = State::under(objective, items, partitions, SPARE);
     if partitions.len() > 1 {
         state.set_hierarchy(&partitions[1..], SPARE);
     }

@@ -4,7 +4,7 @@ use super::bundles::Bundles;
 use super::mixture::{Mixture, Share, ShareChange, Signature, signature};
 use super::rows::Rows;
 use super::transfer::{ScopeChange, Transfer, add_up, by_mixture};
-use crate::math::{changed, ln_factorial};
+use crate::math::{bump, changed, ln_factorial};
 use crate::objective::degrees::Sequence;
 use crate::objective::{Objective, Terms};
 use rustc_hash::FxHashMap;
@@ -136,6 +136,29 @@ impl<'a> EndCounts<'a> {
         self.shares_of(self.bundles.owners[bundle as usize]).iter().map(|share| share.group)
     }
 
+    /// The part of the length that depends on the setting, under each of `objectives`.
+    pub fn under(&self, objectives: impl Iterator<Item = Objective>) -> Vec<Terms> {
+        let mut nodes_by_degree = FxHashMap::default();
+        for share in (0..self.nodes.len() as u32).flat_map(|node| self.shares_of(node)) {
+            bump(&mut nodes_by_degree, share.ends, 1);
+        }
+        let under = |objective: Objective| {
+            let of_nodes =
+                nodes_by_degree.iter().map(|(&k, &n)| objective.degree(k).times(n.into()));
+            let mut terms = objective.once() + of_nodes.sum();
+            self.add_cells(&objective, &mut terms);
+            terms + self.mixtures.values().map(|m| m.degrees(&objective, m.size)).sum()
+        };
+        objectives.map(under).collect()
+    }
+
+    fn add_cells(&self, objective: &Objective, terms: &mut Terms) {
+        for (group, (&size, &holders)) in (0..).zip(self.sizes.iter().zip(&self.holders)) {
+            self.cells
+                .for_each(group, |_, _, cell| *terms += objective.group_ends(cell, size, holders));
+        }
+    }
+
     pub fn add_terms(&self, labels: &[u32], n_groups: u32, terms: &mut Terms) {
         let (objective, room) = (&self.objective, &mut Vec::new());
         for tie in 0..self.bundles.n_ties() {
@@ -143,10 +166,8 @@ impl<'a> EndCounts<'a> {
         }
         let shares = (0..self.nodes.len() as u32).flat_map(|node| self.shares_of(node));
         *terms += shares.map(|share| objective.degree(share.ends)).sum();
-        for (group, (&size, &holders)) in (0..).zip(self.sizes.iter().zip(&self.holders)) {
-            self.cells
-                .for_each(group, |_, _, cell| *terms += objective.group_ends(cell, size, holders));
-        }
+        *terms += objective.once();
+        self.add_cells(objective, terms);
         if let Some(penalty) = self.bundles.penalty {
             *terms += self.penalties(penalty, self.n_memberships, &self.sizes);
             return;
@@ -198,6 +219,16 @@ impl<'a> EndCounts<'a> {
         }
         for (end, group) in [from, to].into_iter().enumerate() {
             let cost = |cell, size| objective.group_ends(cell, size, holders[end]).total();
+            // The scopes that the move does not reach may yet depend on the size.
+            let is_sized = objective.counts_degrees() && !objective.counts_histograms();
+            if is_sized && new_sizes[end] != sizes[end] {
+                self.cells.for_each(group, |_, scope, cell| {
+                    if transfer.scopes.binary_search_by_key(&scope, |change| change.scope).is_err()
+                    {
+                        nats += cost(cell, new_sizes[end]) - cost(cell, sizes[end]);
+                    }
+                });
+            }
             for change in &transfer.scopes {
                 let old = self.cells.get(group, 0, change.scope);
                 nats += cost(after(old, change, end == 1), new_sizes[end]) - cost(old, sizes[end]);

@@ -31,7 +31,7 @@ impl Items {
         let degrees = Degrees::new(&adjacency, &objective);
         let each = (0..graph.n_nodes as u32).flat_map(|node| degrees.of_node(node));
         fixed += each.map(|degree| objective.degree(degree.ends)).sum();
-        fixed += of_bins(graph, &objective, bin_of_layer, &degrees);
+        fixed += objective.once() + of_bins(graph, &objective, bin_of_layer, &degrees);
         Self { objective, adjacency, kind: ItemKind::Nodes(degrees), fixed }
     }
 

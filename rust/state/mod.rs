@@ -26,7 +26,7 @@ pub use nodes::{KindCount, NodeCounts};
 pub use tally::ALONG;
 
 use crate::graph::{Adjacency, Buckets, n_labels};
-use crate::objective::Terms;
+use crate::objective::{Objective, Terms};
 use crate::search::TUNING;
 use level::Step;
 
@@ -66,10 +66,57 @@ impl<'a> State<'a> {
     ///
     /// The labels may have gaps, as long as each partition is long enough for the one below it.
     pub fn new(items: &'a Items, partitions: &[Vec<u32>], spare: usize) -> Self {
+        Self::under(items.objective, items, partitions, spare)
+    }
+
+    /// The same under the items' objective with a setting, which then stays as it is.
+    pub fn under(
+        objective: Objective,
+        items: &'a Items,
+        partitions: &[Vec<u32>],
+        spare: usize,
+    ) -> Self {
         let n_slots = n_labels(&partitions[0]) + spare;
         let mut state = Self::without_hierarchy(items, partitions[0].clone(), n_slots);
+        let best = (!objective.is_set())
+            .then(|| state.settings().into_iter().min_by(|a, b| a.1.total_cmp(&b.1)));
+        state.set(best.flatten().map_or(objective, |best| best.0));
         state.stack(&partitions[1..], 0);
         state
+    }
+
+    /// The objective under each setting, with the length less a constant.
+    pub fn settings(&self) -> Vec<(Objective, f64)> {
+        let each = || self.items.objective.settings();
+        let terms = match &self.members {
+            Members::Nodes(nodes) => {
+                each().map(|o| nodes.under(&o, &self.levels[0].sizes)).collect()
+            }
+            Members::Ends(ends) => ends.under(each()),
+            Members::Groups => Vec::new(),
+        };
+        each().zip(terms.into_iter().map(Terms::total)).collect()
+    }
+
+    pub fn weighed(&self) -> (Terms, Objective) {
+        (self.terms(), self.objective())
+    }
+
+    /// With its setting.
+    pub fn objective(&self) -> Objective {
+        match &self.members {
+            Members::Nodes(nodes) => nodes.objective,
+            Members::Ends(ends) => ends.objective,
+            Members::Groups => self.items.objective,
+        }
+    }
+
+    fn set(&mut self, objective: Objective) {
+        match &mut self.members {
+            Members::Nodes(nodes) => nodes.set(objective),
+            Members::Ends(ends) => ends.objective = objective,
+            Members::Groups => {}
+        }
     }
 
     fn without_hierarchy(items: &'a Items, labels: Vec<u32>, n_slots: usize) -> Self {
@@ -93,7 +140,9 @@ impl<'a> State<'a> {
         moves.for_each(|(item, to)| labels[item as usize] = to);
         let below_top = &self.levels[..self.levels.len() - 2];
         let hierarchy: Partitions = below_top.iter().map(|level| level.parents.clone()).collect();
+        let objective = self.objective();
         *self = Self::without_hierarchy(self.items, labels, self.n_slots());
+        self.set(objective);
         self.stack(&hierarchy, 0);
     }
 
@@ -135,6 +184,10 @@ impl<'a> State<'a> {
         let upper = &self.levels[usize::from(!matches!(self.members, Members::Groups))..];
         if let Members::Nodes(nodes) = &self.members {
             terms = terms + lowest.blocks(false) + lowest.partition(false);
+            if nodes.objective != self.items.objective {
+                terms += nodes.of_nodes(&nodes.objective)
+                    + nodes.of_nodes(&self.items.objective).times(-1.0);
+            }
             nodes.add_terms(&lowest.sizes, &mut terms);
         } else if let Members::Ends(ends) = &self.members {
             terms += lowest.blocks(false);

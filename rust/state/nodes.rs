@@ -16,7 +16,7 @@ pub struct KindCount {
 
 #[derive(Clone)]
 pub struct NodeCounts<'a> {
-    objective: Objective,
+    pub objective: Objective,
     pub degrees: &'a Degrees,
     /// The nodes by (group, 0, kind).
     histograms: Rows<u32>,
@@ -48,6 +48,27 @@ impl<'a> NodeCounts<'a> {
     pub fn kinds_of(&self, group: u32, kinds: &mut Vec<KindCount>) {
         self.histograms.for_each(group, |_, kind, nodes| kinds.push(KindCount { kind, nodes }));
         kinds.sort_unstable_by_key(|count| count.kind);
+    }
+
+    /// The part of the length that depends on the setting, were the objective this one.
+    pub fn under(&self, objective: &Objective, sizes: &[u32]) -> Terms {
+        let mut terms = self.of_nodes(objective);
+        for (group, &size) in (0..).zip(sizes) {
+            self.cells.for_each(group, |_, _, cell| terms += objective.cell(&cell, size));
+        }
+        terms
+    }
+
+    /// The cost of each node's own degrees.
+    pub fn of_nodes(&self, objective: &Objective) -> Terms {
+        let kinds = self.degrees.kinds.iter().zip(&self.degrees.nodes_by_kind);
+        objective.once()
+            + kinds.map(|(kind, &nodes)| objective.degree(kind.ends).times(nodes.into())).sum()
+    }
+
+    pub fn set(&mut self, objective: Objective) {
+        self.objective = objective;
+        self.resizings.forget_all();
     }
 
     pub fn add_terms(&self, sizes: &[u32], terms: &mut Terms) {
@@ -87,7 +108,11 @@ impl<'a> NodeCounts<'a> {
         for in_scope in kinds.chunk_by(|a, b| self.scope(a) == self.scope(b)) {
             let old = self.cells.get(group, 0, self.scope(&in_scope[0]));
             let new = in_scope.iter().fold(old, |cell, count| {
-                let nodes = self.histograms.get(group, 0, count.kind);
+                // Without histograms only the difference matters.
+                let nodes = match self.objective.counts_histograms() {
+                    true => self.histograms.get(group, 0, count.kind),
+                    false => count.nodes * u32::from(sign < 0),
+                };
                 let new_nodes = changed(nodes, sign * count.nodes as i32);
                 with_nodes(self.degrees, cell, count.kind, nodes, new_nodes)
             });

@@ -22,7 +22,9 @@ fn adopt(state: &mut State, rng: &mut Rng, mut slot: u32) {
 
 /// Makes random moves, merges and splits, and checks each against a state built afresh.
 pub fn check_moves(items: &Items, partitions: &[Vec<u32>], rng: &mut Rng) {
-    let mut state = State::new(items, partitions, 2);
+    let objective =
+        items.objective.settings().take(rng.usize(1..24)).last().unwrap_or(items.objective);
+    let mut state = State::under(objective, items, partitions, 2);
     state.set_hierarchy(&state.hierarchy(), 2);
     let mut moving = Move::default();
     for _ in 0..12 {
@@ -39,12 +41,12 @@ pub fn check_moves(items: &Items, partitions: &[Vec<u32>], rng: &mut Rng) {
         adopt(&mut state, rng, passed_over);
         adopt(&mut state, rng, to);
 
-        let before = State::new(items, &state.partitions(), 0).length();
+        let before = State::under(state.objective(), items, &state.partitions(), 0).length();
         moving.load(&state, &chosen);
         state.change(&mut moving, passed_over);
         let change = state.change(&mut moving, to);
         state.apply(&mut moving, to, change);
-        let after = State::new(items, &state.partitions(), 0).length();
+        let after = State::under(state.objective(), items, &state.partitions(), 0).length();
         assert!((change - (after - before)).abs() < 1e-7, "{change} for {}", after - before);
         assert!((state.terms().total() - after).abs() < 1e-7, "the counts have gone astray");
     }
@@ -79,7 +81,7 @@ proptest! {
                 let state = State::new(&items, &partitions, 0);
                 labelling = Labelling::of_bundles(&state, partitions.clone());
                 prop_assert!(labelling.covers(&graph));
-                assert_close(state.length(), score(&setting, &labelling).total(), 1e-9);
+                assert_close(state.length(), score(&setting, &labelling).0.total(), 1e-9);
                 items.set_penalty(penalty);
                 check_moves(&items, &partitions, rng);
             }

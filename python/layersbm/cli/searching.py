@@ -1,7 +1,6 @@
 """The options that choose a model and steer the search."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,7 +8,7 @@ import polars as pl
 
 from layersbm.errors import InputError
 from layersbm.export.flat import without_guards
-from layersbm.model import Layers, Model, Priors, Repeats
+from layersbm.model import DefaultModel, Layers, Model, Priors, Repeats
 from layersbm.result.ranking import best_of
 from layersbm.storage.saving import SUFFIX, load
 
@@ -31,7 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
         help="a node may be in several groups" if one_model else "rank overlapping models too",
     )
     group.add_argument("--flat", action="store_true", help="no hierarchy of groups")
-    group.add_argument("--priors", choices=get_args(Priors), help="(default: exact)")
+    group.add_argument(
+        "--priors",
+        choices=get_args(Priors),
+        help="(default: exact; or smooth, where no model is named and each pair counts once)",
+    )
     group.add_argument(
         "--repeats",
         choices=get_args(Repeats),
@@ -72,9 +75,10 @@ def model_from(args: argparse.Namespace) -> Model:
 
 def with_options(model: Model, args: argparse.Namespace, is_named: bool = False) -> Model:
     """`model` under the options that `fit` and `select` share."""
-    is_named = is_named or args.flat or args.priors is not None
-    repeats: Repeats = args.repeats or ("each" if is_named else "auto")
-    return replace(model, nested=not args.flat, priors=args.priors or "exact", repeats=repeats)
+    if not (is_named or args.flat or args.priors):
+        return DefaultModel(model.layers, model.degree_corrected, repeats=args.repeats or "auto")
+    kind = model.layers, model.degree_corrected, model.overlapping
+    return Model(*kind, not args.flat, args.priors or "exact", args.repeats or "each")
 
 
 def options_from(args: argparse.Namespace) -> dict[str, Any]:

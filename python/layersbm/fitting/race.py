@@ -15,7 +15,7 @@ from layersbm.data.coded import Coded
 from layersbm.data.grid import Plan
 from layersbm.data.solution import has_overlap
 from layersbm.fitting.fit import best_fit
-from layersbm.model import Model, pays_membership
+from layersbm.model import Model, may_share_degrees, pays_membership
 from layersbm.network import Network
 from layersbm.result.ranking import Entry, Ranking
 from layersbm.result.verdict import tied
@@ -78,12 +78,20 @@ class _Standing:
 
 
 def _twins(standings: list[_Standing]) -> list[tuple[_Standing, _Standing]]:
-    """The pairs of a plain candidate and the same with overlap."""
+    """The pairs of a plain candidate and a freer one, which can describe all that it can."""
     return [
         (plain, each)
         for plain, each in itertools.permutations(standings, 2)
-        if each.task.model == replace(plain.task.model, overlapping=True) != plain.task.model
+        if plain.task.model in _plainer(each.task.model)
         and [bins is None for bins in each.task.plan] == [bins is None for bins in plain.task.plan]
+    ]
+
+
+def _plainer(model: Model) -> list[Model]:
+    """The model without overlap, and with degrees that all bins share, where it has the choice."""
+    return [
+        *[replace(model, overlapping=False)] * model.overlapping,
+        *[replace(model, layers="covariates")] * may_share_degrees(model),
     ]
 
 
@@ -91,8 +99,13 @@ def _exchanges(standings: list[_Standing], round_: int) -> list[Task]:
     """Two brief last rounds, so that no twin owes its lead to a luckier search for groups."""
     twins = _twins(standings)
     to_plain = [(a, b) for a, b in twins if b.best.length < a.best.length]
-    to_overlapping = [(b, a) for a, b in twins if a.best is not a.outcomes[0]]
-    for number, pairs in enumerate((to_plain, to_overlapping), _MOST_ROUNDS + 1):
+    to_freer = [
+        (b, a)
+        for a, b in twins
+        if (a.best is not a.outcomes[0] or not b.task.model.overlapping)
+        and a.best.length + math.log(2) * may_share_degrees(b.task.model) < b.best.length - 1e-6
+    ]
+    for number, pairs in enumerate((to_plain, to_freer), _MOST_ROUNDS + 1):
         if pairs and number >= round_:
             return [
                 replace(
@@ -121,6 +134,8 @@ class Race:
             for each in standings
             if each.within(self._reach(each, leader), leader) and not self._repeats(each, standings)
         ]
+        # A twin whose model the leader only repeats is no rival: they exchange groups at the end.
+        rivals = [each for each in rivals if not self._repeats(leader, [leader, each])]
         if round_ > _MOST_ROUNDS or not rivals:
             return _exchanges(standings, round_)
         starts = [(each, None) for each in (leader, *rivals)]
@@ -131,10 +146,15 @@ class Race:
         ]
 
     def _repeats(self, each: _Standing, standings: list[_Standing]) -> bool:
-        """Whether an overlapping candidate has only found what its plain twin has."""
+        """Whether a candidate makes no use of the freedom that it has over a twin."""
         return any(
-            overlapping is each and not has_overlap(self.network._coded, each.best.solution)
-            for _, overlapping in _twins(standings)
+            freer is each
+            and not (
+                has_overlap(self.network._coded, each.best.solution)
+                if plain.task.model.layers == each.task.model.layers
+                else each.best.degrees_by_bin
+            )
+            for plain, freer in _twins(standings)
         )
 
     @staticmethod

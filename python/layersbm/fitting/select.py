@@ -15,7 +15,7 @@ from layersbm.io import as_network
 from layersbm.layers.pair_values import warn_of_repeats
 from layersbm.layers.plan import Bins, plan_bins, plan_for
 from layersbm.layers.repeats import counting_of, settled
-from layersbm.model import Model, as_model
+from layersbm.model import DefaultModel, Model, as_model
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking
 from layersbm.search.job import Job, check_means
@@ -23,7 +23,7 @@ from layersbm.search.options import GroupRange, check_options
 from layersbm.search.task import Task
 
 DEFAULT_MODELS = tuple(
-    Model(layers, degree_corrected, repeats="auto")
+    DefaultModel(layers, degree_corrected, repeats="auto")
     for layers in ("null", "covariates", "independent")
     for degree_corrected in (True, False)
 )
@@ -55,9 +55,9 @@ def select(
 
     Args:
         network: A `Network`, or a table as for `fit`.
-        models: The models to compare, all with the same `priors` and `repeats`. By default six
-            nested ones: the three kinds of layers, with and without degree correction. The data
-            then decide whether each pair of nodes counts once.
+        models: The models to compare, which must count `repeats` alike, and have the paper's
+            `priors` all or none. By default six nested ones: the three kinds of layers, with and
+            without degree correction. The data then decide whether each pair of nodes counts once.
         overlapping: Whether to add the overlapping variant of each model.
         bins: As for `fit`. Where labels are searched, each model is also ranked with them apart.
         time_limit: Seconds for the whole ranking, shared among the models. No verdict is drawn
@@ -97,10 +97,10 @@ def _check_models(models: Iterable[Model] | None, overlapping: bool) -> list[Mod
     chosen = [as_model(model) for model in (models if several else [models])]
     if not chosen:
         raise InputError("models is empty: list at least one Model, or leave it out.")
-    if len({model.priors for model in chosen}) > 1:
+    if "paper" in (priors := {model.priors for model in chosen}) and len(priors) > 1:
         raise InputError(
-            "The models mix priors='exact' and priors='paper', whose description lengths do not "
-            "compare. Rank each kind in a call of its own."
+            f"The models mix priors={min(priors - {'paper'})!r} and priors='paper', whose "
+            "description lengths do not compare. Rank each kind in a call of its own."
         )
     if len(ways := sorted({model.repeats for model in chosen})) > 1:
         raise InputError(

@@ -44,7 +44,7 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
     node = np.stack([coded.source[row], coded.target[row]]).astype(np.int64)
     group = np.repeat([ends.source_group, ends.target_group], times, axis=1).astype(np.int64)
     in_bin = fit._tables.bin_of_layer[coded.layer[row]].astype(np.int64)
-    scope = in_bin if fit.model.layers == "independent" else np.zeros_like(in_bin)
+    scope = in_bin if fit._outcome.degrees_by_bin else np.zeros_like(in_bin)
 
     if fit.model.degree_corrected:
         side = np.array([[0], [int(coded.directed)]])
@@ -84,7 +84,7 @@ def _any_members(
     coded = fit.network._coded
     member, its_group, _ = mixtures(coded, with_overlap(coded, fit._solution))
     its_scope = np.zeros_like(member)
-    if fit.model.layers == "independent":
+    if fit._outcome.degrees_by_bin:
         (present, where), _ = tally([node.ravel(), np.tile(scope, 2)])
         # Each node that is present in a scope brings all its groups there.
         first, stop = (np.searchsorted(member, present, side) for side in ("left", "right"))

@@ -6,7 +6,7 @@ The answer is a function of the network alone: the trial fits have a fixed seed 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import accumulate
 
 import numpy as np
@@ -17,7 +17,7 @@ from layersbm.base.wording import counted
 from layersbm.data.arrays import Integers, count_of, ordered, tally
 from layersbm.data.coded import Coded, Codes
 from layersbm.data.counting import Counting, OncePerPair, pair_keys
-from layersbm.model import Model
+from layersbm.model import DefaultModel, Model
 from layersbm.network import Network
 from layersbm.network.overview import n_pairs
 
@@ -44,10 +44,12 @@ def _once_per_pair(network: Network) -> OncePerPair:
 
 
 def settled(model: Model, network: Network) -> Model:
-    """The model with `repeats="auto"` replaced by what suits the network."""
-    if model.repeats != "auto":
+    """The model with all that was left to the data decided."""
+    if model.repeats == "auto":
+        model = replace(model, repeats="once" if pairs_recur(network) else "each")
+    if not isinstance(model, DefaultModel):
         return model
-    return replace(model, repeats="once" if pairs_recur(network) else "each")
+    return replace(Model(**asdict(model)), priors="smooth" if model.repeats == "once" else "exact")
 
 
 def pairs_recur(network: Network) -> bool:

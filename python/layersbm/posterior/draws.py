@@ -55,6 +55,11 @@ class Draws:
     def __len__(self) -> int:
         return len(self.lengths)
 
+    @property
+    def last_of_each_chain(self) -> range:
+        each = len(self) // self.n_chains
+        return range(each - 1, len(self), each)
+
     @classmethod
     def one_after_another(cls, parts: Sequence[Draws]) -> Draws:
         """Join stretches of the same chains."""

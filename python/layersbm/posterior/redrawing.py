@@ -11,9 +11,8 @@ import numpy as np
 
 from layersbm import _core
 from layersbm.data.counting import OncePerPair
-from layersbm.data.solution import Solution
 from layersbm.posterior.draws import Draws, Ragged
-from layersbm.posterior.request import Chains, run
+from layersbm.posterior.request import Chains, reweighed, run
 from layersbm.search.options import derive_seed
 from layersbm.search.problem import Problem
 
@@ -28,6 +27,7 @@ def run_redrawing(
     own = problem.counting
     assert isinstance(own, OncePerPair)
     seed, starts = chains.options.seed, chains.starts
+    form = problem.form_for(own.narrow(starts[0]))
     rng = np.random.default_rng(seed)
     stretches: list[Draws] = []
     sizes = [len(part) for part in np.array_split(range(chains.draws), _STRETCHES) if len(part)]
@@ -41,15 +41,13 @@ def run_redrawing(
             draws=size,
             burn_in=-(-_SETTLING_SWEEPS // chains.thin) if number else chains.burn_in,
         )
-        draws, _ = run(Problem.of(fresh, problem.model), stretch, control)
+        draws, _ = run(Problem.of(fresh, problem.model), form, stretch, control)
         if stretches and control.stopped:
             break
         cuts = {axis: _among_all(fresh, axis, cuts, rng) for axis, cuts in draws.cuts.items()}
         draws = replace(draws, cuts=cuts)
-        found = [draws.solution(draw, chains.starts[0]) for draw in range(len(draws))]
-        lengths = np.array([problem.length(own.narrow(solution)) for solution in found])
-        stretches.append(replace(draws, lengths=lengths))
-        starts = _last_of_each(found, draws.n_chains)
+        stretches.append(reweighed(problem, draws, chains.starts[0]))
+        starts = [draws.solution(last, chains.starts[0]) for last in draws.last_of_each_chain]
         if control.stopped:
             break
     return Draws.one_after_another(stretches)
@@ -60,8 +58,3 @@ def _among_all(drawn: OncePerPair, axis: int, cuts: Ragged, rng: np.random.Gener
     values = drawn.values(axis).astype(np.int64)
     at = rng.integers(values[cuts.values - 1], values[cuts.values]) + 1
     return Ragged(at.astype(np.uint32), cuts.lengths)
-
-
-def _last_of_each(found: list[Solution], n_chains: int) -> list[Solution]:
-    each = len(found) // n_chains
-    return found[each - 1 :: each]

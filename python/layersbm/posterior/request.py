@@ -1,7 +1,9 @@
 """One run of the chains in the core, on the edges that a model counts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from layersbm import _core
 from layersbm.data.arrays import count_of
@@ -26,7 +28,9 @@ class Chains:
     moves: Sequence[str]
 
 
-def run(problem: Problem, chains: Chains, control: _core.Control) -> tuple[Draws, Solution]:
+def run(
+    problem: Problem, form: _core.Objective, chains: Chains, control: _core.Control
+) -> tuple[Draws, Solution]:
     """Return the draws, whose groups are yet to be matched, and the best state met."""
     axes, starts, cut = problem.coded.axes, chains.starts, chains.cut
 
@@ -37,7 +41,7 @@ def run(problem: Problem, chains: Chains, control: _core.Control) -> tuple[Draws
     priors = [(axis.of_layer, prior(i) if i in cut else None) for i, axis in enumerate(axes)]
     begun = [(list(start.levels), list(start.bins)) for start in starts]
     asked = chains.options.n_groups, chains.options.seed, priors, begun, chains
-    found = _core.sample(problem.graph, problem.objective, control, asked)
+    found = _core.sample(problem.graph, form, control, asked)
     held, bins = [i for i in range(len(axes)) if i not in cut], starts[0].bins
     draws = Draws(
         len(starts),
@@ -49,3 +53,9 @@ def run(problem: Problem, chains: Chains, control: _core.Control) -> tuple[Draws
     )
     levels, cuts = found["best"]
     return draws, Solution(tuple(levels), with_cuts(bins, dict(zip(cut, cuts, strict=True))))
+
+
+def reweighed(problem: Problem, draws: Draws, start: Solution) -> Draws:
+    """The draws with the lengths that they have as fits, which the chains did not know."""
+    each = (problem.counting.narrow(draws.solution(draw, start)) for draw in range(len(draws)))
+    return replace(draws, lengths=np.array([problem.length(solution) for solution in each]))

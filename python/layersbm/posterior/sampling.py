@@ -17,7 +17,7 @@ from layersbm.fitting.fit import carry_over
 from layersbm.posterior.draws import Ragged
 from layersbm.posterior.printout import disagreement
 from layersbm.posterior.redrawing import run_redrawing
-from layersbm.posterior.request import Chains, run
+from layersbm.posterior.request import Chains, reweighed, run
 from layersbm.posterior.result import Posterior
 from layersbm.result.fit import Fit
 from layersbm.search.bins.placement import placed
@@ -138,7 +138,8 @@ def carry_out(
     if fit.model.repeats == "once":
         draws, met = run_redrawing(problem, chains, control, report), [start]
     else:
-        draws, best_met = run(problem, chains, control)
+        draws, best_met = run(problem, problem.form_for(start), chains, control)
+        draws = reweighed(problem, draws, start) if len(problem.objectives) > 1 else draws
         met = [best_met]
     labels = Ragged(*_core.align(draws.groups.ravel(), start.levels[0], control))
     if not control.stopped:

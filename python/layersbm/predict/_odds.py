@@ -74,9 +74,8 @@ class Odds:
         self._evidence = evidence
         self._bin = bin_of_layer(evidence.coded, solution.bins)
         counted = evidence.counting.layers
-        self._core = _core.Predictor(
-            problem.graph, problem.objective, self._bin[counted], list(solution.levels)
-        )
+        form = problem.held_for(evidence.counting.narrow(solution))
+        self._core = _core.Predictor(problem.graph, form, self._bin[counted], list(solution.levels))
         weights = np.zeros(len(self._bin), dtype=np.int64)
         weights[counted] = problem.coded.edges_by_layer() + 1
         # A slot in which no record was counted stands for one empty layer.

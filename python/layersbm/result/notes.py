@@ -8,6 +8,7 @@ import numpy as np
 
 from layersbm.data.arrays import ordered, tally
 from layersbm.layers.repeats import misleading_repeats, pairs_recur, seen
+from layersbm.result.activity import n_told_apart_by_activity
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
@@ -19,7 +20,8 @@ _NEARLY_ALL = 0.75
 
 
 def notes(fit: Fit) -> list[str]:
-    return [note for note in (_on_repeats(fit), _on_completeness(fit), _on_collapse(fit)) if note]
+    on_groups = _on_collapse(fit) or _on_activity(fit)
+    return [note for note in (_on_repeats(fit), _on_completeness(fit), on_groups) if note]
 
 
 def _on_repeats(fit: Fit) -> str:
@@ -58,11 +60,11 @@ def _on_collapse(fit: Fit) -> str:
         return ""
     if fit.model.repeats == "each" and pairs_recur(fit.network):
         advice = "Count each pair once."
-    elif fit.model.layers == "independent" and fit.n_bins > 1:
+    elif fit._outcome.degrees_by_bin and fit.n_bins > 1:
         advice = (
             "Independent layers do this on few nodes in many sparse layers: fit "
-            "Model('covariates') (--model covariates), or merge layers with bins='auto' "
-            "(--bins auto)."
+            "Model(priors='smooth') (--priors smooth) or Model('covariates') (--model covariates), "
+            "or merge layers with bins='auto' (--bins auto)."
         )
     elif fit.model.repeats == "each":
         advice = "If pairs repeat, try Model(repeats='once') (--repeats once); or limit n_groups."
@@ -71,4 +73,25 @@ def _on_collapse(fit: Fit) -> str:
     return (
         f"These groups mean little: {in_tiny:,} of the {len(group):,} nodes are in groups of one "
         f"or two. {advice}"
+    )
+
+
+def _on_activity(fit: Fit) -> str:
+    if fit.model.degree_corrected or fit.model.overlapping:
+        return ""
+    if not (alike := n_told_apart_by_activity(fit)):
+        return ""
+    which = (
+        "The groups differ"
+        if alike == fit.n_groups == 2
+        else (f"{alike} of the {fit.n_groups} groups differ from another")
+    )
+    advice = (
+        "a degree-corrected fit"
+        if fit.model.priors == "smooth"
+        else "priors='smooth' (--priors smooth)"
+    )
+    return (
+        f"{which} only in how busy their nodes are, not in whom they link to. For groups that "
+        f"leave activity aside, take {advice}."
     )

@@ -70,16 +70,19 @@ class Ranking:
         The columns are `layers`, `degree_corrected`, `overlapping`, `nested`, `n_groups`, `n_bins`,
         `complete`, `description_length`, `log10_odds` (0 for the best, else negative) and
         `evidence` (against the row, in words). Where labels were searched, `merged` tells the rows
-        in which they were free to merge from those that keep them apart.
+        in which they were free to merge from those that keep them apart. Where the models
+        differ in their `priors`, that is a column too.
         """
         needs_polars()
         weighs_merging = any(entry.merged is not None for entry in self._entries)
+        mixes_priors = len({fit.model.priors for fit in self.fits}) > 1
         return pl.DataFrame(
             {
                 "layers": entry.fit.model.layers,
                 "degree_corrected": entry.fit.model.degree_corrected,
                 "overlapping": entry.fit.model.overlapping,
                 "nested": entry.fit.model.nested,
+                **({"priors": entry.fit.model.priors} if mixes_priors else {}),
                 **({"merged": entry.merged} if weighs_merging else {}),
                 "n_groups": entry.fit.n_groups,
                 "n_bins": entry.fit.n_bins,

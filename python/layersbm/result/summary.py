@@ -14,7 +14,7 @@ import polars as pl
 from layersbm.base.wording import counted, listing, printable
 from layersbm.data.arrays import count_of
 from layersbm.data.grid import column_name
-from layersbm.model import in_words
+from layersbm.model import in_words, may_share_degrees
 from layersbm.network import Network
 from layersbm.result.notes import notes
 from layersbm.result.verdict import verdict
@@ -115,7 +115,12 @@ def _not_used(network: Network) -> str:
 def of_ranking(ranking: Ranking) -> Summary:
     table = ranking.table
     columns = {"layers": table["layers"], "degree-corrected": table["degree_corrected"]}
-    for name, usual in (("overlapping", False), ("nested", True), ("merged", None)):
+    for name, usual in (
+        ("overlapping", False),
+        ("nested", True),
+        ("merged", None),
+        ("priors", None),
+    ):
         if name in table.columns and table[name].ne_missing(usual).any():
             columns[name] = table[name]
     columns |= {
@@ -168,6 +173,9 @@ def of_fit(fit: Fit) -> Summary:
     if upper := fit._solution.levels[1:]:
         widths = [fit.n_groups, *map(count_of, upper)]
         facts.append(("groups by level", ", ".join(map(str, widths))))
+    if may_share_degrees(fit.model) and fit.n_bins > 1:
+        told = "vary from bin to bin" if fit._outcome.degrees_by_bin else "are alike in all bins"
+        facts.append(("activity", f"the nodes' shares of their group's edges {told}"))
     if fit.model.overlapping:
         in_several = groups.filter(pl.col("node").is_duplicated())["node"].n_unique()
         facts.append(("overlap", f"{counted(in_several, 'node')} in more than one group"))

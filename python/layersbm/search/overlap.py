@@ -64,7 +64,12 @@ def _search_ends(search: Search, start: Solution, effort: float, stream: int) ->
     problem, of_layer = search.problem, bin_of_layer(search.problem.coded, start.bins)
     asked = search.asked(effort, derive_seed(search.options.seed, "ends", stream))
     found = _core.search_overlap(
-        problem.graph, problem.objective, of_layer, search.control, problem.labelling(start), asked
+        problem.graph,
+        problem.form_for(start),
+        of_layer,
+        search.control,
+        problem.labelling(start),
+        asked,
     )
     ends = Ends(*found.deal(problem.graph, _rows(problem.coded)))
     return standardised(problem.coded, replace(start, levels=tuple(found.levels()), ends=ends))

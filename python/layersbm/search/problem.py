@@ -6,13 +6,15 @@ import math
 from dataclasses import dataclass
 
 from layersbm import _core
+from layersbm.data.arrays import count_of
 from layersbm.data.coded import Coded
 from layersbm.data.counting import Counting
 from layersbm.data.grid import bin_of_layer
 from layersbm.data.solution import Solution
-from layersbm.model import Model
+from layersbm.model import Model, may_share_degrees
 from layersbm.search.bins.priors import bins_term
 
+Terms = dict[str, float]
 TERMS = (*dict.fromkeys(_core.TERMS), "bins")
 
 
@@ -46,24 +48,46 @@ class Problem:
         return self.counting.coded
 
     @property
-    def objective(self) -> _core.Objective:
-        return _core.Objective(
-            independent=self.model.layers == "independent",
-            degree_corrected=self.model.degree_corrected,
-            nested=self.model.nested,
-            priors=self.model.priors,
-        )
+    def objectives(self) -> list[_core.Objective]:
+        """The forms of the model. A length is that of the shortest."""
+        model = self.model
+        scopes = [False, True] if may_share_degrees(model) else [model.layers == "independent"]
+        switches = {"degree_corrected": model.degree_corrected, "nested": model.nested}
+        return [_core.Objective(independent=x, **switches, priors=model.priors) for x in scopes]
 
-    def terms(self, solution: Solution) -> dict[str, float]:
-        """The terms of the description length, in nats."""
+    def form_cost(self, n_bins: int) -> float:
+        """The nats that say which form holds. With one bin they are all the same."""
+        return math.log(len(self.objectives)) if n_bins > 1 else 0.0
+
+    def under(self, form: _core.Objective, solution: Solution) -> tuple[Terms, _core.Objective]:
+        """The terms in nats under one form, and that form with its best concentration."""
         of_layer = bin_of_layer(self.coded, solution.bins)
         if solution.ends is None:
-            terms = _core.score(self.graph, self.objective, of_layer, list(solution.levels))
+            terms, form = _core.score(self.graph, form, of_layer, list(solution.levels))
         else:
-            terms = _core.score_overlap(
-                self.graph, self.objective, of_layer, self.labelling(solution)
-            )
-        return terms | {"bins": bins_term(self.coded.axes, solution.bins)}
+            terms, form = _core.score_overlap(self.graph, form, of_layer, self.labelling(solution))
+        terms["degrees"] += self.form_cost(count_of(of_layer))
+        return terms | {"bins": bins_term(self.coded.axes, solution.bins)}, form
+
+    def weighed(self, solution: Solution) -> tuple[Terms, _core.Objective]:
+        """`under` the shortest form."""
+        is_binned = any(bins.any() for bins in solution.bins)
+        each = (self.under(form, solution) for form in self.objectives[: 1 + is_binned])
+        return min(each, key=lambda found: math.fsum(found[0].values()))
+
+    def terms(self, solution: Solution) -> Terms:
+        return self.weighed(solution)[0]
+
+    def form_for(self, solution: Solution) -> _core.Objective:
+        """The shortest form, with its concentration left to be found."""
+        first, *others = self.objectives
+        return self.weighed(solution)[1].unset() if others else first
+
+    def held_for(self, solution: Solution, form: _core.Objective | None = None) -> _core.Objective:
+        """A form, by default the shortest, with the concentration that suits the solution."""
+        if self.model.priors != "smooth":
+            return self.objectives[0]
+        return (self.weighed(solution) if form is None else self.under(form, solution))[1]
 
     def labelling(self, solution: Solution) -> _core.Labelling:
         """An overlapping solution as the core takes it."""

@@ -9,10 +9,13 @@ import numpy as np
 from layersbm import _core
 from layersbm.data.arrays import count_of
 from layersbm.data.coded import Codes
-from layersbm.data.grid import Plan, bin_of_layer
+from layersbm.data.grid import Binning, Plan, bin_of_layer
 from layersbm.data.solution import Solution, n_groups_of
 from layersbm.search.options import Options, derive_seed
 from layersbm.search.problem import Problem
+
+_PLAINLY = 0.05  # nats for each edge
+_ADAPTING = 0.3  # the effort with which groups adapt to the other form of a model
 
 
 @dataclass(eq=False)
@@ -50,15 +53,35 @@ class Search:
         """
         if self.control.stopped:
             return self._at_once(bins, start)
-        seed = self.options.seed
-        of_layer = bin_of_layer(self.problem.coded, bins)
-        self._running_bins[:] = [bins]
-        begun = None if start is None else list(start.levels)
-        asked = self.asked(effort, derive_seed(seed, "stream", stream) if stream else seed)
+        seed = derive_seed(self.options.seed, "stream", stream) if stream else self.options.seed
         problem = self.problem
-        levels = _core.search(
-            problem.graph, problem.objective, of_layer, self.control, begun, asked
+        form = (
+            self._first_form(bins) if start is None else problem.form_for(replace(start, bins=bins))
         )
+        found = self._under(form, bins, start, self.asked(effort, seed))
+        if (
+            not self.control.stopped
+            and (best := problem.form_for(found)).independent != form.independent
+        ):
+            found = self._under(best, bins, found, self.asked(effort * _ADAPTING, seed))
+        return found
+
+    def _first_form(self, bins: Binning) -> _core.Objective:
+        """Groups show sooner under shared degrees, so those by bin must be plainly shorter."""
+        forms, coded = self.problem.objectives, self.problem.coded
+        if len(forms) == 1:
+            return forms[0]
+        one_group = Solution((np.zeros(coded.n_nodes, dtype=np.uint32),), bins)
+        shared, by_bin = (sum(self.problem.under(form, one_group)[0].values()) for form in forms)
+        return forms[by_bin < shared - _PLAINLY * len(coded.source)]
+
+    def _under(
+        self, form: _core.Objective, bins: Binning, start: Solution | None, asked: _core.Asked
+    ) -> Solution:
+        of_layer = bin_of_layer(self.problem.coded, bins)
+        begun = None if start is None else list(start.levels)
+        self._running_bins[:] = [bins]
+        levels = _core.search(self.problem.graph, form, of_layer, self.control, begun, asked)
         self._running_bins.clear()
         return Solution(tuple(levels), bins)
 

@@ -81,6 +81,8 @@ class Outcome:
     solution: Solution
     terms: dict[str, float]
     complete: bool
+    degrees_by_bin: bool = False
+    """Whether each node's degree is told anew in each bin."""
 
     @property
     def length(self) -> float:
@@ -104,4 +106,5 @@ def weigh(problem: Problem, solution: Solution, complete: bool = True) -> Outcom
     counting = problem.counting
     shape = with_overlap if problem.model.overlapping else without_overlap
     solution = standardised(counting.records, counting.agreeing(shape(counting.records, solution)))
-    return Outcome(solution, problem.terms(counting.narrow(solution)), complete)
+    terms, form = problem.weighed(counting.narrow(solution))
+    return Outcome(solution, terms, complete, form.independent)

@@ -15,7 +15,7 @@ from layersbm.data.coded import Axis, Codes
 from layersbm.data.grid import column_name, first_values
 from layersbm.data.solution import standardised
 from layersbm.layers.plan import bins_from_table
-from layersbm.model import Model, stored_fields
+from layersbm.model import Model, may_share_degrees, stored_fields
 from layersbm.network import Columns, Network
 from layersbm.network.labelling import read_labelling
 from layersbm.network.network import restore
@@ -107,7 +107,7 @@ def _add_fit(members: dict[str, bytes], folder: str, fit: Fit) -> dict[str, Any]
         "seed": fit.seed,
         "complete": fit.complete,
         "at_max_bins": fit.at_max_bins,
-    }
+    } | ({"degrees_by_bin": fit._outcome.degrees_by_bin} if may_share_degrees(fit.model) else {})
 
 
 def _axis_table(axis: Axis, bins: Codes) -> pl.DataFrame:
@@ -174,7 +174,8 @@ class Reader:
         solution = read_labelling(network, model, table("groups"), ends, bins, stored=True)
         # A term that came after the file was written is one that its model does not have.
         terms = dict.fromkeys(TERMS, 0.0) | {name: float(x) for name, x in about["terms"].items()}
-        outcome = Outcome(standardised(coded, solution), terms, about["complete"])
+        by_bin = bool(about.get("degrees_by_bin", model.layers == "independent"))
+        outcome = Outcome(standardised(coded, solution), terms, about["complete"], by_bin)
         return Fit(network, model, outcome, about["seed"], about["at_max_bins"])
 
     @contextmanager

@@ -72,7 +72,7 @@ def _traits(
     of_pair = [_joined(*groups), *groups, *map(_joined, groups, nodes)]
     block, *sides = (codes[pairs.of_row] for codes in of_pair)
     traits = [[block, np.zeros_like(block)]]
-    if problem.model.layers == "independent":
+    if problem.form_for(counting.narrow(solution)).independent:
         traits += [[sides[2], sides[0]], [sides[3], sides[1]]]
     if len(records.axes) == 2:
         across = solution.bins[1 - number][records.axes[1 - number].of_layer]

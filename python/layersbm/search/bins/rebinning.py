@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from layersbm import _core
 from layersbm.data.arrays import count_of
 from layersbm.data.coded import Codes
+from layersbm.data.grid import bin_of_layer, same
 from layersbm.data.solution import Solution, mixtures, n_groups_of
 from layersbm.model import pays_membership
 from layersbm.search.bins.priors import by_count, prior_tables
@@ -43,7 +44,23 @@ def rebin(
 
     It is no worse, unless `counts` asks some axis for a number of bins that it does not have.
     """
-    held = _Held(search.problem, solution, search.control)
+    problem, counts = search.problem, counts or {}
+    found = [
+        _rebin(search, solution, problem.held_for(solution, form), stream, rounds, counts)
+        for form in problem.objectives
+    ]
+    return found[0] if same(found[0].bins, found[-1].bins) else min(found, key=problem.length)
+
+
+def _rebin(
+    search: Search,
+    solution: Solution,
+    form: _core.Objective,
+    stream: int,
+    rounds: int,
+    counts: Mapping[int, range],
+) -> Solution:
+    held = _Held(search.problem, form, solution, search.control)
     axes, bins = searched_axes(search), list(solution.bins)
     turns = min(len(axes) * rounds, _MOST_TURNS)
     settled = 0
@@ -52,7 +69,7 @@ def rebin(
             break
         number = axes[turn % len(axes)]
         axis = search.problem.coded.axes[number]
-        allowed = (counts or {}).get(number, range(1, search.options.max_bins + 1))
+        allowed = counts.get(number, range(1, search.options.max_bins + 1))
         found = held.along(number, axis.of_layer, bins).search(
             bins[number],
             prior_tables(axis, allowed),
@@ -72,16 +89,20 @@ def cut_worths(problem: Problem, solution: Solution, number: int) -> NDArray[np.
     n_bins, n_values = count_of(bins), len(bins)
     if pays_membership(model) and n_bins - 1 > _MOST_CUTS_WITH_MEMBERSHIP:
         return np.full(n_bins - 1, np.nan)
-    held = _Held(problem, solution, _core.Control(1))
+    held = _Held(problem, problem.held_for(solution), solution, _core.Control(1))
     costs = held.along(number, bins[axis.of_layer], list(solution.bins)).merging_costs()
+    if n_bins == 2 and count_of(bin_of_layer(problem.coded, solution.bins)) == 2:
+        costs -= problem.form_cost(2)
     return costs + (by_count(n_bins - 1, n_values, True) - by_count(n_bins, n_values, True))
 
 
 class _Held:
     """A solution's labels as the core takes them: each node in each of its groups is a unit."""
 
-    def __init__(self, problem: Problem, solution: Solution, control: _core.Control) -> None:
-        self._problem, self._control = problem, control
+    def __init__(
+        self, problem: Problem, form: _core.Objective, solution: Solution, control: _core.Control
+    ) -> None:
+        self._problem, self._form, self._control = problem, form, control
         coded, ends = problem.coded, solution.ends
         if ends is None:
             self._graph, self._levels = problem.graph, list(solution.levels)
@@ -115,7 +136,7 @@ class _Held:
         strata = bins[other][axes[other].of_layer] if len(axes) == 2 else value_of_layer * 0
         return _core.HeldAxis(
             self._graph,
-            self._problem.objective,
+            self._form,
             self._levels,
             self._node_of_unit,
             value_of_layer,
