@@ -14,7 +14,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from comparison import report
+from comparison import grid, report
 from comparison.cases import CASES, Case
 
 HERE = Path(__file__).resolve().parent
@@ -35,19 +35,27 @@ def edges_of(case: Case, data: Path, scratch: Path) -> Path:
     return path
 
 
-def run_peer(peer: str, case: Case, path: Path, system_python: str) -> dict:
+def run_peer(peer: str, case: Case, path: Path, args: argparse.Namespace) -> dict:
     directed = ["--directed"] * case.directed
     if peer != "graph-tool":
         script = HERE / "peers" / "fit_heuristics.py"
         return last_line_of(
             [sys.executable, script, peer, path, case.truth_beside(path), *directed]
         )
-    command = [system_python, HERE / "peers" / "fit_graph_tool.py", path, "--layers", case.layers]
+    command = [
+        args.system_python,
+        HERE / "peers" / "fit_graph_tool.py",
+        path,
+        "--layers",
+        case.layers,
+    ]
     command += directed + ["--flat"] * (not case.nested)
     command += ["--no-degree-correction"] * (not case.degree_corrected)
     if case.quantiles:
         command += ["--layer", case.quantiles[0], "--quantile-bins", str(case.quantiles[1])]
-    return last_line_of(command, env={"PYTHONPATH": str(HERE.parent / "tests")})
+    return last_line_of(
+        command, env={"PYTHONPATH": str(HERE.parent / "tests")}, timeout=args.peer_seconds
+    )
 
 
 def measure(cases: list[Case], scratch: Path, args: argparse.Namespace) -> dict[str, dict]:
@@ -65,9 +73,9 @@ def measure(cases: list[Case], scratch: Path, args: argparse.Namespace) -> dict[
 
     def race(peer: str, case: Case, path: Path) -> None:
         try:
-            result = results[case.name][peer] = run_peer(peer, case, path, args.system_python)
+            result = results[case.name][peer] = run_peer(peer, case, path, args)
             print(f"{case.name}: {peer} {result['seconds']:.1f} s", file=sys.stderr)
-        except (OSError, RuntimeError) as error:
+        except (OSError, RuntimeError, subprocess.TimeoutExpired) as error:
             print(f"{case.name}: {peer} is left out: {error}", file=sys.stderr)
 
     with ThreadPoolExecutor(args.peer_jobs) as pool:
@@ -80,8 +88,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     parser.add_argument("--quick", action="store_true", help="small networks only: a minute")
+    parser.add_argument("--grid", action="store_true", help="also a grid of planted networks")
     parser.add_argument("--only", action="append", help="cases whose name holds this text")
     parser.add_argument("--no-peers", dest="peers", action="store_false")
+    parser.add_argument("--peer-seconds", type=float, help="leave out a peer that takes longer")
     parser.add_argument("--peer-jobs", type=int, default=1, help="peers at a time, a core each")
     parser.add_argument("--system-python", default="/usr/bin/python3", help="has graph-tool")
     parser.add_argument("--out", type=Path, help="a folder for results.json and the plot")
@@ -93,6 +103,8 @@ def main() -> None:
         results = measure(cases, Path(scratch), args)
     for table in (report.beside_graph_tool, report.beside_the_truth, report.ratios):
         print(table(results), end="\n\n")
+    if args.grid:
+        print(grid.table())
     if args.out:
         args.out.mkdir(parents=True, exist_ok=True)
         (args.out / "results.json").write_text(json.dumps(results, indent=1))

@@ -9,8 +9,7 @@ import numpy as np
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
-    import graph_tool as gt
-    import graph_tool.inference as gi
+    import graph_tool.all as gt
 
 SPARE_LEVELS = 3
 
@@ -23,11 +22,11 @@ def trace(job, seed):
     graph.add_edge_list(job["edges"], eprops=[layer])
     levels = [np.array(level) for level in job["levels"]]
     levels += [np.zeros(levels[-1].max() + 1, int)] + [np.zeros(1, int)] * SPARE_LEVELS
-    kind, options = gi.BlockState, {"deg_corr": True}
+    kind, options = gt.BlockState, {"deg_corr": True}
     if job["layers"] != "null":
-        kind = gi.LayeredBlockState
+        kind = gt.LayeredBlockState
         options |= {"ec": layer, "layers": job["layers"] == "independent"}
-    state = gi.NestedBlockState(graph, bs=levels, base_type=kind, state_args=options)
+    state = gt.NestedBlockState(graph, bs=levels, base_type=kind, state_args=options)
     lengths, spent = [], 0.0
     while spent < job["seconds"]:
         began = time.process_time()

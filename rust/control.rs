@@ -20,6 +20,7 @@ pub struct Control {
     pool: ThreadPool,
     deadline: Option<Instant>,
     stop_asked: AtomicBool,
+    still_gaining: AtomicBool,
     progress: Mutex<Option<Progress>>,
 }
 
@@ -30,6 +31,7 @@ impl Control {
             pool: ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build()?,
             deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)),
             stop_asked: AtomicBool::new(false),
+            still_gaining: AtomicBool::new(false),
             progress: Mutex::new(None),
         })
     }
@@ -45,6 +47,15 @@ impl Control {
 
     pub fn stopped(&self) -> bool {
         self.stop_asked.load(Relaxed) || self.deadline.is_some_and(|end| Instant::now() >= end)
+    }
+
+    pub fn note_still_gaining(&self) {
+        self.still_gaining.store(true, Relaxed);
+    }
+
+    /// Whether some search ended on its budget, and not because it gained no more.
+    pub fn still_gaining(&self) -> bool {
+        self.still_gaining.load(Relaxed)
     }
 
     /// The progress, to read or to replace.

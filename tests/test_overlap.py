@@ -76,10 +76,9 @@ def test_layers_are_evidence_for_overlap():
 def test_many_rare_mixtures_are_found_in_a_single_layer():
     truth = sbm.generate.overlapping_layers(nodes=400, edges=8_000, layers=8, overlap=0.1, seed=1)
     network, model = sbm.Network(truth.edges.drop("layer")), sbm.Model("null", False, True)
-    # One search gets there about every other time.
-    fit = sbm.fit(network, model, seed=1, restarts=5)
-    assert fit.n_groups == 8
-    assert fit.description_length <= planted_length(truth, model, network)
+    planted = planted_length(truth, model, network)
+    fits = [sbm.fit(network, model, seed=seed) for seed in range(10)]
+    assert sum(fit.n_groups == 8 and fit.description_length <= planted for fit in fits) >= 9
 
 
 @pytest.mark.parametrize("plain", PLAIN_MODELS, ids=model_id)

@@ -38,3 +38,39 @@ def test_a_search_ends_where_every_node_is_a_group():
     fit = sbm.fit(sbm.Network(edges, count="n"), seed=1, time_limit=60)
     assert fit.complete
     assert fit.n_groups == 2
+
+
+@pytest.mark.parametrize("layers", ["covariates", "independent"])
+@pytest.mark.parametrize(("nodes", "groups", "n_layers"), [(1000, 10, 30), (2000, 8, 50)])
+def test_groups_in_many_sparse_layers_are_found_on_every_seed(nodes, groups, n_layers, layers):
+    shape = {"nodes": nodes, "edges": 10 * nodes, "groups": groups, "layers": n_layers}
+    for seed in range(4):
+        truth, model = sbm.generate.planted(**shape, signal=0.7, seed=seed), sbm.Model(layers)
+        fit = sbm.fit(truth.network, model, effort=0.2, seed=seed)
+        planted = sbm.score(truth.network, truth.groups, model)
+        assert fit.description_length <= planted.description_length + 1e-6, seed
+
+
+@pytest.mark.parametrize(
+    "truth",
+    [
+        sbm.generate.planted(nodes=10_000, edges=100_000, seed=1),
+        sbm.generate.planted(nodes=1000, edges=10_000, groups=10, layers=30, signal=0.7, seed=1),
+        sbm.generate.regimes(nodes=400, edges=4_000, seed=1),
+    ],
+    ids=["large", "sparse layers", "searched bins"],
+)
+def test_a_poor_start_is_as_safe_as_none(truth):
+    network, quick = truth.network, {"effort": 0.1, "seed": 1}
+    poor = sbm.fit(network, n_groups=1, max_bins=1, **quick)
+    fresh, resumed = (sbm.fit(network, start=start, **quick) for start in (None, poor))
+    assert resumed.n_groups == fresh.n_groups == truth.groups["group"].n_unique()
+    assert resumed.description_length == pytest.approx(fresh.description_length, rel=1e-3)
+
+
+def test_a_search_that_was_still_gaining_says_so(shared_data, tmp_path):
+    fit = sbm.fit(sbm.read(shared_data / "arxiv.csv"), seed=1)
+    assert fit.description_length < 320_000
+    fit.save(tmp_path / "fit.layersbm")
+    assert "still gaining" in str(sbm.load(tmp_path / "fit.layersbm"))
+    assert "still gaining" not in str(sbm.fit(sbm.generate.planted(seed=1).network, seed=1))

@@ -14,8 +14,8 @@ class Case:
     quantiles: tuple[str, int] | None = None
     """A numeric column, and the number of equally filled bins to cut it into."""
     peer_best: float | None = None
-    """graph-tool 2.45's least description length over seeds 1 to 3, or seed 1 where it takes
-    minutes. It repeats exactly, so only its time is measured anew. None: too large for it."""
+    """graph-tool's least description length that is known: 2.45's over seeds 1 to 3, or 2.98's.
+    The run's own result counts if it is less. None: too large for it."""
     heuristics: tuple[str, ...] = ()
     seeds: int = 3
     quick: bool = False
@@ -55,6 +55,8 @@ CASES = [
     *_three_models("congress-terms", (17428.0, 15849.2, 15280.3), directed=True, quick=True),
     *_three_models("congress-years", (56108.1, 53652.4, 50587.5), directed=True),
     *_three_models("eu-air", (20880.2, 17500.8, 15215.5), quick=True),
+    Case("airport-pairs", "null", peer_best=65442.2),
+    Case("arxiv", "null", peer_best=368783.6),
     Case("arxiv", "covariates", peer_best=378273.9),
     Case("arxiv", peer_best=345815.9),
     Case("highschool-day1", quantiles=("t", 20), peer_best=44291.7),

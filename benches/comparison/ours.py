@@ -8,6 +8,7 @@ import resource
 import statistics
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import layersbm as sbm
@@ -69,5 +70,6 @@ def measure(case: Case, path: Path) -> dict:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", sbm.LayerSBMWarning)
     name, file = sys.argv[1:]
     print(json.dumps(measure(next(case for case in CASES if case.name == name), Path(file))))

@@ -3,7 +3,7 @@
 import statistics
 from pathlib import Path
 
-PEERS = {"graph-tool": "graph-tool 2.45", "infomap": "Infomap", "leiden": "Leiden"}
+PEERS = {"graph-tool": "graph-tool 2.98", "infomap": "Infomap", "leiden": "Leiden"}
 
 
 def markdown(header: list[str], rows: list[list[str]]) -> str:
@@ -21,11 +21,12 @@ def beside_graph_tool(results: dict[str, dict]) -> str:
         if ours["peer_best"] is None:
             continue
         worst, peer = max(ours["lengths"][:3]), ours.get("graph-tool")
+        best = min(ours["peer_best"], peer["description_length"]) if peer else ours["peer_best"]
         rows.append(
             [
                 name,
                 f"{worst:,.1f}",
-                f"{worst - ours['peer_best']:+,.1f}",
+                f"{worst - best:+,.1f}",
                 f"{ours['seconds']:.2f}",
                 f"{peer['seconds']:.1f}" if peer else "",
                 f"{speedup(ours):.0f}" if peer else "",

@@ -10,8 +10,8 @@ from layersbm.data.coded import Codes
 
 __version__: str
 TERMS: list[str]
-Asked: TypeAlias = tuple[int, int, float, int]
-"""The least and the greatest number of groups, the effort and the seed."""
+Asked: TypeAlias = tuple[int, int, float, int, bool]
+"""The least and the greatest number of groups, effort, seed, and whether to doubt the start."""
 
 class Graph:
     """A layered multigraph in canonical order, with parallel rows added up."""
@@ -47,6 +47,9 @@ class Control:
     @property
     def stopped(self) -> bool:
         """Whether `stop` was called or the time ran out."""
+    @property
+    def still_gaining(self) -> bool:
+        """Whether some search ended on its budget, and not because it gained no more."""
     def progress(self) -> tuple[float, int, float] | None:
         """The running search's share done, and its best number of groups and length."""
     def best(self) -> list[Codes] | None:

@@ -28,6 +28,11 @@ impl Control {
         self.0.stopped()
     }
 
+    #[getter]
+    fn still_gaining(&self) -> bool {
+        self.0.still_gaining()
+    }
+
     fn progress(&self) -> Option<(f64, usize, f64)> {
         self.0.progress().as_ref().map(|now| (now.share_done, now.n_groups, now.length))
     }

@@ -162,10 +162,13 @@ pub fn by_name(
 }
 
 /// The options of a search, which Python passes as a tuple.
-pub fn options(graph: &Graph, (least, most, effort, seed): Asked) -> PyResult<Options> {
+pub fn options(
+    graph: &Graph,
+    (least, most, effort, seed, doubts_start): Asked,
+) -> PyResult<Options> {
     require((1..=most.min(graph.0.n_nodes)).contains(&least), "impossible n_groups")?;
-    Ok(Options { range: GroupRange { least, most }, effort, seed })
+    Ok(Options { range: GroupRange { least, most }, effort, seed, doubts_start })
 }
 
-/// The least and the greatest number of groups, the effort and the seed.
-pub type Asked = (usize, usize, f64, u64);
+/// The least and the greatest number of groups, and the other `Options`.
+pub type Asked = (usize, usize, f64, u64, bool);

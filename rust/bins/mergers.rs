@@ -123,8 +123,17 @@ struct Pairs<'a, 'b> {
     labels: Vec<u32>,
     bins: Vec<Vec<u32>>,
     live: Vec<usize>,
-    /// The cost of each bin with each earlier one, and last by itself. Infinite off the shortlists.
-    joint: Vec<Vec<f64>>,
+    /// The cost of each bin by itself.
+    alone: Vec<f64>,
+    /// For each bin and each earlier one, the change if they merged. Infinite off the shortlists.
+    changes: Vec<Vec<Change>>,
+}
+
+#[derive(Clone, Copy)]
+struct Change {
+    nats: f64,
+    /// After a merger it is a hopeful guess, until it is the best and is worked out.
+    is_exact: bool,
 }
 
 impl<'a, 'b> Pairs<'a, 'b> {
@@ -134,50 +143,81 @@ impl<'a, 'b> Pairs<'a, 'b> {
         let bins: Vec<&[u32]> = (0..n_bins as u32).map(|bin| members.get(bin)).collect();
         let shortlists = Shortlists::new(scorer.increments, &bins);
         let lists: Vec<Vec<usize>> = bins.par_iter().map(|values| shortlists.of(values)).collect();
+        let work = |values: &&[u32]| {
+            values.iter().map(|&v| scorer.increments.entries(just(v)).len()).sum()
+        };
+        let sizes: Vec<usize> = bins.iter().map(work).collect();
+        // The smaller of two is added to the larger.
         let row = |a: usize| {
-            let is_listed = |b: usize| lists[a].contains(&b) || lists[b].contains(&a);
+            let is_listed = |&b: &usize| {
+                (sizes[b], b) < (sizes[a], a) && (lists[a].contains(&b) || lists[b].contains(&a))
+            };
             Bin::weigh(scorer, like, bins[a], |mut bin| {
-                let with = |b| if is_listed(b) { bin.with(bins[b]) } else { f64::INFINITY };
-                let mut row: Vec<f64> = (0..a).map(with).collect();
-                row.push(bin.alone());
-                row
+                (
+                    bin.alone(),
+                    (0..n_bins).filter(is_listed).map(|b| (b, bin.with(bins[b]))).collect(),
+                )
             })
         };
-        let joint = (0..n_bins).into_par_iter().map(row).collect();
+        let (alone, joint): (Vec<f64>, Vec<Vec<_>>) = (0..n_bins).into_par_iter().map(row).unzip();
+        let unlisted = Change { nats: f64::INFINITY, is_exact: true };
+        let mut changes: Vec<_> = (0..n_bins).map(|a| vec![unlisted; a]).collect();
+        for (a, row) in joint.into_iter().enumerate() {
+            row.into_iter().for_each(|(b, nats)| {
+                changes[a.max(b)][a.min(b)].nats = nats - alone[a] - alone[b]
+            });
+        }
         let bins = bins.iter().map(|values| values.to_vec()).collect();
-        Self { scorer, like, labels: start.to_vec(), bins, live: (0..n_bins).collect(), joint }
+        Self {
+            scorer,
+            like,
+            labels: start.to_vec(),
+            bins,
+            live: (0..n_bins).collect(),
+            alone,
+            changes,
+        }
     }
 
     /// The length with the prior, and without it.
     fn estimate(&self) -> (f64, f64) {
         let prior = &self.scorer.prior;
-        let nats: f64 = self.live.iter().map(|&bin| self.joint[bin][bin]).sum();
+        let nats: f64 = self.live.iter().map(|&bin| self.alone[bin]).sum();
         let sizes: f64 = self.live.iter().map(|&bin| prior.size(self.bins[bin].len())).sum();
         (nats + prior.count(self.live.len()), nats - sizes)
     }
 
+    /// The later and the earlier bin of the best merger.
+    fn best_pair(&mut self) -> Option<(usize, usize)> {
+        let Self { scorer, like, bins, live, alone, changes, .. } = self;
+        loop {
+            let pairs = (0..live.len()).flat_map(|i| live[..i].iter().map(move |&b| (i, b)));
+            let listed = pairs.map(|(i, b)| (changes[live[i]][b].nats, live[i], b));
+            let (_, a, b) =
+                listed.filter(|pair| pair.0.is_finite()).min_by(|x, y| x.0.total_cmp(&y.0))?;
+            if changes[a][b].is_exact || scorer.control.stopped() {
+                return Some((a, b));
+            }
+            let both = [&bins[a][..], &bins[b]].concat();
+            let nats = Bin::weigh(scorer, like, &both, |mut bin| bin.alone()) - alone[a] - alone[b];
+            changes[a][b] = Change { nats, is_exact: true };
+        }
+    }
+
     /// False if no pair is left.
     fn merge_best(&mut self) -> bool {
-        let Self { scorer, like, labels, bins, live, joint } = self;
-        let pairs = (0..live.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-        let best = (pairs.map(|(i, j)| (live[i], live[j])))
-            .map(|(a, b)| (joint[a][b] - joint[a][a] - joint[b][b], a, b))
-            .filter(|pair| pair.0.is_finite())
-            .min_by(|x, y| x.0.total_cmp(&y.0));
-        let Some((_, gone, kept)) = best else { return false };
+        let Some((gone, kept)) = self.best_pair() else { return false };
+        let Self { labels, bins, live, alone, changes, .. } = self;
         let moved = std::mem::take(&mut bins[gone]);
         moved.iter().for_each(|&value| labels[value as usize] = kept as u32);
         bins[kept].extend(moved);
+        alone[kept] += alone[gone] + changes[gone][kept].nats;
         live.retain(|&bin| bin != gone);
-        Bin::weigh(scorer, like, &bins[kept], |mut bin| {
-            for &other in live.iter().filter(|&&other| other != kept) {
-                let is_listed = |with: usize| joint[other.max(with)][other.min(with)].is_finite();
-                if is_listed(kept) || is_listed(gone) {
-                    joint[other.max(kept)][other.min(kept)] = bin.with(&bins[other]);
-                }
-            }
-            joint[kept][kept] = bin.alone();
-        });
+        for &other in live.iter().filter(|&&other| other != kept) {
+            let [x, y] = [kept, gone].map(|bin| changes[other.max(bin)][other.min(bin)].nats);
+            changes[other.max(kept)][other.min(kept)] =
+                Change { nats: x.min(y).min(x + y), is_exact: false };
+        }
         true
     }
 }

@@ -5,7 +5,7 @@ use super::scorer::just;
 use crate::math::ln;
 
 /// Lists are as long as this much work allows.
-const WORK: usize = 1 << 21;
+const WORK: usize = 1 << 19;
 const SHORTEST: usize = 6;
 /// Counters share so many slots.
 const SLOTS: usize = 4096;

@@ -2,7 +2,7 @@
 
 use super::apart::fit_apart;
 use super::bundling::{Bundled, Grain, Setting};
-use super::collective::{deal_out_groups, dissolve_mixtures, move_edges};
+use super::collective::{deal_out_groups, dissolve_a_group, dissolve_mixtures, move_edges};
 use super::labelling::Labelling;
 use crate::control::Control;
 use crate::graph::n_labels;
@@ -26,6 +26,8 @@ pub enum Perturbation {
     DealOut(Grain),
     /// The same, after some of the groups have been merged.
     Coarsen(Grain),
+    /// One small group goes, and its ends find other groups.
+    Dissolve,
     /// Groups are split and merged.
     MergeSplit(Grain),
 }
@@ -86,8 +88,12 @@ impl Attempt<'_> {
         match perturbation {
             Perturbation::Apart => {
                 let n_spans = n_labels(self.setting.bin_of_layer).min(MOST_SPANS);
-                let options =
-                    Options { range: GroupRange::ANY, effort: 0.05, seed: self.rng.u64(..) };
+                let options = Options {
+                    range: GroupRange::ANY,
+                    effort: 0.05,
+                    seed: self.rng.u64(..),
+                    doubts_start: false,
+                };
                 self.labelling = fit_apart(self.setting, n_spans, &options, self.control);
                 self.stage(Grain::BIN, Grain::BIN, penalty, |optimiser, keys| {
                     optimiser.tend_hierarchy();
@@ -109,6 +115,15 @@ impl Attempt<'_> {
                 });
                 self.deal_out(grain, penalty);
                 grain
+            }
+            Perturbation::Dissolve => {
+                self.stage(Grain::Whole, Grain::Whole, penalty, |optimiser, _| {
+                    dissolve_a_group(optimiser)
+                });
+                self.stage(Grain::Neighbour, Grain::Neighbour, penalty, |optimiser, _| {
+                    loosen(optimiser)
+                });
+                Grain::Neighbour
             }
             Perturbation::DealOut(grain) => {
                 self.deal_out(grain, penalty);

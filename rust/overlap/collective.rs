@@ -140,6 +140,22 @@ pub fn deal_out_groups(optimiser: &mut Optimiser, keys: &[u32]) {
     }
 }
 
+/// Empties one of the two smallest groups, or makes the best merger, whatever it costs.
+pub fn dissolve_a_group(optimiser: &mut Optimiser) {
+    let mut groups = optimiser.groups();
+    if groups.len() < 2 || optimiser.rng.bool() {
+        return optimiser.merge_down_to(groups.len().max(2) - 1);
+    }
+    groups.sort_by_key(|&group| optimiser.state.size(group));
+    let group = groups.remove(usize::from(optimiser.rng.u8(..3) == 0));
+    optimiser.refresh_table();
+    for bundle in optimiser.items_in(&[group]) {
+        if let Some(to) = optimiser.partner(&[bundle], 0.0, None) {
+            optimiser.shift(&[bundle], to);
+        }
+    }
+}
+
 /// Offers both ends of each edge within a group another group that their nodes share.
 pub fn move_edges(optimiser: &mut Optimiser) {
     let bundles = counts(optimiser).bundles;

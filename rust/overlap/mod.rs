@@ -29,7 +29,7 @@ pub fn score(setting: &Setting, labelling: &Labelling) -> (Terms, Objective) {
 }
 
 /// The search ends after this many rounds without a gain of a nat, at effort 1.
-const PATIENCE: f64 = 8.0;
+const PATIENCE: f64 = 12.0;
 /// Beyond its budget, the search goes on while each round gains this share of the length.
 const FAST_FALL: f64 = 1e-3;
 
@@ -42,12 +42,12 @@ pub fn search(
     options: &Options,
     control: &Control,
 ) -> Labelling {
-    let Options { range, effort, seed } = *options;
+    let Options { range, effort, seed, .. } = *options;
     let is_allowed = range.contains(start.n_groups());
     let mut length = if is_allowed { score(setting, &start).0.total() } else { f64::INFINITY };
     let (mut best, mut work, mut n_idle) = (start, 0, 0);
     let size = (setting.graph.edges.len() + setting.graph.n_nodes) as f64;
-    let budget = effort * (2e4 * size).min(2e6 * size.sqrt()).max(1e3 * size);
+    let budget = effort * (4e4 * size).min(3e6 * size.sqrt()).max(1e3 * size);
     for round in 0.. {
         let share_done = (work as f64 / budget).min(0.99);
         let (n_groups, levels) = (best.n_groups(), Arc::new(best.levels.clone()));
@@ -84,6 +84,7 @@ fn perturbation(number: u64, attempt: &mut Attempt) -> Perturbation {
     let grain = if number < 4 && has_bins { Grain::BIN } else { attempt.any_grain() };
     match number % 6 {
         1 if has_bins && number % 24 == 1 => Perturbation::Apart,
+        3 if number > 6 => Perturbation::Dissolve,
         0 => Perturbation::DealOut(grain),
         1 | 3 => Perturbation::Coarsen(grain),
         2 => Perturbation::Loosen(grain),

@@ -10,13 +10,17 @@ use super::vectors::{LANES, Term, add_rows, position_of_greatest};
 use crate::control::Control;
 use crate::graph::{Adjacency, Link, prefetch};
 use crate::math::random::{Rng, mix, signed_unit};
+use multiversion::multiversion;
 use rayon::prelude::*;
 
-type Vector = [f32; LANES];
+/// The leading eigenvectors that one block follows.
+const WIDTH: usize = 16;
 
-/// One cache line holds all that a step needs of a node.
+type Vector = [f32; WIDTH];
+
+/// All that a step needs of a node, in two cache lines.
 #[derive(Clone, Copy, Default)]
-#[repr(align(64))]
+#[repr(align(128))]
 struct Point {
     now: Vector,
     next: Vector,
@@ -43,9 +47,10 @@ fn n_rounds(adjacency: &Adjacency) -> usize {
     (links / (1 + adjacency.n_links())).clamp(least, most)
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
     let random =
-        |item: usize| std::array::from_fn(|lane| signed_unit(key, (item * LANES + lane) as u64));
+        |item: usize| std::array::from_fn(|lane| signed_unit(key, (item * WIDTH + lane) as u64));
     let mut points: Vec<Point> = (0..adjacency.n_items())
         .map(|item| Point { now: random(item), ..Point::default() })
         .collect();
@@ -61,7 +66,8 @@ fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
                     .row(item + 2)
                     .iter()
                     .take(64)
-                    .for_each(|link| prefetch(&points[link.other as usize]));
+                    .map(|link| &points[link.other as usize])
+                    .for_each(|point| _ = (prefetch(&point.now), prefetch(&point.next)));
             }
             let is_together = |a: &Link, b: &Link| a.channel == b.channel;
             for links in adjacency.row(item).chunk_by(is_together).filter(|links| links.len() > 1) {
@@ -78,13 +84,13 @@ fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
     // Lanes that hold structure grow faster than those that hold noise, and should weigh more.
     // The first grows fastest of all, but mostly tells the degrees.
     growth[0] = growth[1];
-    let weights = growth.map(|factor| factor * factor / (growth[0] * growth[0] + 1e-30));
+    let weights = growth.map(|factor| (factor / (growth[0] + 1e-30)).powi(2));
     let weighted = |point: &Point| std::array::from_fn(|lane| point.now[lane] * weights[lane]);
     points.iter().map(weighted).collect()
 }
 
 /// Gives each of a node's neighbours the others' vectors, and never its own back.
-#[inline]
+#[inline(always)]
 fn spread(links: &[Link], points: &mut [Point]) {
     let mut sum = Vector::default();
     for link in links {
@@ -100,10 +106,11 @@ fn spread(links: &[Link], points: &mut [Point]) {
 
 /// Makes the lanes orthonormal, so that they do not all become the leading eigenvector.
 /// Returns what each was divided by.
+#[inline(always)]
 fn whiten(points: &mut [Point]) -> Vector {
-    let mut gram = [[0.0f64; LANES]; LANES];
+    let mut gram = [[0.0f64; WIDTH]; WIDTH];
     for chunk in points.chunks(256) {
-        let mut partial = [Vector::default(); LANES];
+        let mut partial = [Vector::default(); WIDTH];
         for point in chunk {
             for (row, x) in partial.iter_mut().zip(point.now) {
                 *row = std::array::from_fn(|lane| row[lane] + x * point.now[lane]);
@@ -114,13 +121,13 @@ fn whiten(points: &mut [Point]) -> Vector {
         }
     }
     // Gram-Schmidt on the coefficients: `basis[new][old]`.
-    let mut basis = [[0.0f64; LANES]; LANES];
+    let mut basis = [[0.0f64; WIDTH]; WIDTH];
     let mut norms = Vector::default();
-    let product = |a: &[f64; LANES], b: &[f64; LANES]| -> f64 {
-        (0..LANES).map(|i| a[i] * (0..LANES).map(|j| gram[i][j] * b[j]).sum::<f64>()).sum()
+    let product = |a: &[f64; WIDTH], b: &[f64; WIDTH]| -> f64 {
+        (0..WIDTH).map(|i| a[i] * (0..WIDTH).map(|j| gram[i][j] * b[j]).sum::<f64>()).sum()
     };
-    for new in 0..LANES {
-        let mut lane: [f64; LANES] = std::array::from_fn(|old| f64::from(old == new));
+    for new in 0..WIDTH {
+        let mut lane: [f64; WIDTH] = std::array::from_fn(|old| f64::from(old == new));
         for earlier in &basis[..new] {
             let overlap = product(&lane, earlier);
             lane = std::array::from_fn(|old| lane[old] - overlap * earlier[old]);
@@ -128,7 +135,7 @@ fn whiten(points: &mut [Point]) -> Vector {
         let norm = (product(&lane, &lane).max(0.0) + 1e-5 * gram[new][new] + 1e-30).sqrt();
         (basis[new], norms[new]) = (lane.map(|x| x / norm), norm as f32);
     }
-    let columns: [Vector; LANES] = std::array::from_fn(|old| basis.map(|lane| lane[old] as f32));
+    let columns: [Vector; WIDTH] = std::array::from_fn(|old| basis.map(|lane| lane[old] as f32));
     for point in points {
         point.now = (columns.iter().zip(point.now)).fold(Vector::default(), |sum, (column, x)| {
             std::array::from_fn(|lane| sum[lane] + x * column[lane])
@@ -144,7 +151,7 @@ fn k_means(blocks: &[Vec<Vector>], n_centres: usize, control: &Control, rng: &mu
     let coordinates = |item: u32| blocks.iter().flat_map(move |block| block[item as usize]);
     // By (coordinate, centre), for the clusters of `items` that `labels` gives.
     let centres_of = |items: &[u32], labels: &[u32]| {
-        let mut centres = vec![0.0f32; blocks.len() * LANES * width];
+        let mut centres = vec![0.0f32; blocks.len() * WIDTH * width];
         for (&item, &label) in items.iter().zip(labels) {
             let norm = coordinates(item).map(|x| x * x).sum::<f32>().sqrt() + 1e-20;
             let centre = centres[label as usize..].iter_mut().step_by(width);

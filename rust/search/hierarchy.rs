@@ -40,7 +40,7 @@ impl Optimiser<'_> {
             above.make_room(2);
             above.settle(TUNING.sweeps.short);
             above.merge_while_it_pays();
-            above.try_merge_splits(1 + above.state.n_groups() / 2);
+            above.try_merge_splits(1 + (above.state.n_groups() / 2).min(TUNING.upper_trials));
             above.tend_hierarchy();
         });
     }

@@ -60,7 +60,8 @@ impl Kick {
 impl Optimiser<'_> {
     /// Goes down to a local minimum of moves, merges and the hierarchy.
     pub fn descend(&mut self) {
-        for round in 0..TUNING.sweeps.short {
+        let is_dear = self.state.n_groups() >= TUNING.many_groups;
+        for round in 0..if is_dear { 1 } else { TUNING.sweeps.short } {
             let has_merged = self.merge_while_it_pays();
             self.make_room(1);
             self.settle(TUNING.sweeps.descent);
@@ -74,14 +75,15 @@ impl Optimiser<'_> {
     }
 
     /// Kicks and descends, and goes back unless the length is then below its old value plus
-    /// `allowance`.
-    pub fn try_kick(&mut self, kick: Kick, allowance: f64) {
+    /// `allowance`. Returns the change that the kick made.
+    pub fn try_kick(&mut self, kick: Kick, allowance: f64) -> f64 {
         let before = self.state.clone();
         self.kick(kick);
-        let is_better = self.state.length() < before.length() + allowance - NEGLIGIBLE;
-        if !is_better || !self.range.contains(self.state.n_groups()) {
+        let change = self.state.length() - before.length();
+        if change >= allowance - NEGLIGIBLE || !self.range.contains(self.state.n_groups()) {
             self.set_state(before);
         }
+        change
     }
 
     fn kick(&mut self, kick: Kick) {
@@ -100,8 +102,12 @@ impl Optimiser<'_> {
                 }
                 self.reset(&partitions, n_groups);
                 self.split(&self.groups(), guess, TUNING.sweeps.short);
-                if deepens || self.rng.bool() {
+                if !self.has_great_groups() && (deepens || self.rng.bool()) {
                     self.settle(TUNING.sweeps.brief);
+                    // Small groups are hemmed in by their neighbours' accidents.
+                    if self.state.n_groups() * TUNING.small_group > self.state.items.len() {
+                        self.cool(&self.all_items(), 1.0, TUNING.sweeps.short);
+                    }
                     self.tend_hierarchy();
                 }
             }
@@ -126,6 +132,10 @@ impl Optimiser<'_> {
         }
         self.enter_range();
         self.descend();
+    }
+
+    pub fn has_great_groups(&self) -> bool {
+        self.state.n_groups() * TUNING.great_group < self.state.items.len()
     }
 
     fn heat(&mut self) {

@@ -1,5 +1,7 @@
 //! The search for the shortest description.
 
+mod bisection;
+mod budget;
 mod embedding;
 mod hierarchy;
 mod kick;
@@ -26,6 +28,7 @@ use crate::control::{Control, Progress};
 use crate::math::NEGLIGIBLE;
 use crate::math::random::stream;
 use crate::state::{Items, Partitions, State};
+use budget::{Budget, Outlook};
 use rayon::prelude::*;
 use replica::Replica;
 use start::{Problem, Start};
@@ -35,6 +38,8 @@ pub struct Options {
     pub range: GroupRange,
     pub effort: f64,
     pub seed: u64,
+    /// Whether a start may be poor, so that a fresh one must be tried beside it.
+    pub doubts_start: bool,
 }
 
 /// The best groups and hierarchy found, which are never worse than a `start` within the range.
@@ -47,8 +52,7 @@ pub fn search<'a>(
     options: &Options,
     control: &'a Control,
 ) -> Partitions {
-    let plan = Plan::new(items);
-    let budget = options.effort * plan.budget;
+    let mut budget = Budget::new(items, options.effort);
     let problem = Problem { items, range: options.range, control };
     let mut best = Best::new(problem, start);
     best.publish(0.0);
@@ -56,35 +60,47 @@ pub fn search<'a>(
         return best.state.partitions();
     }
 
+    let may_restart = start.is_none() || options.doubts_start;
     let begin = |replica: usize| {
-        let rng = stream(options.seed, replica as u64);
-        Replica::new(match start {
-            Some(start) => problem.resume(start, rng),
-            None => problem.start(Start::nth(items, replica), rng),
-        })
+        let rng = |number: usize| stream(options.seed, number as u64);
+        let fresh = || problem.start(Start::nth(items, replica), rng(replica));
+        let Some(start) = start else { return Replica::new(fresh()) };
+        let resumed = problem.resume(start, rng(replica + budget.n_replicas));
+        let fresh = options.doubts_start.then(fresh);
+        let better = fresh.filter(|fresh| fresh.state.length() < resumed.state.length());
+        Replica::new(better.unwrap_or(resumed))
     };
-    let mut replicas: Vec<Replica> = (0..plan.n_replicas).into_par_iter().map(begin).collect();
-    let (mut n_starts, mut work_before) = (replicas.len(), f64::INFINITY);
+    let mut replicas: Vec<Replica> = (0..budget.n_replicas).into_par_iter().map(begin).collect();
+    let mut n_starts = replicas.len();
     loop {
         replicas.iter().for_each(|replica| best.offer(&replica.optimiser.state));
         let work = replicas.iter().map(|replica| replica.optimiser.work()).sum::<u64>() as f64;
-        best.publish(work / budget);
-        // One kick to a large network is long, so none is begun that would mostly be over budget.
-        let is_spent = work + (work - work_before).max(0.0) * TUNING.round_growth >= budget;
-        work_before = work;
-        // A first look may end while the groups still multiply, but no other search.
-        let must_grow = options.effort >= 1.0 && replicas.iter().all(|replica| replica.is_unripe);
-        if control.stopped() || is_spent && !must_grow {
+        best.publish(budget.share_done(work));
+        // Faint groups may have escaped both, so one group is never agreed on.
+        let length = best.state.length();
+        let is_confirmed = replicas.len() > 1
+            && best.state.n_groups() > 1
+            && replicas.iter().all(|r| r.confirms(length));
+        let outlook = match is_confirmed && replicas.iter().all(Replica::is_idle) {
+            true => Outlook::Agreed,
+            false if replicas.iter().all(Replica::is_growing) => Outlook::Growing,
+            false => Outlook::Open,
+        };
+        if control.stopped() || budget.is_spent(work, length, outlook) {
+            if budget.is_gaining && options.effort >= 1.0 {
+                control.note_still_gaining();
+            }
             return best.state.partitions();
         }
 
         // The leader keeps its place while another replica can begin afresh.
         let length = |replica: &usize| replicas[*replica].optimiser.state.length();
         let leader = (0..replicas.len()).min_by(|a, b| length(a).total_cmp(&length(b)));
-        let may_restart =
-            |index| start.is_none() && (plan.n_replicas == 1 || Some(index) != leader);
+        let may_restart = |index| {
+            may_restart && !is_confirmed && (budget.n_replicas == 1 || Some(index) != leader)
+        };
         let furthest = replicas.iter().map(|replica| replica.optimiser.work()).max().unwrap_or(0);
-        let until = furthest + plan.round_after(work);
+        let until = furthest + budget.round_after(work);
         let run = |(index, replica): (usize, &mut Replica<'a>)| {
             let restart = || Start::nth(items, n_starts + index);
             replica.review(&best.state, may_restart(index).then_some(restart));
@@ -93,38 +109,6 @@ pub fn search<'a>(
         let found: Vec<State> = replicas.par_iter_mut().enumerate().map(run).collect();
         n_starts += 1;
         found.iter().for_each(|state| best.offer(state));
-    }
-}
-
-/// How much to do at effort 1.
-struct Plan {
-    /// In the units of `Optimiser::work`.
-    budget: f64,
-    n_replicas: usize,
-}
-
-impl Plan {
-    fn new(items: &Items) -> Self {
-        let size = (items.adjacency.n_links() + items.len()) as f64;
-        let layers =
-            if items.adjacency.channels.n_bins > 1 { 1.0 } else { TUNING.smooth_shares[0] };
-        let levels = if items.objective.nested { 1.0 } else { TUNING.smooth_shares[1] };
-        let small = (size * size * TUNING.small_budget[0] + TUNING.small_budget[1] * size)
-            .min(TUNING.small_budget[2]);
-        let large = (size * (TUNING.large_budget[0] + size / TUNING.large_budget[0]))
-            .min(TUNING.large_budget[1] * size.sqrt())
-            * layers;
-        let budget = (small + large.max(small)) * levels;
-        Self { budget, n_replicas: if size > TUNING.one_replica_size { 1 } else { 2 } }
-    }
-
-    /// The work of each replica before they next compare their states. Rounds grow longer, since
-    /// replicas wait for each other at the end of each.
-    fn round_after(&self, work: f64) -> u64 {
-        let longest =
-            self.budget / if self.n_replicas == 1 { TUNING.rounds[0] } else { TUNING.rounds[1] };
-        1 + (work * TUNING.round_growth).max(self.budget / TUNING.rounds[0]).min(longest) as u64
-            / self.n_replicas as u64
     }
 }
 

@@ -8,7 +8,7 @@ use super::TUNING;
 use super::vectors::{LANES, Term, add_rows, position_of_greatest, rough_ln, take_logarithms};
 use crate::graph::Link;
 use crate::objective::{edges, hierarchy};
-use crate::state::{ALONG, KindCount, Level, Members, Move, State, least_share};
+use crate::state::{ALONG, Level, Members, Move, State, least_share};
 use rayon::prelude::*;
 
 pub struct ProposalTable {
@@ -57,7 +57,7 @@ impl ProposalTable {
         if n_cells > (per_link * adjacency.n_links()).clamp(least, most) {
             return None;
         }
-        let work = (n_link_rows * width / 3 + 4 * n_kinds * state.n_groups()) as u64;
+        let work = (n_link_rows * width / 3 + 2 * n_kinds * state.n_groups()) as u64;
         let mut table = Self { width, n_slots, table: vec![0.0; n_cells], n_link_rows, work };
         let ln_totals = table.fill_link_rows(state);
         table.fill_other_rows(state, &ln_totals);
@@ -119,18 +119,20 @@ impl ProposalTable {
             joining[column] = -(growing + nodes.resizing(group, size, 1)) as f32;
         }
         let Members::Nodes(nodes) = state.members() else { return };
-        let fill = |(kind, row): (usize, &mut [f32])| {
-            let degree = nodes.degrees.kinds[kind];
-            let joiner = [KindCount { kind: kind as u32, nodes: 1 }];
+        let (kinds, share) = (&nodes.degrees.kinds, least_share(&state.items.adjacency));
+        let mut costs = vec![0.0; self.n_slots * kinds.len()];
+        let by_group = costs.par_chunks_mut(kinds.len().max(1)).with_min_len(share).enumerate();
+        by_group.filter(|(group, _)| state.size(*group as u32) > 0).for_each(|(group, costs)| {
+            nodes.joining(group as u32, state.size(group as u32), costs);
+        });
+        for (kind, (degree, row)) in kinds.iter().zip(by_kind.chunks_mut(width)).enumerate() {
             let channel = (channels.outward(degree.scope) + degree.side) as usize;
-            for group in state.levels()[0].groups() {
-                let cost = nodes.cells_change(group, state.size(group) + 1, 1, &joiner) as f32;
-                let ln_total = ln_totals[channel * width + group as usize];
-                row[group as usize] = degree.ends as f32 * ln_total - cost;
+            let ln_totals = ln_totals[channel * width..].iter();
+            let costs = costs[kind..].iter().step_by(kinds.len());
+            for (gain, (ln_total, cost)) in row.iter_mut().zip(ln_totals.zip(costs)) {
+                *gain = degree.ends as f32 * ln_total - cost;
             }
-        };
-        let share = least_share(&state.items.adjacency);
-        by_kind.par_chunks_mut(width).with_min_len(share).enumerate().for_each(fill);
+        }
     }
 
     /// Ranks every group but the move's own.

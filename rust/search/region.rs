@@ -98,6 +98,8 @@ impl Optimiser<'_> {
         self.make_room(1);
         self.cool(&items, TUNING.region_heat[1], TUNING.sweeps.thorough);
         self.settle_among(&items, Offer::Any, TUNING.sweeps.short);
-        self.descend();
+        if self.state.n_groups() < TUNING.many_groups {
+            self.descend();
+        }
     }
 }

@@ -9,22 +9,32 @@ use super::start::{Problem, Start};
 use crate::state::State;
 
 /// How to split all groups at once, for as long as each way gains much.
-const GROWTH: &[Guess] = &[Guess::Any, Guess::Degree];
+fn growth(optimiser: &Optimiser) -> &'static [Guess] {
+    // With histograms in each bin, a great group gains most by parting its hubs from the rest.
+    let objective = optimiser.state.objective();
+    let has_bins =
+        optimiser.state.items.adjacency.channels.n_bins > 1 && objective.scopes_are_bins();
+    match optimiser.has_great_groups() && has_bins && objective.counts_histograms() {
+        true => &[Guess::Degree, Guess::Any],
+        false => &[Guess::Any, Guess::Degree],
+    }
+}
 
 pub struct Replica<'a> {
     pub optimiser: Optimiser<'a>,
     /// Each kick, and the work that it has been charged. The least charged goes next.
     charges: Vec<(Kick, f64)>,
-    /// What is left of `GROWTH`.
+    /// What is left of `growth`.
     growth: &'static [Guess],
-    /// Whether the groups are still so few that splitting them all gains much.
-    pub is_unripe: bool,
+    /// Whether its state owes nothing to another replica's.
+    pub is_independent: bool,
     /// Whether it has begun afresh, and is left to catch up for as long as it gains.
     is_exploring: bool,
     began_work: u64,
     /// The shortest length of late, and the work when it was reached.
     record: f64,
     record_work: u64,
+    n_idle: usize,
 }
 
 impl<'a> Replica<'a> {
@@ -37,14 +47,29 @@ impl<'a> Replica<'a> {
             charges: kicks
                 .map(|kick| (kick, if kick == Kick::Above { 0.0 } else { head_start }))
                 .collect(),
-            growth: GROWTH,
-            is_unripe: true,
+            growth: growth(&optimiser),
+            is_independent: true,
             is_exploring: false,
             began_work: 0,
+            n_idle: 0,
             record: optimiser.state.length(),
             record_work: optimiser.work(),
             optimiser,
         }
+    }
+
+    pub fn is_growing(&self) -> bool {
+        !self.growth.is_empty()
+    }
+
+    /// Whether it has come to this length by itself.
+    pub fn confirms(&self, length: f64) -> bool {
+        self.is_independent && self.record < length + TUNING.agreement.0
+    }
+
+    /// Whether the last few kicks to the groups have gained nothing.
+    pub fn is_idle(&self) -> bool {
+        self.n_idle >= TUNING.agreement.1
     }
 
     /// Decides whether to carry on, to take up `best`, or to begin afresh from `restart`.
@@ -57,11 +82,13 @@ impl<'a> Replica<'a> {
             let Optimiser { range, control, .. } = self.optimiser;
             let fresh = Problem { items: best.items, range, control }.start(restart(), rng);
             (self.began_work, self.growth, self.is_exploring) =
-                (self.optimiser.work(), GROWTH, true);
+                (self.optimiser.work(), growth(&fresh), true);
+            self.is_independent = true;
             self.optimiser.add_work(fresh.work());
             self.take_up(fresh.state);
         } else if if self.is_exploring { is_stale } else { lags && self.growth.is_empty() } {
             self.is_exploring = false;
+            self.is_independent = false;
             self.take_up(best.clone());
         }
     }
@@ -86,11 +113,9 @@ impl<'a> Replica<'a> {
         let nested = self.optimiser.state.items.objective.nested;
         self.optimiser
             .try_kick(if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) }, 0.0);
-        if self.optimiser.state.length() >= TUNING.growth[0] * length {
+        if self.optimiser.state.length() >= TUNING.growth * length {
             self.growth = &self.growth[1..];
         }
-        self.is_unripe &=
-            !self.growth.is_empty() && self.optimiser.state.length() < TUNING.growth[1] * length;
         self.set_record();
     }
 
@@ -101,14 +126,17 @@ impl<'a> Replica<'a> {
         let optimiser = &mut self.optimiser;
         let (work_before, allowance) =
             (optimiser.work(), TUNING.slack * logistic(&mut optimiser.rng).abs());
-        optimiser.try_kick(*kick, allowance);
+        let change = optimiser.try_kick(*kick, allowance);
         // Even a kick that finds nothing to do must use up the budget.
         optimiser.add_work(100);
         let gain = (self.record - optimiser.state.length()).max(0.0);
         let discount =
             1.0 + (gain / (1.0 + TUNING.reward[0] * self.record)).sqrt().min(TUNING.reward[1]);
+        let [nats, share, wait] = TUNING.futility;
+        let discount = if change > nats + share * self.record { 1.0 / wait } else { discount };
         *charge +=
             (optimiser.work() - work_before) as f64 / (kick.share(&optimiser.state) * discount);
+        self.n_idle += usize::from(!matches!(kick, Kick::Above | Kick::Rebuild));
         if gain > TUNING.reward[2] {
             self.set_record();
         }
@@ -120,6 +148,7 @@ impl<'a> Replica<'a> {
     }
 
     fn set_record(&mut self) {
+        self.n_idle = 0;
         (self.record, self.record_work) = (self.optimiser.state.length(), self.optimiser.work());
     }
 }

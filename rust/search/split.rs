@@ -24,6 +24,8 @@ pub enum Guess {
     Near,
     /// Those that share neighbours with some member.
     Sharing,
+    /// Those on one side of a spectral bisection.
+    Spectral,
 }
 
 impl Optimiser<'_> {
@@ -84,7 +86,8 @@ pub fn guess_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -
     let group_of = |link: &Link| state.labels()[link.other as usize];
     match guess {
         Guess::Any => {
-            let guess = pick(rng, TUNING.guesses);
+            let is_spectral = n_members >= TUNING.spectral.0 && rng.f64() < TUNING.spectral.1;
+            let guess = if is_spectral { Guess::Spectral } else { pick(rng, TUNING.guesses) };
             guess_part(state, members, guess, rng)
         }
         Guess::Profile => {
@@ -102,6 +105,12 @@ pub fn guess_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -
                 |link: &Link| link.channel == model.channel && group_of(link) == group_of(&model);
             foremost(state, members, some, |row| mean(row, |link| f32::from(is_alike(link))))
         }
+        Guess::Spectral => {
+            let scores = super::bisection::scores(state, members, rng);
+            let n_above = scores.iter().filter(|&&score| score > 0.0).count();
+            let n = n_above.clamp(1, n_members - 1);
+            highest(scores.into_iter().zip(members.iter().copied()).collect(), n)
+        }
         Guess::Near => ball(state, members, if rng.bool() { half } else { some }, false, rng),
         Guess::Sharing => ball(state, members, some, true, rng),
     }
@@ -117,7 +126,10 @@ fn mean(row: &[Link], value: impl Fn(&Link) -> f32) -> f32 {
 /// The `n` members whose rows rank highest.
 fn foremost(state: &State, members: &[u32], n: usize, rank: impl Fn(&[Link]) -> f32) -> Vec<u32> {
     let ranked = |&item: &u32| (rank(state.items.adjacency.row(item)), item);
-    let mut ranked: Vec<(f32, u32)> = members.iter().map(ranked).collect();
+    highest(members.iter().map(ranked).collect(), n)
+}
+
+fn highest(mut ranked: Vec<(f32, u32)>, n: usize) -> Vec<u32> {
     ranked.select_nth_unstable_by(n, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
     let mut part: Vec<u32> = ranked[..n].iter().map(|&(_, item)| item).collect();
     part.sort_unstable();

@@ -12,23 +12,19 @@ use crate::state::{Items, Partitions, is_large};
 pub enum Start {
     Singletons,
     /// An embedding that keeps the channels apart, which sees groups that only the layers show.
-    Layered,
-    /// The same without the layers, which sees groups even if the layers are many and sparse.
-    Collapsed,
-    /// As `Layered`, with so few groups that noise cannot drown a faint structure.
+    /// Where layers are many and sparse, one without them is tried too.
+    Embedded,
+    /// As `Embedded`, with so few groups that noise cannot drown a faint structure.
     Coarse,
 }
 
 impl Start {
     /// The likeliest start for these items comes first, and the others take turns after it.
     pub fn nth(items: &Items, n: usize) -> Self {
-        use Start::{Coarse, Collapsed, Layered, Singletons};
-        let adjacency = &items.adjacency;
-        let turns: &[Self] = match (is_large(adjacency), adjacency.are_layers_sparse()) {
-            (false, false) => &[Singletons, Layered, Singletons, Coarse],
-            (false, true) => &[Singletons, Collapsed, Layered, Layered],
-            (true, false) => &[Layered, Coarse],
-            (true, true) => &[Collapsed, Coarse, Layered],
+        use Start::{Coarse, Embedded, Singletons};
+        let turns: &[Self] = match is_large(&items.adjacency) {
+            false => &[Singletons, Embedded, Singletons, Coarse],
+            true => &[Embedded, Coarse],
         };
         turns[n % turns.len()]
     }
@@ -71,28 +67,34 @@ impl<'a> Problem<'a> {
     }
 
     /// Many small groups.
-    fn first_guess(self, start: Start, rng: Rng) -> Optimiser<'a> {
+    fn first_guess(self, start: Start, mut rng: Rng) -> Optimiser<'a> {
         let (Self { items, control, .. }, n_groups) = (self, first_n_groups(self.items));
         // Degrees in each of many sparse layers cost so much that half-found groups dissolve.
         let must_pool = items.objective.scopes_are_bins() && items.adjacency.are_layers_sparse();
-        match start {
-            _ if must_pool && start != Start::Singletons => {
-                let items = &items.simplified(items.adjacency.clone());
-                self.taking_over(Problem { items, ..self }.start(start, rng))
-            }
-            _ if start == Start::Singletons || n_groups >= items.len() / 2 => {
-                Optimiser::new(items, &[(0..items.len() as u32).collect()], control, rng)
-            }
-            Start::Coarse => self.embedded(TUNING.coarse.0 + n_groups / TUNING.coarse.1, rng),
-            Start::Collapsed => {
-                let items = &items.simplified(items.adjacency.collapsed());
-                let mut guess = Problem { items, ..self }.embedded(n_groups, rng);
-                guess.merge_down_to(self.range.most);
-                guess.settle(TUNING.sweeps.adapting);
-                self.taking_over(guess)
-            }
-            _ => self.embedded(n_groups, rng),
+        if must_pool && start != Start::Singletons {
+            let items = &items.simplified(items.adjacency.clone());
+            return self.taking_over(Problem { items, ..self }.start(start, rng));
         }
+        if start == Start::Singletons || n_groups >= items.len() / 2 {
+            return Optimiser::new(items, &[(0..items.len() as u32).collect()], control, rng);
+        }
+        if start == Start::Coarse {
+            return self.embedded(TUNING.coarse.0 + n_groups / TUNING.coarse.1, rng);
+        }
+        if !items.adjacency.are_layers_sparse() {
+            return self.embedded(n_groups, rng);
+        }
+        let other = rng.fork();
+        let collapsed = || {
+            let items = &items.simplified(items.adjacency.collapsed());
+            self.taking_over(Problem { items, ..self }.embedded(n_groups, other))
+        };
+        let (mut best, mut worse) = rayon::join(|| self.embedded(n_groups, rng), collapsed);
+        if worse.state.length() < best.state.length() {
+            std::mem::swap(&mut best, &mut worse);
+        }
+        best.add_work(worse.work());
+        best
     }
 
     fn taking_over(self, mut guess: Optimiser) -> Optimiser<'a> {
@@ -135,16 +137,21 @@ impl Optimiser<'_> {
             let n_groups = self.state.n_groups();
             let is_far = n_groups * n_groups > self.state.items.adjacency.n_links();
             let kept = TUNING.groups_kept[usize::from(!is_far)];
-            self.range.most = ((n_groups as f64 * kept) as usize).max(1);
-            self.merge_down_to(self.range.most);
-            self.make_room(0);
-            self.settle(TUNING.sweeps.brief);
+            self.merge_step(((n_groups as f64 * kept) as usize).max(1));
             if self.state.length() < trail[best].0 || n_groups > range.most {
                 best = trail.len();
             }
             trail.push((self.state.length(), self.state.partitions()));
         }
         (trail, best)
+    }
+
+    /// Merges down to `target` groups, and lets the items settle among them.
+    pub(super) fn merge_step(&mut self, target: usize) {
+        self.range.most = target;
+        self.merge_down_to(target);
+        self.make_room(0);
+        self.settle(TUNING.sweeps.brief);
     }
 
     /// Merges or splits, whatever it costs, until the number of groups is one that is allowed.
@@ -161,7 +168,8 @@ fn first_n_groups(items: &Items) -> usize {
     let affordable =
         (libm::cbrt(items.adjacency.n_links() as f64) as usize).max(TUNING.first_groups[1]);
     (links_per_channel.isqrt() / 2)
-        .min(items.len() / TUNING.first_group_size)
         .min(affordable)
         .max(TUNING.first_groups[0])
+        .min(items.len() / TUNING.first_group_size)
+        .max(2)
 }

@@ -38,7 +38,7 @@ fn planted(n_nodes: u32, n_groups: u32, n_layers: u32) -> (Items, Partitions) {
 #[test]
 fn a_large_graph_gives_the_planted_length_on_any_threads() {
     let (items, truth) = planted(6000, 12, 3);
-    let options = || Options { range: GroupRange::ANY, effort: 0.25, seed: 1 };
+    let options = || Options { range: GroupRange::ANY, effort: 0.25, seed: 1, doubts_start: true };
     let found = run(&items, None, options(), 1);
     assert!(length(&items, &found) <= length(&items, &truth));
     assert_eq!(found, run(&items, None, options(), 3));
@@ -49,7 +49,15 @@ fn more_effort_is_never_worse() {
     let (items, _) = planted(120, 30, 2);
     for seed in 0..3 {
         let lengths = [0.01, 0.1, 0.3, 1.0].map(|effort| {
-            length(&items, &run(&items, None, Options { range: GroupRange::ANY, effort, seed }, 2))
+            length(
+                &items,
+                &run(
+                    &items,
+                    None,
+                    Options { range: GroupRange::ANY, effort, seed, doubts_start: true },
+                    2,
+                ),
+            )
         });
         assert!(lengths.is_sorted_by(|less, more| *more <= less + NEGLIGIBLE), "{lengths:?}");
     }
@@ -66,7 +74,7 @@ proptest! {
             let least = rng.usize(1..=items.len());
             let range = GroupRange { least, most: rng.usize(least..=items.len()) };
             let start = rng.bool().then(|| random_partitions(rng, items.len(), objective.nested));
-            let found = run(&items, start.as_ref(), Options { range, effort: 0.3, seed }, 1);
+            let found = run(&items, start.as_ref(), Options { range, effort: 0.3, seed, doubts_start: true }, 1);
             prop_assert!(range.contains(n_labels(&found[0])));
             prop_assert!(objective.nested || found.len() == 1);
             if let Some(start) = start.filter(|start| range.contains(n_labels(&start[0]))) {
@@ -80,7 +88,7 @@ proptest! {
 fn many_groups_asked_of_a_large_graph_are_fitted() {
     let (items, _) = planted(4500, 3, 1);
     let range = GroupRange { least: 200, most: 200 };
-    let found = run(&items, None, Options { range, effort: 0.01, seed: 1 }, 2);
+    let found = run(&items, None, Options { range, effort: 0.01, seed: 1, doubts_start: true }, 2);
     assert_eq!(n_labels(&found[0]), 200);
     // Each planted group holds nodes of one remainder, and so should nearly each found one.
     let remainder_of = |group| found[0].iter().position(|&label| label == group).unwrap() % 3;
@@ -121,4 +129,18 @@ fn the_proposal_table_is_near_the_exact_change() {
         let mean = errors.iter().sum::<f64>() / errors.len() as f64;
         assert!(mean < 0.05, "{objective:?}, directed {directed}: off by {mean} nats");
     }
+}
+
+#[test]
+fn a_bisection_parts_two_rings_that_one_edge_joins() {
+    let ring = |node: u32, step| (node, node / 20 * 20 + (node + step) % 20);
+    let pairs = (0..40).flat_map(|node| [1, 2, 7].map(|step| ring(node, step))).chain([(0, 20)]);
+    let rows = pairs.map(|(source, target)| Edge { source, target, layer: 0, count: 1 });
+    let items = Items::nodes(&Multigraph::new(40, 1, false, rows), NESTED, &[0]);
+    let (state, members) = (State::new(&items, &[vec![0; 40]], 0), Vec::from_iter(0..40));
+    let parts_them = |&seed: &u64| {
+        let scores = bisection::scores(&state, &members, &mut Rng::with_seed(seed));
+        (0..40).all(|node| (scores[node] * scores[0] > 0.0) == (node < 20))
+    };
+    assert!((0..10).filter(parts_them).count() >= 8);
 }

@@ -34,15 +34,28 @@ tuning! {
     /// From so many items, if one in so many moves, counting afresh is cheaper than applying each
     /// move.
     crowd: (usize, usize) = (4_000, 20),
+    /// From so many groups, work on all of them at once is dear. A descent then makes one round, and
+    /// a regional trial none.
+    many_groups: usize = 64,
 
     // The budget, in units of `Optimiser::work`.
     /// For each size², for each size, and at most: a small network is searched hard, since that is
     /// quick.
     small_budget: [f64; 3] = [2.5, 3_000.0, 11e6],
-    /// For each size, and at most for each √size: the largest networks are done in a few sweeps.
-    large_budget: [f64; 2] = [600.0, 5e5],
+    /// For each size, for each size², and at most for each √size: the largest networks are done in a
+    /// few sweeps.
+    large_budget: [f64; 3] = [420.0, 0.0012, 3.5e5],
     /// What is left of it with one bin, and with no hierarchy: both make the landscape smoother.
     smooth_shares: [f64; 2] = [0.25, 0.75],
+    /// A search goes on while it has gained, since the first share of its work, the second of its length.
+    convergence: [f64; 2] = [0.67, 0.0025],
+    /// But it ends at so many times the usual work, or that of its growth: some networks would
+    /// go on for hours.
+    patience: f64 = 4.0,
+    /// The user is told if it ends while it has so gained so many nats, and this share of its length.
+    notable_gain: [f64; 2] = [100.0, 0.001],
+    /// Replicas within so many nats have found the same minimum, once so many kicks to each have failed.
+    agreement: (f64, usize) = (0.15, 3),
     /// A round lasts this share of all before it, since replicas wait for each other at its end.
     round_growth: f64 = 0.6,
     /// The most rounds in a budget, and the fewest with two replicas: they should compare notes
@@ -51,7 +64,7 @@ tuning! {
 
     // Starts.
     /// The fewest groups of a first guess, and how many any network can afford to sweep.
-    first_groups: [usize; 2] = [4, 96],
+    first_groups: [usize; 2] = [16, 96],
     /// Smaller groups of a first guess would be fitted to noise.
     first_group_size: usize = 8,
     /// A coarse start has so many groups, and one for so many of a fine one: few, so noise cannot
@@ -60,9 +73,9 @@ tuning! {
     /// The share of groups that a step of merging keeps: while blocks outnumber links, and nearer
     /// the optimum.
     groups_kept: [f64; 2] = [0.5, 0.7],
-    /// Blocks of `LANES` coordinates, each made by one thread: enough to tell a hundred groups
+    /// Blocks of 16 coordinates, each made by one thread: enough to tell a hundred groups
     /// apart.
-    embedding_blocks: usize = 4,
+    embedding_blocks: usize = 2,
     /// The links to read, and the fewest and most rounds: faint structure needs many to rise from
     /// noise.
     embedding_rounds: [usize; 3] = [2_000_000, 8, 24],
@@ -115,12 +128,23 @@ tuning! {
     merges_settled: usize = 16,
     /// How often each guess at a split is tried: in proportion to how often it paid.
     guesses: &'static [Guess] = &[Profile, Profile, Degree, Trait, Near, Near, Sharing],
+    /// The rounds of a spectral bisection: each costs a few percent of a sweep.
+    bisection_rounds: usize = 24,
+    /// The share of the mean degree that is added to each, so that no dangling node dominates; and
+    /// of its score that a member keeps, so that negative eigenvalues do not win.
+    bisection_damping: [f32; 2] = [0.2, 0.1],
+    /// Among more bins than this, one alone holds too little to split a group by.
+    few_bins: usize = 6,
+    /// From so many members, this share of the guesses is spectral. Smaller groups need variety more.
+    spectral: (usize, f64) = (4, 0.65),
     /// The most of a hub's neighbours that a guess takes, or it would take everyone.
     shared_neighbours: usize = 16,
     /// The heat, in nats, under which a partner is drawn, so that not always the same is tried.
     partner_heat: f64 = 30.0,
     /// The nats, and those for each item, by which a trial may lose and yet be saved by sweeps.
     near_miss: [f64; 2] = [10.0, 0.5],
+    /// The most merge-split trials on each upper level in one descent: many small steps pay better.
+    upper_trials: usize = 8,
     /// The most groups in a region: larger ones lose in some place whatever they gain in another.
     region_groups: usize = 6,
     /// Into how many pieces the groups of a region may be broken.
@@ -139,6 +163,10 @@ tuning! {
     /// The most groups that one kick tries by merge-split, and in regions: the budget is checked
     /// between kicks.
     most_trials: [usize; 2] = [400, 40],
+    /// Groups with more members than this show at once whether a split pays.
+    great_group: usize = 500,
+    /// Groups with fewer members than this are heated after a split.
+    small_group: usize = 40,
     /// The greatest share of the groups that a kick merges away.
     most_coarsening: f32 = 0.4,
     /// How long a heating may last. A large network takes the first.
@@ -151,9 +179,10 @@ tuning! {
     slack: f64 = 0.3,
     /// The work for each link, up to so many, that the hierarchy gets first: its kicks are cheap.
     head_start: (f64, usize) = (40.0, 200_000),
-    /// Splitting all groups goes on while the length falls below the first share; below the second,
-    /// past the budget.
-    growth: [f64; 2] = [0.998, 0.98],
+    /// Splitting all groups goes on while the length falls below this share.
+    growth: f64 = 0.998,
+    /// A kick that loses more than so many nats, and this share of the length, waits so much longer.
+    futility: [f64; 3] = [30.0, 1e-3, 4.0],
     /// A kick is rewarded by its gain over this share of the length, at most so much; a record
     /// takes so many nats.
     reward: [f64; 3] = [1e-4, 4.0, 0.1],

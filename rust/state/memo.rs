@@ -1,4 +1,4 @@
-//! Each group's cost of losing and of gaining one child, which touches its whole row.
+//! Each group's cost of losing and of gaining one child, and as it is: each touches its whole row.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
@@ -6,12 +6,12 @@ const UNKNOWN: u64 = u64::MAX;
 
 /// Readers work a cost out when they first need it. If two race, they write the same number.
 pub struct Resizings {
-    costs: Vec<[AtomicU64; 2]>,
+    costs: Vec<[AtomicU64; 3]>,
     any_known: AtomicBool,
 }
 
-fn unknown() -> [AtomicU64; 2] {
-    [UNKNOWN; 2].map(AtomicU64::new)
+fn unknown() -> [AtomicU64; 3] {
+    [UNKNOWN; 3].map(AtomicU64::new)
 }
 
 impl Resizings {
@@ -19,10 +19,10 @@ impl Resizings {
         Self { costs: (0..n_slots).map(|_| unknown()).collect(), any_known: false.into() }
     }
 
-    /// The cost when `group` grows `by` children. Only steps of one are remembered.
+    /// The cost when `group` grows `by` children. Only steps of one, or none, are remembered.
     #[inline(always)]
     pub fn get_or(&self, group: u32, by: i32, work_out: impl FnOnce() -> f64) -> f64 {
-        let memo = (by.abs() == 1).then(|| &self.costs[group as usize][usize::from(by == 1)]);
+        let memo = self.costs[group as usize].get((by + 1) as usize);
         if let Some(bits) = memo.map(|memo| memo.load(Relaxed)).filter(|&bits| bits != UNKNOWN) {
             return f64::from_bits(bits);
         }

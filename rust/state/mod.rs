@@ -211,7 +211,7 @@ impl<'a> State<'a> {
                 + level.partition_change(step, false);
             moving.work += 8
                 + level.counts.slowness() * moving.tally().len() as u64
-                + 6 * moving.kinds.len() as u64;
+                + 4 * moving.kinds.len() as u64;
             (step, height) = (level.step_above(step), 1);
         } else if let Members::Ends(ends) = &self.members {
             nats += self.change_of_ends(ends, moving, step);

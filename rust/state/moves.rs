@@ -60,7 +60,7 @@ impl Move {
         self.tallier.tally(row, state.n_slots(), group_of, &mut self.tallies[0]);
         if let Members::Nodes(nodes) = &state.members {
             let kinds = nodes.degrees.of(item).iter();
-            self.kinds.extend(kinds.map(|&kind| KindCount { kind, nodes: 1 }));
+            self.kinds.extend(kinds.map(|&kind| KindCount::new(nodes.degrees, kind, 1)));
         }
         self.work += 8 + row.len() as u64 / 2;
     }
@@ -114,7 +114,7 @@ impl Move {
         for &kind in self.items.iter().flat_map(|&item| nodes.degrees.of(item)) {
             *self.sums.entry(kind.into()).or_default() += 1;
         }
-        let count = |(kind, nodes)| KindCount { kind: kind as u32, nodes };
+        let count = |(kind, n)| KindCount::new(nodes.degrees, kind as u32, n);
         self.kinds.extend(self.sums.drain().map(count));
         self.kinds.sort_unstable_by_key(|count| count.kind);
     }

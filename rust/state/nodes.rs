@@ -3,7 +3,7 @@
 use super::memo::Resizings;
 use super::rows::Rows;
 use super::{Items, least_share};
-use crate::graph::{Buckets, Degrees};
+use crate::graph::{Buckets, Degree, Degrees};
 use crate::math::changed;
 use crate::objective::{Cell, Objective, Terms};
 
@@ -12,6 +12,14 @@ use crate::objective::{Cell, Objective, Terms};
 pub struct KindCount {
     pub kind: u32,
     pub nodes: u32,
+    pub degree: Degree,
+}
+
+impl KindCount {
+    #[inline(always)]
+    pub fn new(degrees: &Degrees, kind: u32, nodes: u32) -> Self {
+        Self { kind, nodes, degree: degrees.kinds[kind as usize] }
+    }
 }
 
 #[derive(Clone)]
@@ -46,7 +54,9 @@ impl<'a> NodeCounts<'a> {
 
     /// The degrees of a whole group.
     pub fn kinds_of(&self, group: u32, kinds: &mut Vec<KindCount>) {
-        self.histograms.for_each(group, |_, kind, nodes| kinds.push(KindCount { kind, nodes }));
+        self.histograms.for_each(group, |_, kind, nodes| {
+            kinds.push(KindCount::new(self.degrees, kind, nodes))
+        });
         kinds.sort_unstable_by_key(|count| count.kind);
     }
 
@@ -78,47 +88,80 @@ impl<'a> NodeCounts<'a> {
     }
 
     /// The change when a group of `size` gains `by` nodes, or loses them, with these degrees.
-    ///
-    /// Reckoned in two parts: the size changes under the old cells, and then the cells change.
     #[inline]
     pub fn change(&self, group: u32, size: u32, by: i32, kinds: &[KindCount]) -> f64 {
-        let new_size = changed(size, by);
-        self.resizing(group, size, by) + self.cells_change(group, new_size, by.signum(), kinds)
+        let (new_size, n_scopes) = (changed(size, by), self.degrees.n_scopes as u32);
+        let mut rest = kinds;
+        if n_scopes as usize <= kinds.len() + 1 {
+            // Most cells change, so all are weighed anew.
+            let mut nats = -self.resizings.get_or(group, 0, || self.total(group, size));
+            for scope in 0..n_scopes {
+                let cell = self.with(group, self.cells.get(group, 0, scope), scope, by, &mut rest);
+                nats += self.cost(&cell, new_size);
+            }
+            return nats;
+        }
+        // In two parts: the size changes under the old cells, and then the cells change.
+        let mut nats = self.resizing(group, size, by);
+        while let Some(scope) = rest.first().map(|count| count.degree.scope) {
+            let old = self.cells.get(group, 0, scope);
+            let new = self.with(group, old, scope, by, &mut rest);
+            nats += self.cost(&new, new_size) - self.cost(&old, new_size);
+        }
+        nats
     }
 
-    /// The first part of `change`.
+    /// The cell with or without the first of `kinds`, those in its scope, which it takes off.
+    #[inline(always)]
+    fn with(&self, group: u32, cell: Cell, scope: u32, by: i32, kinds: &mut &[KindCount]) -> Cell {
+        let Cell { sides: [mut out, mut inward], mut ln_repeats } = cell;
+        // One loop for each side keeps the sums in registers.
+        for (side, sequence) in [(0, &mut out), (1, &mut inward)] {
+            while let Some((&KindCount { kind, nodes, degree }, rest)) = kinds.split_first()
+                && (degree.scope, degree.side) == (scope, side)
+            {
+                // Without histograms only the difference matters.
+                let had = match self.objective.counts_histograms() {
+                    true => self.histograms.get(group, 0, kind),
+                    false => nodes * u32::from(by < 0),
+                };
+                let has = changed(had, by.signum() * nodes as i32);
+                ln_repeats += sequence.recount(degree.ends, [had, has]);
+                *kinds = rest;
+            }
+        }
+        Cell { sides: [out, inward], ln_repeats }
+    }
+
+    #[inline(never)]
+    fn total(&self, group: u32, size: u32) -> f64 {
+        let mut nats = 0.0;
+        self.cells.for_each(group, |_, _, cell| nats += self.cost(&cell, size));
+        nats
+    }
+
+    /// For each kind of degree, what a node with just that adds to a group, beyond `resizing`.
+    pub fn joining(&self, group: u32, size: u32, costs: &mut [f32]) {
+        let mut old = (u32::MAX, Cell::default(), 0.0);
+        for ((kind, &degree), cost) in (0..).zip(&self.degrees.kinds).zip(costs) {
+            if degree.scope != old.0 {
+                let cell = self.cells.get(group, 0, degree.scope);
+                old = (degree.scope, cell, self.cost(&cell, size + 1));
+            }
+            let joiner = [KindCount { kind, nodes: 1, degree }];
+            let new = self.with(group, old.1, degree.scope, 1, &mut &joiner[..]);
+            *cost = (self.cost(&new, size + 1) - old.2) as f32;
+        }
+    }
+
+    /// The change if the group grew `by` nodes without edges.
     #[inline]
     pub fn resizing(&self, group: u32, size: u32, by: i32) -> f64 {
         if self.objective.counts_presence() {
             return 0.0;
         }
-        self.resizings.get_or(group, by, || {
-            let mut nats = 0.0;
-            self.cells.for_each(group, |_, _, cell| {
-                nats += self.cost(&cell, changed(size, by)) - self.cost(&cell, size);
-            });
-            nats
-        })
-    }
-
-    /// The second part of `change`.
-    #[inline]
-    pub fn cells_change(&self, group: u32, new_size: u32, sign: i32, kinds: &[KindCount]) -> f64 {
-        let mut nats = 0.0;
-        for in_scope in kinds.chunk_by(|a, b| self.scope(a) == self.scope(b)) {
-            let old = self.cells.get(group, 0, self.scope(&in_scope[0]));
-            let new = in_scope.iter().fold(old, |cell, count| {
-                // Without histograms only the difference matters.
-                let nodes = match self.objective.counts_histograms() {
-                    true => self.histograms.get(group, 0, count.kind),
-                    false => count.nodes * u32::from(sign < 0),
-                };
-                let new_nodes = changed(nodes, sign * count.nodes as i32);
-                with_nodes(self.degrees, cell, count.kind, nodes, new_nodes)
-            });
-            nats += self.cost(&new, new_size) - self.cost(&old, new_size);
-        }
-        nats
+        let now = || self.resizings.get_or(group, 0, || self.total(group, size));
+        self.resizings.get_or(group, by, || self.total(group, changed(size, by)) - now())
     }
 
     /// Adds (`sign` 1) or removes (−1) nodes with these degrees.
@@ -127,7 +170,7 @@ impl<'a> NodeCounts<'a> {
             let nodes = self.histograms.get(group, 0, count.kind);
             let new_nodes = changed(nodes, sign * count.nodes as i32);
             self.histograms.row_mut(group).update(0, count.kind, |_| new_nodes);
-            let (degrees, scope) = (self.degrees, self.scope(count));
+            let (degrees, scope) = (self.degrees, count.degree.scope);
             let recounted = |cell| with_nodes(degrees, cell, count.kind, nodes, new_nodes);
             self.cells.row_mut(group).update(0, scope, recounted);
         }
@@ -137,11 +180,6 @@ impl<'a> NodeCounts<'a> {
     #[inline(always)]
     fn cost(&self, cell: &Cell, size: u32) -> f64 {
         self.objective.cell(cell, size).total()
-    }
-
-    #[inline]
-    fn scope(&self, count: &KindCount) -> u32 {
-        self.degrees.kinds[count.kind as usize].scope
     }
 }
 

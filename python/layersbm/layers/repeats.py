@@ -184,7 +184,7 @@ class _Totals:
         model = _core.Objective(
             independent=False, degree_corrected=True, nested=nested, priors="exact"
         )
-        asked = 1, max(most, 1), _NESTED_EFFORT if nested else _TRIAL_EFFORT, 0
+        asked = 1, max(most, 1), _NESTED_EFFORT if nested else _TRIAL_EFFORT, 0, False
         return _core.search(graph, model, np.zeros(1, np.uint32), _core.Control(0), None, asked)
 
     def busiest_region(self) -> _Totals:

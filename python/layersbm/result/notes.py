@@ -17,11 +17,15 @@ _LEAST_NODES = 10  # among fewer, groups of one or two are no sign of anything
 # A block is nearly complete if this share of its pairs have an edge, and a network if this share
 # of its linked pairs lie in such blocks.
 _NEARLY_ALL = 0.75
+_STILL_GAINING = (
+    "The search was still gaining when it ended, so more effort will find a shorter fit."
+)
 
 
 def notes(fit: Fit) -> list[str]:
     on_groups = _on_collapse(fit) or _on_activity(fit)
-    return [note for note in (_on_repeats(fit), _on_completeness(fit), on_groups) if note]
+    on_search = _STILL_GAINING * fit._outcome.still_gaining
+    return [n for n in (_on_repeats(fit), _on_completeness(fit), on_groups, on_search) if n]
 
 
 def _on_repeats(fit: Fit) -> str:

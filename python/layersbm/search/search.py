@@ -29,6 +29,8 @@ class Search:
     plan: Plan
     options: Options
     control: _core.Control
+    doubts_start: bool = False
+    """Whether the start comes from outside and may be poor, so that a fresh one is tried too."""
     share_done: float | None = None
     """For the progress bar. A driver that calls the core more than once keeps this up to date."""
     _offered: list[Solution] = field(default_factory=list)
@@ -46,6 +48,7 @@ class Search:
         *,
         effort: float = 1.0,
         stream: int = 0,
+        doubts_start: bool = False,
     ) -> Solution:
         """Search for groups without overlap under these bins, from the groups of `start`.
 
@@ -58,7 +61,7 @@ class Search:
         form = (
             self._first_form(bins) if start is None else problem.form_for(replace(start, bins=bins))
         )
-        found = self._under(form, bins, start, self.asked(effort, seed))
+        found = self._under(form, bins, start, self.asked(effort, seed, doubts_start))
         if (
             not self.control.stopped
             and (best := problem.form_for(found)).independent != form.independent
@@ -85,8 +88,8 @@ class Search:
         self._running_bins.clear()
         return Solution(tuple(levels), bins)
 
-    def asked(self, effort: float, seed: int) -> _core.Asked:
-        return *self.options.n_groups, self.options.effort * effort, seed
+    def asked(self, effort: float, seed: int, doubts_start: bool = False) -> _core.Asked:
+        return *self.options.n_groups, self.options.effort * effort, seed, doubts_start
 
     def allows(self, solution: Solution) -> bool:
         """Whether it has as many groups, and as few bins on the searched axes, as were asked."""

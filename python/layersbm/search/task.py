@@ -83,6 +83,8 @@ class Outcome:
     complete: bool
     degrees_by_bin: bool = False
     """Whether each node's degree is told anew in each bin."""
+    still_gaining: bool = False
+    """Whether the search ended on its budget, while it still gained much."""
 
     @property
     def length(self) -> float:

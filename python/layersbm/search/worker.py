@@ -6,7 +6,7 @@ Nothing here may use Polars, whose threads are dead in the forked workers of a p
 import logging
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from layersbm import _core
@@ -91,7 +91,9 @@ def perform(
         seconds = max(seconds - prepared.wind_down, seconds / 2, 0)
     control = _core.Control(allowance.threads, seconds)
     problem = Problem(prepared.graph, counting, task.model)
-    search = Search(problem, counting.narrow_plan(task.plan), task.options, control)
+    search = Search(
+        problem, counting.narrow_plan(task.plan), task.options, control, task.round == 0
+    )
     running.add(search, task)
     try:
         driver = search_overlap if task.model.overlapping else search_plain
@@ -112,4 +114,4 @@ def perform(
         time.monotonic() - began,
         "" if outcome.complete else " (cut short)",
     )
-    return outcome
+    return replace(outcome, still_gaining=complete and control.still_gaining)

@@ -100,14 +100,17 @@ def _add_fit(members: dict[str, bytes], folder: str, fit: Fit) -> dict[str, Any]
         members[f"{folder}/bins-{number}.parquet"] = parquet(_axis_table(axis, bins))
     if solution.ends is not None:
         members[f"{folder}/ends.parquet"] = parquet(pl.DataFrame(vars(solution.ends)))
-    return {
+    about = {
         "folder": folder,
         "model": stored_fields(fit.model),
         "terms": fit.terms,
         "seed": fit.seed,
         "complete": fit.complete,
         "at_max_bins": fit.at_max_bins,
-    } | ({"degrees_by_bin": fit._outcome.degrees_by_bin} if may_share_degrees(fit.model) else {})
+    }
+    if may_share_degrees(fit.model):
+        about["degrees_by_bin"] = fit._outcome.degrees_by_bin
+    return about | ({"still_gaining": True} if fit._outcome.still_gaining else {})
 
 
 def _axis_table(axis: Axis, bins: Codes) -> pl.DataFrame:
@@ -175,7 +178,13 @@ class Reader:
         # A term that came after the file was written is one that its model does not have.
         terms = dict.fromkeys(TERMS, 0.0) | {name: float(x) for name, x in about["terms"].items()}
         by_bin = bool(about.get("degrees_by_bin", model.layers == "independent"))
-        outcome = Outcome(standardised(coded, solution), terms, about["complete"], by_bin)
+        outcome = Outcome(
+            standardised(coded, solution),
+            terms,
+            about["complete"],
+            by_bin,
+            "still_gaining" in about,
+        )
         return Fit(network, model, outcome, about["seed"], about["at_max_bins"])
 
     @contextmanager

@@ -35,7 +35,7 @@ def search_plain(search: Search, start: Solution | None) -> Solution:
     start = None if start is None else without_overlap(search.problem.coded, start)
     given = tuple(bins for bins in search.plan if bins is not None)
     if len(given) == len(search.plan):
-        return search.search_groups(given, start)
+        return search.search_groups(given, start, doubts_start=search.doubts_start)
     return _Alternation(search).run(start)
 
 
@@ -72,6 +72,9 @@ class _Alternation:
             best = self._begin()
         else:
             best = self._rebin(self._groups(within_limit(self._search, start.bins), start, _QUICK))
+            if self._search.doubts_start and not self._stopped:
+                fresh = self._begin()
+                best, start = (fresh, None) if fresh.length < best.length else (best, start)
         best = self._refine(best, afresh=start is None and self._is_ample)
         for round_ in range(1, self._n_rounds):
             if self._stopped:

@@ -1,0 +1,68 @@
+//! Spectral bisection of one group, by the neighbours that its members share.
+
+use super::TUNING;
+use crate::graph::Link;
+use crate::math::random::{Rng, signed_unit};
+use crate::state::State;
+use rustc_hash::FxHashMap;
+
+/// Scores the members so that those with common neighbours, or linked to each other, are near.
+///
+/// This is a power iteration for the second eigenvector of the regularised matrix of shared
+/// neighbours, without its diagonal (Qin and Rohe 2013, "Regularized spectral clustering").
+pub fn scores(state: &State, members: &[u32], rng: &mut Rng) -> Vec<f32> {
+    let (adjacency, key) = (&state.items.adjacency, rng.u64(..));
+    // A neighbour counts within each channel; or in any, and a member as its own; or so in one bin
+    // alone, which the others might drown.
+    let (channels, way) = (adjacency.channels, rng.u8(..3));
+    let is_collapsed = channels.count() == 1 || way > 0;
+    let only =
+        (way == 2 && channels.n_bins <= TUNING.few_bins).then(|| rng.u32(..channels.n_bins as u32));
+    let mut numbers: FxHashMap<u64, u32> = FxHashMap::default();
+    let (mut ties, mut totals) = (Vec::new(), Vec::<f32>::new());
+    for (member, &item) in members.iter().enumerate() {
+        let itself = is_collapsed.then_some(Link { channel: 0, other: item, weight: 1 });
+        let is_taken = |link: &Link| only.is_none_or(|bin| channels.bin(link.channel) == bin);
+        let links = adjacency.row(item).iter().copied().filter(is_taken);
+        for link in links.chain(itself) {
+            let link = if is_collapsed { Link { channel: 0, ..link } } else { link };
+            let neighbour = *numbers.entry(link.key()).or_insert_with(|| {
+                totals.push(0.0);
+                totals.len() as u32 - 1
+            });
+            let weight = (link.weight as f32).sqrt();
+            totals[neighbour as usize] += weight;
+            ties.push((member as u32, neighbour, weight));
+        }
+    }
+    ties.retain(|&(_, neighbour, weight)| totals[neighbour as usize] > weight);
+    let mut degrees = vec![0.0; members.len()];
+    ties.iter().for_each(|&(member, _, weight)| degrees[member as usize] += weight);
+    let damping =
+        TUNING.bisection_damping[0] * degrees.iter().sum::<f32>() / members.len() as f32 + 1e-6;
+    totals.iter_mut().for_each(|total| *total = 1.0 / *total);
+
+    let mut scores: Vec<f32> = (0..members.len() as u64).map(|i| signed_unit(key, i)).collect();
+    let (mut sums, mut next) = (vec![0.0; totals.len()], vec![0.0; members.len()]);
+    for _ in 0..TUNING.bisection_rounds {
+        sums.fill(0.0);
+        next.fill(0.0);
+        ties.iter().for_each(|&(i, at, weight)| sums[at as usize] += weight * scores[i as usize]);
+        for &(i, at, weight) in &ties {
+            let others = sums[at as usize] - weight * scores[i as usize];
+            next[i as usize] += weight * others * totals[at as usize];
+        }
+        for ((score, next), degree) in scores.iter_mut().zip(&next).zip(&degrees) {
+            *score = next / (degree + damping) + TUNING.bisection_damping[1] * *score;
+        }
+        // Without the first eigenvector, which tells only the degrees.
+        let shares = degrees.iter().map(|degree| degree / (degree + damping));
+        let along =
+            |x: &mut dyn Iterator<Item = f32>| x.zip(&degrees).map(|(x, k)| x * k).sum::<f32>();
+        let mean = along(&mut scores.iter().copied()) / (along(&mut shares.clone()) + 1e-20);
+        scores.iter_mut().zip(shares).for_each(|(score, share)| *score -= mean * share);
+        let norm = scores.iter().fold(1e-20, |norm: f32, score| norm.max(score.abs()));
+        scores.iter_mut().for_each(|score| *score /= norm);
+    }
+    scores
+}

@@ -1,0 +1,92 @@
+//! When a search ends: soon where replicas agree, and not while it still gains.
+
+use super::TUNING;
+use crate::state::Items;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Outlook {
+    /// Splitting all groups may still gain much.
+    Growing,
+    Open,
+    /// The replicas have come to rest at the same length independently.
+    Agreed,
+}
+
+pub struct Budget {
+    /// The work of an ordinary search at effort 1, in the units of `Optimiser::work`.
+    pub usual: f64,
+    pub n_replicas: usize,
+    effort: f64,
+    /// The work and the best length after each round.
+    history: Vec<(f64, f64)>,
+    /// The work at which effort 1 would have ended.
+    converged_at: Option<f64>,
+    grown_at: f64,
+    /// Whether the last rounds gained much.
+    pub is_gaining: bool,
+}
+
+impl Budget {
+    pub fn new(items: &Items, effort: f64) -> Self {
+        let size = (items.adjacency.n_links() + items.len()) as f64;
+        let [one_bin, flat] = TUNING.smooth_shares;
+        let layers = if items.adjacency.channels.n_bins > 1 { 1.0 } else { one_bin };
+        let levels = if items.objective.nested { 1.0 } else { flat };
+        let ([square, linear, most], [each, growing, root]) =
+            (TUNING.small_budget, TUNING.large_budget);
+        let small = (size * size * square + linear * size).min(most);
+        let large = (size * (each + size * growing)).min(root * size.sqrt()) * layers;
+        let n_replicas = if size > TUNING.one_replica_size { 1 } else { 2 };
+        let usual = (small + large.max(small)) * levels;
+        Self {
+            usual,
+            n_replicas,
+            effort,
+            history: Vec::new(),
+            converged_at: None,
+            grown_at: 0.0,
+            is_gaining: false,
+        }
+    }
+
+    /// Notes the end of a round, and says whether it is the last.
+    pub fn is_spent(&mut self, work: f64, length: f64, outlook: Outlook) -> bool {
+        // One kick to a large network is long, so none is begun that would mostly be over budget.
+        let round = self.history.last().map_or(0.0, |last| work - last.0);
+        let reach = work + round * TUNING.round_growth;
+        self.history.push((work, length));
+        let [span, share] = TUNING.convergence;
+        let earlier = self.history.iter().rfind(|earlier| earlier.0 <= work * span);
+        let gain = earlier.map_or(f64::INFINITY, |earlier| earlier.1 - length);
+        let is_level = gain <= share * length.abs();
+        let [nats, share] = TUNING.notable_gain;
+        self.is_gaining = outlook != Outlook::Agreed && gain > nats + share * length.abs();
+        if outlook == Outlook::Growing {
+            self.grown_at = work;
+        }
+        let is_overdue = work >= TUNING.patience * self.grown_at.max(self.usual);
+        let is_done = outlook == Outlook::Open && (is_level && reach >= self.usual || is_overdue);
+        if is_done || outlook == Outlook::Agreed {
+            self.converged_at.get_or_insert(work);
+        }
+        match self.converged_at {
+            Some(at) if self.effort <= 1.0 || reach >= self.effort * at.max(self.usual) => true,
+            // A first look ends on time, however much there is still to gain.
+            _ => self.effort < 1.0 && reach >= self.effort * self.usual,
+        }
+    }
+
+    /// For a progress bar. Beyond the usual work, it nears its end ever more slowly.
+    pub fn share_done(&self, work: f64) -> f64 {
+        let share = work / (self.effort * self.converged_at.unwrap_or(0.0).max(self.usual));
+        if share < 0.8 { share } else { 1.0 - 0.16 / share }
+    }
+
+    /// The work of each replica before they next compare their states.
+    pub fn round_after(&self, work: f64) -> u64 {
+        let [most, fewest] = TUNING.rounds;
+        let longest = self.usual.max(work) / if self.n_replicas == 1 { most } else { fewest };
+        let round = (work * TUNING.round_growth).max(self.usual / most).min(longest);
+        1 + round as u64 / self.n_replicas as u64
+    }
+}
