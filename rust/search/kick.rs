@@ -63,6 +63,7 @@ impl Optimiser<'_> {
         let is_dear = self.state.n_groups() >= TUNING.many_groups;
         for round in 0..if is_dear { 1 } else { TUNING.sweeps.short } {
             let has_merged = self.merge_while_it_pays();
+            self.try_dissolving();
             self.make_room(1);
             self.settle(TUNING.sweeps.descent);
             if round == 0 || has_merged {

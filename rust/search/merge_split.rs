@@ -92,6 +92,30 @@ impl Optimiser<'_> {
         }
     }
 
+    /// Sends each member of the smallest group to the best other group, if that is a gain in all.
+    /// Misfits of many groups can hold together against every single move and every merge.
+    pub fn try_dissolving(&mut self) {
+        let smallest = self.groups().into_iter().min_by_key(|&group| self.state.size(group));
+        let group = smallest.expect("there is a group");
+        let usual = self.state.items.len() / self.state.n_groups();
+        let is_small = self.state.size(group) as usize * TUNING.misfits <= usual;
+        if !is_small || self.state.n_groups() <= self.range.least {
+            return;
+        }
+        let (before, items) = (self.state.length(), self.items_in(&[group]));
+        self.refresh_table();
+        for &item in &items {
+            self.proposer.moving.load_item(&self.state, item);
+            self.proposer.list(&self.state, self.table.as_deref(), f64::INFINITY, &mut self.rng);
+            if let Some(choice) = self.proposer.choose(&self.state, 0.0, &mut self.rng) {
+                self.state.apply(&mut self.proposer.moving, choice.to, choice.change);
+            }
+        }
+        if self.state.length() > before - NEGLIGIBLE {
+            self.put_back(items.into_iter().map(|item| (item, group)));
+        }
+    }
+
     /// Splits `items`, which are all of the first group, between it and a free slot.
     fn split_between(&mut self, items: &[u32], [group, free_slot]: [u32; 2]) {
         let part = guess_part(&self.state, items, Guess::Any, &mut self.rng);

@@ -81,7 +81,8 @@ pub fn search<'a>(
         let is_confirmed = replicas.len() > 1
             && best.state.n_groups() > 1
             && replicas.iter().all(|r| r.confirms(length));
-        let outlook = match is_confirmed && replicas.iter().all(Replica::is_idle) {
+        let is_clear = best.state.n_groups() > 1 && replicas.iter().all(|r| r.rests_at(length));
+        let outlook = match is_clear || is_confirmed && replicas.iter().all(Replica::is_idle) {
             true => Outlook::Agreed,
             false if replicas.iter().all(Replica::is_growing) => Outlook::Growing,
             false => Outlook::Open,

@@ -35,6 +35,10 @@ pub struct Replica<'a> {
     record: f64,
     record_work: u64,
     n_idle: usize,
+    /// The kicks to the groups since the last that moved the length for good, and whether a heating
+    /// among them came back to where it began.
+    n_calm: usize,
+    is_rigid: bool,
 }
 
 impl<'a> Replica<'a> {
@@ -52,6 +56,8 @@ impl<'a> Replica<'a> {
             is_exploring: false,
             began_work: 0,
             n_idle: 0,
+            n_calm: 0,
+            is_rigid: false,
             record: optimiser.state.length(),
             record_work: optimiser.work(),
             optimiser,
@@ -70,6 +76,32 @@ impl<'a> Replica<'a> {
     /// Whether the last few kicks to the groups have gained nothing.
     pub fn is_idle(&self) -> bool {
         self.n_idle >= TUNING.agreement.1
+    }
+
+    /// Whether it lies at this length in a minimum so clear that heat leads back to it.
+    pub fn rests_at(&self, length: f64) -> bool {
+        self.is_at_rest() && self.is_independent && self.record < length + self.calm()
+    }
+
+    fn is_at_rest(&self) -> bool {
+        self.is_rigid && self.n_calm >= TUNING.rest.1
+    }
+
+    /// The change in length that is only the luck of a few nodes.
+    fn calm(&self) -> f64 {
+        TUNING.agreement.0.max(TUNING.rest.0 * self.record.abs())
+    }
+
+    fn note(&mut self, kick: Kick, change: f64) {
+        if matches!(kick, Kick::Above | Kick::Rebuild) {
+            return;
+        }
+        let has_gained = change < -self.calm();
+        self.n_calm = if has_gained { 0 } else { self.n_calm + 1 };
+        self.is_rigid = match kick {
+            Kick::Heat => change.abs() <= self.calm(),
+            _ => self.is_rigid && !has_gained,
+        };
     }
 
     /// Decides whether to carry on, to take up `best`, or to begin afresh from `restart`.
@@ -93,16 +125,21 @@ impl<'a> Replica<'a> {
         }
     }
 
-    /// Kicks until the optimiser has done this much `work`, and returns the best state on the way.
+    /// Kicks until the optimiser has done this much `work` or comes to rest, and returns the best
+    /// state on the way.
     pub fn run_until(&mut self, work: u64) -> State<'a> {
         let mut best = self.optimiser.state.clone();
         while self.optimiser.work() < work && !self.optimiser.control.stopped() {
+            let was_at_rest = self.is_at_rest();
             match self.growth.first() {
                 Some(&guess) => self.grow(guess),
                 None => self.kick(),
             }
             if self.optimiser.state.length() < best.length() {
                 best = self.optimiser.state.clone();
+            }
+            if self.is_at_rest() && !was_at_rest {
+                break;
             }
         }
         best
@@ -111,8 +148,9 @@ impl<'a> Replica<'a> {
     fn grow(&mut self, guess: Guess) {
         let length = self.optimiser.state.length();
         let nested = self.optimiser.state.items.objective.nested;
-        self.optimiser
-            .try_kick(if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) }, 0.0);
+        let kick = if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) };
+        let change = self.optimiser.try_kick(kick, 0.0);
+        self.note(kick, change);
         if self.optimiser.state.length() >= TUNING.growth * length {
             self.growth = &self.growth[1..];
         }
@@ -136,7 +174,9 @@ impl<'a> Replica<'a> {
         let discount = if change > nats + share * self.record { 1.0 / wait } else { discount };
         *charge +=
             (optimiser.work() - work_before) as f64 / (kick.share(&optimiser.state) * discount);
+        let kick = *kick;
         self.n_idle += usize::from(!matches!(kick, Kick::Above | Kick::Rebuild));
+        self.note(kick, change);
         if gain > TUNING.reward[2] {
             self.set_record();
         }
@@ -144,6 +184,7 @@ impl<'a> Replica<'a> {
 
     fn take_up(&mut self, state: State<'a>) {
         self.optimiser.set_state(state);
+        (self.n_calm, self.is_rigid) = (0, false);
         self.set_record();
     }
 

@@ -56,6 +56,9 @@ tuning! {
     notable_gain: [f64; 2] = [100.0, 0.001],
     /// Replicas within so many nats have found the same minimum, once so many kicks to each have failed.
     agreement: (f64, usize) = (0.15, 3),
+    /// A replica is at rest after so many kicks that gained less than this share of the length, if
+    /// heat has lost no more either.
+    rest: (f64, usize) = (1e-5, 3),
     /// A round lasts this share of all before it, since replicas wait for each other at its end.
     round_growth: f64 = 0.6,
     /// The most rounds in a budget, and the fewest with two replicas: they should compare notes
@@ -126,6 +129,8 @@ tuning! {
     // Merges and splits.
     /// Another round of merges follows while more than one group in so many merged.
     merges_settled: usize = 16,
+    /// A group so many times smaller than the mean may hold nothing but misfits.
+    misfits: usize = 2,
     /// How often each guess at a split is tried: in proportion to how often it paid.
     guesses: &'static [Guess] = &[Profile, Profile, Degree, Trait, Near, Near, Sharing],
     /// The rounds of a spectral bisection: each costs a few percent of a sweep.
