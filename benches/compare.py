@@ -14,7 +14,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from comparison import grid, report
+from comparison import efforts, grid, report
 from comparison.cases import CASES, Case
 
 HERE = Path(__file__).resolve().parent
@@ -89,6 +89,7 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("--quick", action="store_true", help="small networks only: a minute")
     parser.add_argument("--grid", action="store_true", help="also a grid of planted networks")
+    parser.add_argument("--efforts", action="store_true", help="only what more effort finds")
     parser.add_argument("--only", action="append", help="cases whose name holds this text")
     parser.add_argument("--no-peers", dest="peers", action="store_false")
     parser.add_argument("--peer-seconds", type=float, help="leave out a peer that takes longer")
@@ -99,6 +100,9 @@ def main() -> None:
 
     cases = [case for case in CASES if case.quick or not args.quick]
     cases = [case for case in cases if any(text in case.name for text in args.only or [""])]
+    if args.efforts:
+        print(efforts.table(cases, args.data))
+        return
     with tempfile.TemporaryDirectory() as scratch:
         results = measure(cases, Path(scratch), args)
     for table in (report.beside_graph_tool, report.beside_the_truth, report.ratios):

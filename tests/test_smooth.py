@@ -110,10 +110,21 @@ def test_few_nodes_in_many_sparse_layers_keep_their_groups(groups):
 
 
 def test_hubs_stay_in_their_groups():
+    truth = generate.planted(
+        nodes=10_000, edges=100_000, groups=20, layers=5, heavy_tails=True, seed=1
+    )
+    exact, smooth = (sbm.fit(truth.network, model, **QUICK) for model in (sbm.Model(), SMOOTH))
+    assert smooth.n_groups == 20 < exact.n_groups
+    assert "alike in all bins" in str(smooth)
+    assert "take priors='smooth'" in " ".join(str(exact).split())
+
+
+def test_hubs_that_are_still_parted_from_their_groups_are_named():
     truth = generate.planted(nodes=3_000, edges=30_000, layers=5, heavy_tails=True, seed=1)
     fit = sbm.fit(truth.network, SMOOTH, **QUICK)
-    assert fit.n_groups == 4
-    assert "alike in all bins" in str(fit)
+    assert "only in how busy their nodes are" in " ".join(str(fit).split())
+    above = fit.groups.select("node", group="level_1")
+    assert sbm.compare(above, truth.groups).nmi > 0.97
     assert_agrees_with_yardstick(fit)
 
 

@@ -59,6 +59,7 @@ CASES = [
     Case("arxiv", "null", peer_best=368783.6),
     Case("arxiv", "covariates", peer_best=378273.9),
     Case("arxiv", peer_best=345815.9),
+    Case("mathoverflow", "null", directed=True),
     Case("highschool-day1", quantiles=("t", 20), peer_best=44291.7),
     Case("airport-pairs", quantiles=("km", 5), peer_best=249728.2),
     Case("challenge-5k", "null", directed=True, peer_best=459045.4),

@@ -29,7 +29,8 @@ def quantile_cuts(values: pl.Series, n_bins: int) -> list:
     return sorted({values.filter(values > quantile).min() for quantile in quantiles})
 
 
-def measure(case: Case, path: Path) -> dict:
+def fitter(case: Case, path: Path):
+    """The network, the seconds that it took to build, and a function that times a fit."""
     edges = pl.read_csv(path)
     column = case.quantiles and case.quantiles[0]
     network, network_seconds = timed(
@@ -41,6 +42,11 @@ def measure(case: Case, path: Path) -> dict:
     def fit(**options):
         return timed(lambda: sbm.fit(network, model, bins=bins, progress=False, **options))
 
+    return network, network_seconds, fit
+
+
+def measure(case: Case, path: Path) -> dict:
+    network, network_seconds, fit = fitter(case, path)
     fits, seconds = zip(*(fit(seed=seed + 1) for seed in range(case.seeds)), strict=True)
     first = fits[0]
     _, table_seconds = timed(lambda: (first.groups, first.edges, first.bins, first.block_counts))
@@ -54,7 +60,7 @@ def measure(case: Case, path: Path) -> dict:
     }
     if truth_path := case.truth_beside(path):
         truth = pl.read_csv(truth_path).filter(pl.col("node").is_in(network.nodes.implode()))
-        planted = sbm.score(network, truth, model)
+        planted = sbm.score(network, truth, first.model)
         result["planted_length"] = planted.description_length
         result["nmi"] = [sbm.compare(found, truth).nmi for found in fits]
         result["nmi_from_planted"] = sbm.compare(fit(seed=1, start=planted)[0], truth).nmi

@@ -81,21 +81,22 @@ def _on_collapse(fit: Fit) -> str:
 
 
 def _on_activity(fit: Fit) -> str:
-    if fit.model.degree_corrected or fit.model.overlapping:
-        return ""
-    if not (alike := n_told_apart_by_activity(fit)):
+    model = fit.model
+    alike = 0 if model.overlapping else n_told_apart_by_activity(fit)
+    # Degree correction leaves this to a few hubs, which matter once they multiply the groups.
+    if not alike or (model.degree_corrected and 2 * alike < fit.n_groups):
         return ""
     which = (
         "The groups differ"
         if alike == fit.n_groups == 2
         else (f"{alike} of the {fit.n_groups} groups differ from another")
     )
+    found = f"{which} only in how busy their nodes are, not in whom they link to."
+    if model.degree_corrected and model.priors == "smooth":
+        return f"{found} Hubs far busier than the rest do this; a higher level may join them again."
     advice = (
         "a degree-corrected fit"
-        if fit.model.priors == "smooth"
+        if model.priors == "smooth"
         else "priors='smooth' (--priors smooth)"
     )
-    return (
-        f"{which} only in how busy their nodes are, not in whom they link to. For groups that "
-        f"leave activity aside, take {advice}."
-    )
+    return f"{found} For groups that leave activity aside, take {advice}."
