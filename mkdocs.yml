@@ -15,6 +15,7 @@ nav:
       - Choosing a model: models.md
       - Bins and change points: bins.md
       - Records that repeat: repeats.md
+      - Moving groups: moving.md
       - Overlap: overlap.md
       - Uncertainty and prediction: uncertainty.md
       - Figures and reports: figures.md

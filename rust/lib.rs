@@ -9,6 +9,7 @@ pub mod control;
 pub mod edgewise;
 pub mod graph;
 pub mod math;
+pub mod moving;
 pub mod objective;
 pub mod overlap;
 pub mod sample;

@@ -91,7 +91,9 @@ def test_a_loaded_fit_can_be_scored_and_improved(tmp_path):
     assert better.description_length < loaded.description_length
 
 
-@pytest.mark.parametrize("name", ["plain", "two-axes", "overlap", "ranking", "once", "smooth"])
+@pytest.mark.parametrize(
+    "name", ["plain", "two-axes", "overlap", "ranking", "once", "smooth", "moving"]
+)
 def test_files_of_version_1_still_open(name):
     """Never write these files again: every release must open them as they are."""
     expected = json.loads((VERSION_1 / "expected.json").read_text())[name]

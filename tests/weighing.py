@@ -6,6 +6,7 @@ import layersbm as sbm
 import polars as pl
 import pytest
 import yardstick
+import yardstick_moving
 from polars.testing import assert_frame_equal
 
 PLAIN_MODELS = [
@@ -27,11 +28,13 @@ def model_id(model):
 def yardstick_terms(fit):
     columns, model = fit.network._columns, fit.model
     rows = fit.edges
-    if model.repeats == "once":
+    if model.repeats != "each":
         rows = rows.filter(counted=1)
     elif columns.count:
         rows = rows.filter(pl.col(columns.count) > 0)
         rows = rows[[i for i, n in enumerate(rows[columns.count]) for _ in range(int(n))]]
+    if model.moving:
+        return _moving_terms(fit, rows)
     axes = [(columns.layer, "unordered")] if columns.layer else []
     axes += [(name, "ordered") for name in columns.ordered]
     layers = rows.select(name for name, _ in axes).rows() if axes else [()] * rows.height
@@ -58,6 +61,26 @@ def yardstick_terms(fit):
     )
 
 
+def _moving_terms(fit, rows):
+    columns, memberships = fit.network._columns, fit.memberships
+    (axis,), groups = columns.axes, {}
+    for end, name in ((columns.source, "source_group"), (columns.target, "target_group")):
+        groups |= {(node, at): group for node, at, group in rows[end, "bin", name].rows()}
+    lone = memberships.filter(degree=0)["node", "group"].rows()
+    groups |= {(node, rows["bin"].min()): group for node, group in lone}
+    names = ["group", *(name for name in memberships.columns if name.startswith("level_"))]
+    hierarchy = [dict(memberships.select(pair).rows()) for pair in itertools.pairwise(names)]
+    return yardstick_moving.description_length(
+        rows[columns.source, columns.target, axis].rows(),
+        groups,
+        hierarchy=hierarchy if fit.model.nested else None,
+        degree_corrected=fit.model.degree_corrected,
+        directed=fit.network.directed,
+        bins=dict(rows[axis, "bin"].rows()),
+        priors=fit.model.priors,
+    )
+
+
 def _bins_along(bins, name, kind, values):
     if kind == "unordered":
         return dict(bins.group_by(name).agg(pl.col("bin").min()).rows())
@@ -78,7 +101,7 @@ def assert_agrees_with_yardstick(fit):
 
 
 def assert_same_fit(fit, other):
-    for name in ("groups", "edges", "bins", "memberships", "flows", "block_counts"):
+    for name in ("groups", "edges", "bins", "memberships", "flows", "moves", "block_counts"):
         assert_frame_equal(getattr(fit, name), getattr(other, name), check_exact=True)
     for name in ("terms", "description_length", "model", "seed", "complete", "at_max_bins"):
         assert getattr(fit, name) == getattr(other, name), name

@@ -142,6 +142,20 @@ def search_overlap(
 ) -> Labelling:
     """Return `start`, or a shorter labelling within `n_groups`."""
 
+class Visits:
+    """Each node in each bin where it has an edge. With moving groups, `levels[0]` labels these."""
+
+    def __init__(self, graph: Graph, objective: Objective, bin_of_layer: Codes) -> None: ...
+    def places(self) -> list[Codes]:
+        """The node and the bin of each, sorted. A node without edges visits the first bin."""
+    def score(self, levels: Sequence[Codes]) -> tuple[dict[str, float], Objective]: ...
+    def search(self, control: Control, start: Sequence[Codes], asked: Asked) -> list[Codes]:
+        """Improve on `start`, with no more groups than it has."""
+    def sample(
+        self, control: Control, starts: Sequence[Sequence[Codes]], chains: Any, seed: int
+    ) -> dict[str, Any]:
+        """As the function `sample`, with the groups' number and hierarchy held."""
+
 def sample(graph: Graph, objective: Objective, control: Control, request: Any) -> dict[str, Any]:
     """Run the chains. Return the arrays of `posterior.draws.Draws` but `labels`, and the levels
     and cuts of the `best` state met. The lengths lack the prior of the bins that are held.

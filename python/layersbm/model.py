@@ -8,7 +8,7 @@ from layersbm.errors import InputError
 
 Layers = Literal["independent", "covariates", "null"]
 Priors = Literal["exact", "smooth", "paper"]
-Repeats = Literal["each", "once", "auto"]
+Repeats = Literal["each", "once", "runs", "auto"]
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,12 @@ class Model:
             degrees, which keeps busy and quiet nodes from getting groups of their own.
         repeats: How the records of one pair of nodes count. `"each"`: every one is fresh evidence.
             `"once"`: one of them stands for the pair, which suits contacts, messages and counts,
-            where the same pairs meet again and again. `"auto"` chooses from the data, as does
-            every call that names no model. Only fits that count alike can be compared.
+            where the same pairs meet again and again. `"runs"`: a pair that lasts through
+            consecutive layers counts once, where it begins, which suits snapshots. `"auto"`
+            chooses from the data, as does every call that names no model; it takes `"runs"` only
+            for moving groups. Only fits that count alike can be compared.
+        moving: Whether a node may change its group from one bin to the next. The bins follow a
+            time, a value or the sorted labels, and each is a network of its own.
     """
 
     layers: Layers = "independent"
@@ -38,20 +42,36 @@ class Model:
     nested: bool = True
     priors: Priors = "exact"
     repeats: Repeats = "each"
+    moving: bool = False
 
     def __post_init__(self) -> None:
         one_of("layers", self.layers, get_args(Layers))
         one_of("priors", self.priors, get_args(Priors))
         one_of("repeats", self.repeats, get_args(Repeats))
-        for name in ("degree_corrected", "overlapping", "nested"):
+        for name in ("degree_corrected", "overlapping", "nested", "moving"):
             object.__setattr__(self, name, flag(name, getattr(self, name)))
+        if self.moving and (reason := _against_moving(self)):
+            raise InputError(f"Groups cannot be moving {reason}.")
+
+
+def _against_moving(model: Model) -> str:
+    if model.layers != "independent":
+        return (
+            f"under layers={model.layers!r}, which has one network for all bins: a node's group "
+            "in a bin needs that bin to be a network of its own. Leave layers at 'independent'"
+        )
+    if model.overlapping:
+        return "and overlapping: a moving node has one group in each bin. Choose one of the two"
+    if model.priors == "paper":
+        return "under priors='paper', since the paper has no such model. Take 'exact' or 'smooth'"
+    return ""
 
 
 Model.__init__ = checks_keywords(Model.__init__)  # type: ignore[method-assign]
 
 
 class DefaultModel(Model):
-    """The model of a call that names none. Its priors are smooth where each pair counts once."""
+    """The model of a call that names none. Its priors are smooth where repeats are set aside."""
 
 
 DEFAULT_MODEL = DefaultModel(repeats="auto")
@@ -69,17 +89,20 @@ def stored_fields(model: Model) -> dict[str, Any]:
     fields = asdict(model)
     if model.repeats == "each":
         del fields["repeats"]
+    if not model.moving:
+        del fields["moving"]
     return fields
 
 
 def pays_membership(model: Model) -> bool:
     """Whether it has the term that says in which bins each node has an edge."""
-    return model.layers == "independent" and not model.degree_corrected
+    return model.moving or (model.layers == "independent" and not model.degree_corrected)
 
 
 def may_share_degrees(model: Model) -> bool:
     """Whether independent layers may tell each degree once for all bins, if that is shorter."""
-    return model.layers == "independent" and model.degree_corrected and model.priors == "smooth"
+    is_smooth = model.degree_corrected and model.priors == "smooth"
+    return model.layers == "independent" and is_smooth and not model.moving
 
 
 def in_words(model: Model) -> str:
@@ -89,11 +112,12 @@ def in_words(model: Model) -> str:
         "covariates": "layers as edge covariates",
         "null": "null model",
     }
-    parts = [kind[model.layers]]
+    parts = ["moving groups" if model.moving else kind[model.layers]]
     parts.append("degree-corrected" if model.degree_corrected else "no degree correction")
     parts += ["overlapping"] * model.overlapping
     parts += ["flat"] * (not model.nested)
     parts += ["the paper's priors"] * (model.priors == "paper")
     parts += ["smooth prior"] * (model.priors == "smooth" and model.degree_corrected)
     parts += ["each pair once"] * (model.repeats == "once")
+    parts += ["each run of a pair once"] * (model.repeats == "runs")
     return ", ".join(parts)

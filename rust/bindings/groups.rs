@@ -37,7 +37,7 @@ pub fn search<'py>(
     let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
     let start =
         start.map(|start| partitions(&start, graph.0.n_nodes, objective.nested)).transpose()?;
-    let options = options(graph, asked)?;
+    let options = options(graph.0.n_nodes, asked)?;
     let found = py.detach(|| {
         control.run(|| {
             *control.progress() = None;

@@ -163,10 +163,10 @@ pub fn by_name(
 
 /// The options of a search, which Python passes as a tuple.
 pub fn options(
-    graph: &Graph,
+    n_items: usize,
     (least, most, effort, seed, doubts_start): Asked,
 ) -> PyResult<Options> {
-    require((1..=most.min(graph.0.n_nodes)).contains(&least), "impossible n_groups")?;
+    require((1..=most.min(n_items)).contains(&least), "impossible n_groups")?;
     Ok(Options { range: GroupRange { least, most }, effort, seed, doubts_start })
 }
 

@@ -6,6 +6,7 @@ mod bins;
 mod control;
 mod groups;
 mod inputs;
+mod moving;
 mod overlap;
 mod predicting;
 mod sampling;
@@ -24,6 +25,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<inputs::Objective>()?;
     module.add_function(wrap_pyfunction!(groups::score, module)?)?;
     module.add_function(wrap_pyfunction!(groups::search, module)?)?;
+    module.add_class::<moving::Visits>()?;
     module.add_class::<overlap::Labelling>()?;
     module.add_function(wrap_pyfunction!(overlap::score_overlap, module)?)?;
     module.add_function(wrap_pyfunction!(overlap::search_overlap, module)?)?;

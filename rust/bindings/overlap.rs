@@ -105,7 +105,7 @@ pub fn search_overlap(
 ) -> PyResult<Labelling> {
     let (py, start, control) = (bin_of_layer.py(), start.under(graph, objective)?, &control.0);
     let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
-    let options = options(graph, asked)?;
+    let options = options(graph.0.n_nodes, asked)?;
     let search = || {
         let setting = Setting::new(&graph.0, objective.0, &bin_of_layer);
         overlap::search(&setting, start, &options, control)

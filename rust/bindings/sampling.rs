@@ -25,6 +25,15 @@ pub struct Chains {
     moves: Vec<String>,
 }
 
+impl Chains {
+    pub fn settings(self, seed: u64, n_chains: usize) -> PyResult<Settings> {
+        let Self { draws, burn_in, thin, moves } = self;
+        require(draws > 0 && thin > 0 && n_chains > 0, "nothing to draw")?;
+        let moves = moves.iter().map(|name| named_move(name)).collect::<PyResult<_>>()?;
+        Ok(Settings { draws, burn_in, thin, moves, seed })
+    }
+}
+
 #[pyfunction]
 pub fn sample<'py>(
     py: Python<'py>,
@@ -34,11 +43,9 @@ pub fn sample<'py>(
     request: Request<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (graph, objective, control) = (&graph.0, objective.0, &control.0);
-    let (n_groups, seed, axes, begun, Chains { draws, burn_in, thin, moves }) = request;
-    require(draws > 0 && thin > 0 && !begun.is_empty(), "nothing to draw")?;
+    let (n_groups, seed, axes, begun, chains) = request;
     require(axes.len() <= 2, "at most two axes")?;
-    let moves = moves.iter().map(|name| named_move(name)).collect::<PyResult<_>>()?;
-    let settings = Settings { draws, burn_in, thin, moves, seed };
+    let settings = chains.settings(seed, begun.len())?;
     let axes = (axes.iter())
         .map(|(of_layer, prior)| Ok((labels(of_layer, graph.n_layers)?, prior.clone())))
         .collect::<PyResult<Vec<_>>>()?;
@@ -90,7 +97,7 @@ fn named_move(name: &str) -> PyResult<MoveKind> {
     })
 }
 
-fn to_dict(py: Python<'_>, draws: Vec<Draw>, best: Draw) -> PyResult<Bound<'_, PyDict>> {
+pub fn to_dict(py: Python<'_>, draws: Vec<Draw>, best: Draw) -> PyResult<Bound<'_, PyDict>> {
     let found = PyDict::new(py);
     let cuts = |axis: usize| ragged(py, draws.iter().map(|draw| draw.cuts[axis].clone()));
     found.set_item("cuts", (0..best.cuts.len()).map(cuts).collect::<Vec<_>>())?;

@@ -1,6 +1,6 @@
 //! Compressed rows: for each item, its edges by bin and direction.
 
-use super::{Edge, Multigraph, n_labels, prefetch};
+use super::{Edge, Multigraph, Visits, n_labels, prefetch};
 use crate::math::packed;
 use rayon::prelude::*;
 
@@ -118,6 +118,28 @@ impl Adjacency {
         collapsed.sort_rows();
         collapsed.add_up_parallel_links();
         collapsed
+    }
+
+    /// The same links between visits: each node's row is cut where a bin ends.
+    pub fn into_visits(mut self) -> (Self, Visits) {
+        let (channels, mut rows) = (self.channels, vec![0]);
+        let (mut node, mut bin, mut starts) = (Vec::new(), Vec::new(), vec![0]);
+        for item in 0..self.n_items() as u32 {
+            let row = self.row(item);
+            let runs = row.chunk_by(|a, b| channels.bin(a.channel) == channels.bin(b.channel));
+            for links in runs.chain(row.is_empty().then_some(row)) {
+                node.push(item);
+                bin.push(links.first().map_or(0, |link| channels.bin(link.channel)));
+                rows.push(rows[rows.len() - 1] + links.len());
+            }
+            starts.push(node.len() as u32);
+        }
+        let visits = Visits { n_bins: channels.n_bins, node, bin, starts };
+        self.links.par_iter_mut().with_min_len(1 << 14).for_each(|link| {
+            let (own, bin) = (visits.of(link.other), channels.bin(link.channel));
+            link.other = (own.start + visits.bin[own].partition_point(|&at| at < bin)) as u32;
+        });
+        (Self { starts: rows, ..self }, visits)
     }
 
     fn sort_rows(&mut self) {

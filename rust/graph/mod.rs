@@ -4,11 +4,13 @@ mod adjacency;
 mod degrees;
 mod multigraph;
 mod prefetch;
+mod visits;
 
 pub use adjacency::{Adjacency, Channels, Link};
 pub use degrees::{Degree, Degrees};
 pub use multigraph::{Edge, Multigraph};
 pub use prefetch::prefetch;
+pub use visits::Visits;
 
 /// The positions of `keys`, gathered by key: a counting sort.
 #[derive(Clone, Default)]

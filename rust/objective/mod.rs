@@ -12,6 +12,7 @@ pub mod hierarchy;
 pub mod layers;
 pub mod membership;
 pub mod partition;
+pub mod paths;
 pub mod smooth;
 
 use degrees::Sequence;
@@ -56,7 +57,7 @@ macro_rules! objective {
 
 objective! {
     terms: [edges::Edges, partition::Partition, degrees::Histogram, membership::Membership,
-        hierarchy::Hierarchy, layers::Layers, smooth::Smooth];
+        hierarchy::Hierarchy, layers::Layers, smooth::Smooth, paths::Paths, paths::Attendance];
 
     /// What is paid once, whatever the counts.
     fn once();
@@ -88,6 +89,15 @@ objective! {
     fn mixtures(nodes_by_len: &[u64], n_groups: u32);
     /// The sets of bins in which the nodes have edges, out of `n_bins`.
     fn presence(sets: &membership::Sets, n_bins: u64);
+    /// With moving groups, in place of `grouping` and `group`: so many (node, bin) have a group.
+    fn visits(n_visits: u64);
+    /// So many choices on the nodes' paths, among the same options: which group comes first,
+    /// whether to stay, or where to go from one group.
+    fn choices(n_choices: u64, n_options: u32);
+    /// How many of those took one option.
+    fn option(n_chosen: u64);
+    /// With moving groups: how often a node is absent and present `after` it was absent, and present.
+    fn attendance(after: [[u64; 2]; 2]);
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -130,6 +140,12 @@ impl Objective {
     /// Flat, with degrees over all bins together: the model under which groups show soonest.
     pub fn pooled(self) -> Self {
         Self { independent: false, degree_corrected: true, nested: false, setting: None, ..self }
+    }
+
+    /// A stand-in whose costs are smooth in the counts, for ranking proposals.
+    pub fn without_histograms(self) -> Self {
+        let smooth = Self { priors: Priors::Smooth, setting: Some(smooth::MILD), ..self };
+        if self.counts_histograms() { smooth } else { self }
     }
 
     pub fn in_scopes(self, are_bins: bool) -> Self {

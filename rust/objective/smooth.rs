@@ -13,6 +13,8 @@ use crate::math::{ln, ln_multiset_of_sixteenths};
 
 /// The concentration is 2⁻⁴, 2⁻³, … 2¹¹: as many sixteenths as 2 to the power of the setting.
 const CONCENTRATIONS: u8 = 16;
+/// A concentration of 2, between even degrees and heavy tails.
+pub const MILD: u8 = 5;
 pub const HISTOGRAM: u8 = CONCENTRATIONS;
 /// −ln of the chance of that last setting. It is so small that the others cost no more for it.
 const HISTOGRAM_NATS: f64 = 20.0;

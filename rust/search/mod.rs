@@ -18,9 +18,10 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod tuning;
-mod vectors;
+pub mod vectors;
 
 pub use optimiser::{GroupRange, Optimiser};
+pub use proposal_table::fill_odds;
 pub use sweep::Offer;
 pub use tuning::TUNING;
 

@@ -175,7 +175,7 @@ pub fn own_share(state: &State, moving: &Move) -> f32 {
 }
 
 /// Fills `odds[channel][t][s]` with exp(−change) for one more edge from s to t, over all `levels`.
-fn fill_odds(levels: &[Level], is_lowest: bool, odds: &mut [f32], width: usize) {
+pub fn fill_odds(levels: &[Level], is_lowest: bool, odds: &mut [f32], width: usize) {
     let (level, channels) = (&levels[0], levels[0].channels);
     let n_above = levels.get(1).map_or(1, |above| above.sizes.len());
     let mut odds_above = vec![1.0; channels.count() * n_above * n_above];

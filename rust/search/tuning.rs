@@ -159,6 +159,21 @@ tuning! {
     /// One piece in so many is merged between sweeps.
     region_step: usize = 5,
 
+    // Moving groups.
+    /// The most groups among which one node's path is chosen: the work grows with their square.
+    path_groups: usize = 8,
+    /// The least chance of a move that the first sweeps assume, or nobody would be the first to go.
+    first_mobility: f32 = 0.02,
+    /// The fewest and the most sweeps that draw paths. Groups found in one bin spread a few bins in
+    /// each.
+    path_sweeps: [usize; 2] = [3, 60],
+    /// They go on while the length falls by this share: less is the noise of the draws.
+    least_path_gain: f64 = 2e-4,
+    /// The groups that each is weighed against, bin by bin: beyond, those that it links to most.
+    path_partners: usize = 12,
+    /// How many times, for each unit of effort, the paths are heated and settle again.
+    path_heatings: f64 = 2.0,
+
     // Kicks and replicas.
     /// The time for regions, over the size of a group, and at most: pieces of a great group are all
     /// alike.

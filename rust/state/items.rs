@@ -1,13 +1,14 @@
-//! The items that a state sorts into groups: nodes, bundles of edge ends, or the groups
-//! of the level below.
+//! The items that a state sorts into groups: nodes, their visits to the bins, bundles of edge
+//! ends, or the groups of the level below.
 
 use super::{Bundles, State};
-use crate::graph::{Adjacency, Channels, Degrees, Edge, Multigraph, n_labels};
+use crate::graph::{Adjacency, Channels, Degrees, Edge, Multigraph, Visits, n_labels};
 use crate::objective::membership::{Set, Sets};
 use crate::objective::{Objective, Terms};
 
 pub enum ItemKind {
     Nodes(Degrees),
+    Visits(Box<(Visits, Degrees)>),
     Ends(Box<Bundles>),
     Groups,
 }
@@ -24,15 +25,22 @@ pub struct Items {
 impl Items {
     /// The nodes of `graph`, with its layers gathered into bins.
     pub fn nodes(graph: &Multigraph, objective: Objective, bin_of_layer: &[u32]) -> Self {
-        let loops = |edge: &Edge| !graph.directed && edge.source == edge.target;
-        let parallel = graph.edges.iter().map(|e| objective.parallel_edges(e.count, loops(e)));
-        let (adjacency, mut fixed) =
-            rayon::join(|| Adjacency::binned(graph, bin_of_layer), || parallel.sum::<Terms>());
+        let (adjacency, parallel) = binned(graph, &objective, bin_of_layer);
         let degrees = Degrees::new(&adjacency, &objective);
-        let each = (0..graph.n_nodes as u32).flat_map(|node| degrees.of_node(node));
-        fixed += each.map(|degree| objective.degree(degree.ends)).sum();
-        fixed += objective.once() + of_bins(graph, &objective, bin_of_layer, &degrees);
+        let fixed = of_degrees(parallel, graph, &objective, bin_of_layer, &degrees);
         Self { objective, adjacency, kind: ItemKind::Nodes(degrees), fixed }
+    }
+
+    /// The visits of those nodes. Each has one degree, so the objective is that of one scope.
+    pub fn visits(graph: &Multigraph, objective: Objective, bin_of_layer: &[u32]) -> Self {
+        let objective = objective.in_scopes(false);
+        let (adjacency, parallel) = binned(graph, &objective, bin_of_layer);
+        let (adjacency, visits) = adjacency.into_visits();
+        let degrees = Degrees::new(&adjacency, &objective);
+        let fixed = of_degrees(parallel, graph, &objective, bin_of_layer, &degrees)
+            + objective.visits(adjacency.n_items() as u64)
+            + objective.attendance(visits.attendance());
+        Self { objective, adjacency, kind: ItemKind::Visits(Box::new((visits, degrees))), fixed }
     }
 
     /// The same items as nodes of `adjacency`, under `Objective::pooled`.
@@ -97,6 +105,27 @@ impl Items {
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
+}
+
+/// The rows of the nodes, and the terms of the parallel edges.
+fn binned(graph: &Multigraph, objective: &Objective, bin_of_layer: &[u32]) -> (Adjacency, Terms) {
+    let loops = |edge: &Edge| !graph.directed && edge.source == edge.target;
+    let parallel = graph.edges.iter().map(|e| objective.parallel_edges(e.count, loops(e)));
+    rayon::join(|| Adjacency::binned(graph, bin_of_layer), || parallel.sum())
+}
+
+/// `terms`, and those that follow from the degrees and the bins.
+fn of_degrees(
+    terms: Terms,
+    graph: &Multigraph,
+    objective: &Objective,
+    bins: &[u32],
+    degrees: &Degrees,
+) -> Terms {
+    let each = (0..degrees.n_nodes() as u32).flat_map(|node| degrees.of_node(node));
+    terms
+        + each.map(|degree| objective.degree(degree.ends)).sum()
+        + (objective.once() + of_bins(graph, objective, bins, degrees))
 }
 
 /// The terms that follow from the bins alone, given the `degrees` of the nodes.

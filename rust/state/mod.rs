@@ -11,11 +11,13 @@ mod memo;
 mod mixture;
 mod moves;
 mod nodes;
+mod paths;
 mod rows;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod transfer;
+mod visits;
 
 pub use bundles::Bundles;
 pub use ends::EndCounts;
@@ -23,7 +25,9 @@ pub use items::{ItemKind, Items, of_bins};
 pub use level::Level;
 pub use moves::Move;
 pub use nodes::{KindCount, NodeCounts};
+pub use paths::PathCounts;
 pub use tally::ALONG;
+pub use visits::VisitCounts;
 
 use crate::graph::{Adjacency, Buckets, n_labels};
 use crate::objective::{Objective, Terms};
@@ -37,6 +41,7 @@ pub type Partitions = Vec<Vec<u32>>;
 #[derive(Clone)]
 pub enum Members<'a> {
     Nodes(NodeCounts<'a>),
+    Visits(Box<VisitCounts<'a>>),
     Ends(Box<EndCounts<'a>>),
     Groups,
 }
@@ -92,6 +97,9 @@ impl<'a> State<'a> {
             Members::Nodes(nodes) => {
                 each().map(|o| nodes.under(&o, &self.levels[0].sizes)).collect()
             }
+            Members::Visits(counts) => {
+                each().map(|o| counts.nodes.under(&o, &counts.sizes)).collect()
+            }
             Members::Ends(ends) => ends.under(each()),
             Members::Groups => Vec::new(),
         };
@@ -106,6 +114,7 @@ impl<'a> State<'a> {
     pub fn objective(&self) -> Objective {
         match &self.members {
             Members::Nodes(nodes) => nodes.objective,
+            Members::Visits(counts) => counts.nodes.objective,
             Members::Ends(ends) => ends.objective,
             Members::Groups => self.items.objective,
         }
@@ -114,6 +123,7 @@ impl<'a> State<'a> {
     fn set(&mut self, objective: Objective) {
         match &mut self.members {
             Members::Nodes(nodes) => nodes.set(objective),
+            Members::Visits(counts) => counts.nodes.set(objective),
             Members::Ends(ends) => ends.objective = objective,
             Members::Groups => {}
         }
@@ -124,6 +134,9 @@ impl<'a> State<'a> {
         let members = match &items.kind {
             ItemKind::Nodes(degrees) => {
                 Members::Nodes(NodeCounts::new(items, degrees, &by_group, n_slots))
+            }
+            ItemKind::Visits(visits) => {
+                Members::Visits(Box::new(VisitCounts::new(items, visits, &labels, n_slots)))
             }
             ItemKind::Ends(bundles) => {
                 Members::Ends(Box::new(EndCounts::new(items.objective, bundles, &labels, n_slots)))
@@ -184,11 +197,10 @@ impl<'a> State<'a> {
         let upper = &self.levels[usize::from(!matches!(self.members, Members::Groups))..];
         if let Members::Nodes(nodes) = &self.members {
             terms = terms + lowest.blocks(false) + lowest.partition(false);
-            if nodes.objective != self.items.objective {
-                terms += nodes.of_nodes(&nodes.objective)
-                    + nodes.of_nodes(&self.items.objective).times(-1.0);
-            }
-            nodes.add_terms(&lowest.sizes, &mut terms);
+            nodes.add_terms(&self.items.objective, &lowest.sizes, &mut terms);
+        } else if let Members::Visits(counts) = &self.members {
+            terms += lowest.blocks(false) + counts.paths.terms(&self.objective(), lowest.n_groups);
+            counts.nodes.add_terms(&self.items.objective, &counts.sizes, &mut terms);
         } else if let Members::Ends(ends) = &self.members {
             terms += lowest.blocks(false);
             ends.add_terms(&self.labels, lowest.n_groups, &mut terms);
@@ -215,6 +227,9 @@ impl<'a> State<'a> {
             (step, height) = (level.step_above(step), 1);
         } else if let Members::Ends(ends) = &self.members {
             nats += self.change_of_ends(ends, moving, step);
+            (step, height) = (self.levels[0].step_above(step), 1);
+        } else if let Members::Visits(counts) = &self.members {
+            nats += self.change_of_visits(counts, moving, step);
             (step, height) = (self.levels[0].step_above(step), 1);
         }
         while step.from != step.to || step.lost != step.gained {
@@ -245,6 +260,25 @@ impl<'a> State<'a> {
         ends.change(&mut moving.transfer, n_groups) + level.blocks_change(moving.tally(), step)
     }
 
+    /// The lowest level's part of `change`, for visits.
+    #[inline(never)]
+    fn change_of_visits(&self, counts: &VisitCounts, moving: &mut Move, step: Step) -> f64 {
+        moving.work += 16 + moving.tally().len() as u64;
+        *moving.leaving.get_or_insert_with(|| counts.change(step.from, -1, &moving.visits))
+            + counts.change(step.to, 1, &moving.visits)
+            + self.levels[0].blocks_change(moving.tally(), step)
+            + self.change_of_paths(moving, step.to)
+    }
+
+    /// The part of `change` that the paths make, if the items are visits.
+    pub fn change_of_paths(&self, moving: &Move, to: u32) -> f64 {
+        let Members::Visits(counts) = &self.members else { return 0.0 };
+        let (level, groups) = (&self.levels[0], [moving.from, to]);
+        let above = level.step_above(first_step(moving, to));
+        let n_groups = [level.n_groups, level.n_groups + above.gained - above.lost];
+        counts.paths.change(&counts.nodes.objective, &moving.visits.steps, groups, n_groups)
+    }
+
     /// Moves `moving` to the slot `to`. `change` is what `State::change` said of that move.
     pub fn apply(&mut self, moving: &mut Move, to: u32, change: f64) {
         let mut step = first_step(moving, to);
@@ -255,6 +289,8 @@ impl<'a> State<'a> {
             moving.transfer.plan(ends, &self.labels, to);
             moving.work += moving.transfer.work();
             ends.apply(&moving.transfer);
+        } else if let Members::Visits(counts) = &mut self.members {
+            counts.apply(&moving.visits, [step.from, to]);
         }
         for height in 0..self.levels.len() {
             let tally = if step.from == step.to { &[] } else { moving.tally_at(self, height) };

@@ -5,6 +5,7 @@
 use super::nodes::KindCount;
 use super::tally::{ALONG, Tallier};
 use super::transfer::Transfer;
+use super::visits::{MovingVisits, VisitCounts};
 use super::{Members, State};
 use crate::graph::Link;
 use rustc_hash::FxHashMap;
@@ -27,6 +28,7 @@ pub struct Move {
     pub(super) leaving: Option<f64>,
     /// What the move means to the items' nodes, if they are bundles.
     pub(super) transfer: Box<Transfer>,
+    pub(super) visits: Box<MovingVisits>,
     tallier: Tallier,
     sums: FxHashMap<u64, u32>,
     is_inside: Vec<bool>,
@@ -45,7 +47,18 @@ impl Move {
         self.leaving = None;
         if let Members::Ends(ends) = &state.members {
             self.transfer.load(ends.bundles, items);
+        } else if let Members::Visits(counts) = &state.members {
+            self.load_visits(state, counts);
         }
+    }
+
+    #[inline(never)]
+    fn load_visits(&mut self, state: &State, counts: &VisitCounts) {
+        self.is_inside.resize(state.items.len(), false);
+        self.items.iter().for_each(|&item| self.is_inside[item as usize] = true);
+        self.visits.load(counts, &state.labels, &self.items, |item| self.is_inside[item as usize]);
+        self.items.iter().for_each(|&item| self.is_inside[item as usize] = false);
+        self.work += 4 * self.items.len() as u64;
     }
 
     /// Loads one item.

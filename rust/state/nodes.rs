@@ -52,6 +52,10 @@ impl<'a> NodeCounts<'a> {
         Self { objective, degrees, histograms, cells, resizings: Resizings::new(n_slots) }
     }
 
+    pub fn cell(&self, group: u32, scope: u32) -> Cell {
+        self.cells.get(group, 0, scope)
+    }
+
     /// The degrees of a whole group.
     pub fn kinds_of(&self, group: u32, kinds: &mut Vec<KindCount>) {
         self.histograms.for_each(group, |_, kind, nodes| {
@@ -81,7 +85,11 @@ impl<'a> NodeCounts<'a> {
         self.resizings.forget_all();
     }
 
-    pub fn add_terms(&self, sizes: &[u32], terms: &mut Terms) {
+    /// `terms` has the nodes' own degrees under the objective `of_items`, which may lack a setting.
+    pub fn add_terms(&self, of_items: &Objective, sizes: &[u32], terms: &mut Terms) {
+        if self.objective != *of_items {
+            *terms += self.of_nodes(&self.objective) + self.of_nodes(of_items).times(-1.0);
+        }
         for (group, &size) in (0..).zip(sizes) {
             self.cells.for_each(group, |_, _, cell| *terms += self.objective.cell(&cell, size));
         }

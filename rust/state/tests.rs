@@ -66,6 +66,16 @@ proptest! {
     }
 
     #[test]
+    fn changes_of_visits_are_exact(graph in multigraphs(10, 40), seed: u64, sparse: bool) {
+        FORCE_SPARSE.set(sparse);
+        let rng = &mut Rng::with_seed(seed);
+        for objective in every_objective().filter(|objective| !objective.scopes_are_bins()) {
+            let items = Items::visits(&graph, objective, &random_labels(rng, graph.n_layers));
+            check_moves(&items, &random_partitions(rng, items.len(), objective.nested), rng);
+        }
+    }
+
+    #[test]
     fn changes_of_ends_are_exact(graph in multigraphs(8, 30), seed: u64, sparse: bool) {
         FORCE_SPARSE.set(sparse);
         let rng = &mut Rng::with_seed(seed);

@@ -34,7 +34,11 @@ def check(args: argparse.Namespace, network: Network) -> None:
     if args.out is not None:
         folder = as_path("--out", args.out)
         check_writable(folder, _LEAST_BYTES_PER_ROW * network.edges.height)
-        names = [f"{name}.{kind}" for name in (*_TABLES, "ranking") for kind in ("csv", "parquet")]
+        names = [
+            f"{name}.{kind}"
+            for name in (*_TABLES, "moves", "ranking")
+            for kind in ("csv", "parquet")
+        ]
         outputs |= {folder / name: "--out" for name in names}
     for flag, file in (("--graphml", args.graphml), ("--report", args.report)):
         if file is not None:
@@ -72,7 +76,7 @@ def _write(folder: Path, result: Fit | Ranking) -> None:
         _write_both_forms(result.table, folder / "ranking.csv")
         result = result.best
     result.save(folder / f"fit{SUFFIX}")
-    for name in _TABLES:
+    for name in (*_TABLES, *["moves"] * result.model.moving):
         _write_both_forms(getattr(result, name), folder / f"{name}.csv")
 
 

@@ -36,7 +36,7 @@ def add_fit_and_chains(parser: argparse.ArgumentParser) -> None:
     for flag, about in (
         ("--draws", "draws kept from each chain (default: 250)"),
         ("--chains", "(default: 4)"),
-        ("--thin", "sweeps from one draw to the next (default: 10)"),
+        ("--thin", "sweeps from one draw to the next (default: 10, or 1 for moving groups)"),
         ("--burn-in", "draws dropped first (default: half of --draws)"),
         ("--max-bins", "per axis (default: 200)"),
     ):

@@ -1,6 +1,7 @@
 """The options that choose a model and steer the search."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -29,6 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
         action="store_true",
         help="a node may be in several groups" if one_model else "rank overlapping models too",
     )
+    group.add_argument(
+        "--moving",
+        action="store_true",
+        help="nodes may change groups from bin to bin" if one_model else "rank moving groups too",
+    )
     group.add_argument("--flat", action="store_true", help="no hierarchy of groups")
     group.add_argument(
         "--priors",
@@ -38,8 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
     group.add_argument(
         "--repeats",
         choices=get_args(Repeats),
-        help="count each record, or each pair of nodes once (default: auto, which asks the data; "
-        "each, if another option names the model)",
+        help="count each record, each pair of nodes once, or each of its runs through the layers "
+        "(default: auto, which asks the data; each, if another option names the model)",
     )
 
     group = parser.add_argument_group("the search")
@@ -70,7 +76,7 @@ def add_resuming(parser: argparse.ArgumentParser) -> None:
 def model_from(args: argparse.Namespace) -> Model:
     is_named = args.model or args.no_degree_correction or args.overlapping
     kind = Model(args.model or "independent", not args.no_degree_correction, args.overlapping)
-    return with_options(kind, args, bool(is_named))
+    return replace(with_options(kind, args, bool(is_named)), moving=args.moving)
 
 
 def with_options(model: Model, args: argparse.Namespace, is_named: bool = False) -> Model:

@@ -19,7 +19,7 @@ def run(args: argparse.Namespace) -> None:
     network = reading.network_from(args)
     models = [searching.with_options(model, args) for model in DEFAULT_MODELS]
     options = searching.options_from(args) | searching.resuming_from(args)
-    options |= running.options_from(args) | {"overlapping": args.overlapping}
+    options |= running.options_from(args) | {"overlapping": args.overlapping, "moving": args.moving}
     output.check(args, network)
     with running.executor_from(args) as executor:
         running.deliver(

@@ -63,7 +63,7 @@ def _key(columns: Sequence[Integers], sizes: Sequence[int]) -> NDArray[np.int64]
     return key
 
 
-def heaviest(owner: Integers, weights: Integers) -> NDArray[np.int64]:
+def heaviest(owner: Integers, weights: NDArray[Any]) -> NDArray[np.int64]:
     """For each run of equal values in `owner`, the first position with the greatest weight."""
     is_first = np.append(True, owner[1:] != owner[:-1])
     if is_first.all():

@@ -1,6 +1,8 @@
 """A network as integer arrays: the form that the core reads."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -39,6 +41,10 @@ class Coded:
     """Every layer holds an edge. Without an axis there is one layer."""
     axes: tuple[Axis, ...]
     directed: bool
+
+    def in_order(self) -> Coded:
+        """With labels taken in their sorted order, as moving groups take them."""
+        return replace(self, axes=tuple(replace(axis, ordered=True) for axis in self.axes))
 
     def edges_by_row(self) -> Codes:
         """`count`, spelt out even where it is one each."""

@@ -1,4 +1,4 @@
-"""Which edges a model weighs: every record, or one drawn for each pair of nodes.
+"""Which edges a model weighs: every record, or one for each pair of nodes or each run of a pair.
 
 A search sees only the counted edges, as a network of their own. A `Fit` speaks of all records.
 `narrow` and `widen` carry a solution from the one to the other.
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from layersbm.data.arrays import Integers, ordered, without_gaps
 from layersbm.data.coded import Axis, Coded, Codes
-from layersbm.data.solution import Ends, Solution
+from layersbm.data.solution import Ends, Solution, standardised
 
 
 def pair_keys(coded: Coded) -> NDArray[np.int64]:
@@ -27,15 +27,21 @@ def pair_keys(coded: Coded) -> NDArray[np.int64]:
 
 
 class Pairs:
-    """The rows that hold an edge, by pair and then by layer, whatever order they came in."""
+    """The rows that hold an edge, by pair and then by layer, whatever order they came in.
 
-    def __init__(self, records: Coded) -> None:
+    With `by_runs`, a pair that is missing from a layer is another pair when it comes back.
+    """
+
+    def __init__(self, records: Coded, by_runs: bool = False) -> None:
+        self.by_runs = by_runs
         count, key = records.edges_by_row(), pair_keys(records)
         rows = np.flatnonzero(count)
         columns = (count, records.source, records.layer, key)
         self.rows = rows[np.lexsort([column[rows] for column in columns])]
         key = key[self.rows]
         begins = np.append(True, key[1:] != key[:-1])
+        if by_runs:
+            begins[1:] |= np.diff(records.layer[self.rows]) > 1
         self.of_row = np.cumsum(begins) - 1
         """The pair of each of `rows`."""
         self._keys = key[begins]
@@ -44,10 +50,12 @@ class Pairs:
         self.totals = np.diff(self._before, append=self._passed[-1])
 
     def draw(self, number: int) -> NDArray[np.int64]:
-        """A row for each pair, each of its edges being as likely as the next.
+        """A row for each pair, each of its edges being as likely as the next; or a run's first.
 
         Saved fits rely on draw 0 staying as it is (docs/file-format.md).
         """
+        if self.by_runs:
+            return np.asarray(self.rows[np.searchsorted(self._passed, self._before, "right")])
         lots = _scrambled(self._keys.astype(np.uint64) ^ _scrambled(np.array([number], np.uint64)))
         edge = self._before + (lots % self.totals.astype(np.uint64)).astype(np.int64)
         return np.asarray(self.rows[np.searchsorted(self._passed, edge, "right")])
@@ -145,22 +153,26 @@ class OncePerPair(Counting):
 
     def narrow(self, solution: Solution) -> Solution:
         bins = tuple(without_gaps(b[v]) for b, v in zip(solution.bins, self._values, strict=True))
-        return Solution(solution.levels, bins, self._narrow_ends(solution.ends))
+        paths = solution.paths and solution.paths.among(self._values[0])
+        return Solution(solution.levels, bins, self._narrow_ends(solution.ends), paths)
 
     def widen(self, solution: Solution, given: Sequence[Codes | None]) -> Solution:
+        paths = solution.paths and solution.paths.beyond(self._values[0])
         bins = tuple(
-            self._widen_bins(axis, found) if held is None else held
+            self._widen_bins(axis, found, paths is not None) if held is None else held
             for axis, (found, held) in enumerate(zip(solution.bins, given, strict=True))
         )
-        return Solution(solution.levels, bins, self._widen_ends(solution.ends))
+        return Solution(solution.levels, bins, self._widen_ends(solution.ends), paths)
 
     def agreeing(self, solution: Solution) -> Solution:
+        if solution.paths is not None:
+            return self.widen(standardised(self.coded, self.narrow(solution)), solution.bins)
         return replace(solution, ends=self._widen_ends(self._narrow_ends(solution.ends)))
 
-    def _widen_bins(self, number: int, found: Codes) -> Codes:
+    def _widen_bins(self, number: int, found: Codes, in_order: bool) -> Codes:
         """A value that was never drawn joins the one before it, and a label the largest bin."""
         axis, drawn = self.records.axes[number], self._values[number]
-        if axis.ordered:
+        if axis.ordered or in_order:
             before = np.searchsorted(drawn, np.arange(len(axis.values)), "right") - 1
             return np.asarray(found[before.clip(0)])
         sizes = np.bincount(found, self.coded.edges_by_value(self.coded.axes[number]))

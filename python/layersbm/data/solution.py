@@ -1,4 +1,4 @@
-"""A `Solution`, its standard numbering, and passing between overlap and none."""
+"""A `Solution`, its standard numbering, and passing between its three forms."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from layersbm.data.arrays import Integers, count_of, heaviest, tally
 from layersbm.data.coded import Coded, Codes
+from layersbm.data.paths import Paths, visits
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +28,18 @@ class Solution:
     levels: tuple[Codes, ...]
     """Each node's group, then each group's parent, and so on; the single root is implied.
 
-    With overlap, `levels[0]` counts only for the nodes without edges.
+    With overlap, `levels[0]` counts only for the nodes without edges. With `paths`, it is each
+    node's usual group.
     """
     bins: tuple[Codes, ...]
     """For each axis, the bin of each of its values, numbered from 0 without gaps."""
     ends: Ends | None = None
+    paths: Paths | None = None
 
 
 def n_groups_of(solution: Solution) -> int:
+    if solution.paths is not None:
+        return count_of(solution.paths.group)
     ends = solution.ends
     labels = [solution.levels[0], *(() if ends is None else (ends.source_group, ends.target_group))]
     return max(map(count_of, labels))
@@ -65,6 +70,8 @@ def standardised(coded: Coded, solution: Solution) -> Solution:
     With overlap, `levels[0]` becomes each node's main group: the one with most of its ends.
     """
     ends = solution.ends
+    if solution.paths is not None:
+        return _standardised_paths(coded, solution, solution.paths)
     if ends is None:
         number, upper = _largest_first(solution.levels[0], solution.levels[1:])
         return replace(solution, levels=(number[solution.levels[0]], *upper))
@@ -80,6 +87,18 @@ def standardised(coded: Coded, solution: Solution) -> Solution:
         by_row = np.argsort(ends.row)
         ends = Ends(*(column[by_row] for column in vars(ends).values()))
     return Solution((main, *upper), solution.bins, ends)
+
+
+def _standardised_paths(coded: Coded, solution: Solution, paths: Paths) -> Solution:
+    """Groups go by their visits. A node's usual group has most of its own; on a tie, the larger."""
+    (bins,) = solution.bins
+    node, in_bin, _ = visits(coded, bins)
+    group = paths.group_of(node, in_bin, bins)
+    number, upper = _largest_first(group, solution.levels[1:])
+    (member, its_group), n_bins = tally([node, number[group]])
+    usual = its_group[heaviest(member, n_bins)].astype(np.uint32)
+    paths = Paths.of_visits(node, in_bin, number[group], bins)
+    return Solution((usual, *upper), solution.bins, paths=paths)
 
 
 def _largest_first(members: Integers, parents: Sequence[Codes]) -> tuple[Codes, list[Codes]]:
@@ -113,13 +132,30 @@ def with_overlap(coded: Coded, solution: Solution) -> Solution:
         return solution
     count = coded.edges_by_row()
     row = np.flatnonzero(count).astype(np.uint32)
-    group = solution.levels[0]
-    ends = Ends(row, group[coded.source[row]], group[coded.target[row]], count[row])
-    return replace(solution, ends=ends)
+    source, target = end_groups(coded, solution)
+    ends = Ends(row, source[row], target[row], count[row])
+    return replace(solution, ends=ends, paths=None)
 
 
-def without_overlap(coded: Coded, solution: Solution) -> Solution:
-    """Put each node wholly in its main group."""
-    if solution.ends is None:
+def end_groups(coded: Coded, solution: Solution) -> tuple[Codes, Codes]:
+    """The groups on the two ends of each row, in a solution without overlap."""
+    if (paths := solution.paths) is None:
+        return solution.levels[0][coded.source], solution.levels[0][coded.target]
+    (bins,) = solution.bins
+    in_bin = bins[coded.axes[0].of_layer][coded.layer]
+    return paths.group_of(coded.source, in_bin, bins), paths.group_of(coded.target, in_bin, bins)
+
+
+def one_group_each(coded: Coded, solution: Solution) -> Solution:
+    """Put each node wholly and for good in its main group."""
+    if solution.ends is None and solution.paths is None:
         return solution
-    return standardised(coded, replace(standardised(coded, solution), ends=None))
+    return standardised(coded, replace(standardised(coded, solution), ends=None, paths=None))
+
+
+def with_paths(coded: Coded, solution: Solution) -> Solution:
+    """The same groups as a solution of moving groups, in which nobody moves."""
+    if solution.paths is not None:
+        return solution
+    plain = one_group_each(coded, solution)
+    return replace(plain, paths=Paths.staying(plain.levels[0]))

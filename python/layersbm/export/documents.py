@@ -29,6 +29,7 @@ def fit_document(fit: Fit) -> dict[str, Any]:
         "change_points": flat(pl.Series(fit.change_points)).to_list(),
         "bins": rows(fit.bins),
         "groups": rows(fit.groups),
+        **({"moves": rows(fit.moves)} if fit.model.moving else {}),
     }
 
 

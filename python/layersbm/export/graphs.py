@@ -12,6 +12,10 @@ from layersbm.result.fit import Fit
 def exported_nodes(fit: Fit) -> pl.DataFrame:
     """A row for each node. With overlap, `group` holds most of its ends, and `groups` lists all."""
     groups = fit.groups
+    if fit.model.moving:
+        path = pl.format("{}:{}", "bin", "group").str.join(" ").alias("path")
+        paths = fit._tables.stretches.group_by("node", maintain_order=True).agg(path)
+        return groups.with_columns(paths["path"])
     if "degree" not in groups.columns:
         return groups
     by_degree = groups.sort("degree", "group", descending=[True, False])

@@ -45,7 +45,8 @@ class Agreement:
 def compare(first: Any, second: Any, *, by: str | tuple[str, str] | None = None) -> Agreement:
     """Measure the agreement of two fits, or of a fit and a column of facts about its nodes.
 
-    A node of an overlapping fit counts in the group that has most of its edges.
+    A node of an overlapping fit counts in the group that has most of its edges, and a moving node
+    in its usual group.
 
     Args:
         first: A `Fit`, a `Posterior`, a `generate.Planted`, a dict of node → label, or a table
@@ -95,6 +96,8 @@ def _labels(given: Any, column: str | None, side: str) -> pl.DataFrame:
             f"The {side} table has no column {column!r}. Choose one of {others} with by=."
             + suggest(column, others)
         )
+    if of_result and "bin" in others:
+        table = table.group_by("node").agg(pl.col(column).mode().min())
     if of_result and "degree" in others:
         table = table.sort("degree", descending=True, maintain_order=True).unique(
             "node", keep="first"

@@ -10,7 +10,7 @@ from layersbm.base.checks import checks_keywords, whole
 from layersbm.base.files import PathLike, as_path
 from layersbm.data.arrays import positions
 from layersbm.data.grid import one_bin
-from layersbm.data.solution import Solution, standardised, without_overlap
+from layersbm.data.solution import Solution, one_group_each, standardised
 from layersbm.errors import InputError, checked_kind, warn
 from layersbm.io import as_network
 from layersbm.layers.pair_values import warn_of_repeats
@@ -150,10 +150,13 @@ def carry_over(start: Fit | None, network: Network) -> Solution | None:
         same = was.ordered == axis.ordered and was.values.equals(axis.values)
         bins.append(found if same else one_bin(axis))
     rows = ("n_nodes", "source", "target", "count")
-    if not all(np.array_equal(getattr(old, name), getattr(new, name)) for name in rows):
-        solution = without_overlap(old, solution)
+    same_rows = all(np.array_equal(getattr(old, name), getattr(new, name)) for name in rows)
+    same_axis = len(new.axes) == 1 and bins[0] is solution.bins[0] if solution.bins else False
+    if not (same_rows if solution.paths is None else same_axis):
+        solution = one_group_each(old, solution)
     levels = (solution.levels[0][node], *solution.levels[1:])
-    return standardised(new, Solution(levels, tuple(bins), solution.ends))
+    paths = solution.paths and solution.paths.of_nodes(node)
+    return standardised(new, Solution(levels, tuple(bins), solution.ends, paths))
 
 
 @checks_keywords
@@ -166,9 +169,10 @@ def score(
         network: A `Network`, or a table as for `fit`.
         groups: A table shaped like `Fit.groups` (`node`, `group` and perhaps `level_1`, …), or a
             dict of node to group. The labels can be anything; the fit numbers them anew. A flat
-            model passes over the levels.
+            model passes over the levels. Moving groups take a table shaped like `Fit.memberships`,
+            with `bin` or the column of the axis; without either, nobody moves.
         model: The model under which to score. By default, as for `fit`.
-        ends: For an overlapping model, a table shaped like `Fit.edges`, with `source_group` and
+        ends: For overlapping or moving groups, a table shaped like `Fit.edges`, with `source_group` and
             `target_group`. `groups` then gives only the hierarchy and the nodes without edges, and
             may be None. Without `ends`, each end has the group of its node.
         bins: As for `fit`, but nothing is searched: a value or a time needs them.

@@ -17,8 +17,10 @@ from layersbm.data.solution import has_overlap
 from layersbm.fitting.fit import best_fit
 from layersbm.model import Model, may_share_degrees, pays_membership
 from layersbm.network import Network
+from layersbm.result.fit import Fit
+from layersbm.result.moving import length_if_all_stay, n_moves
 from layersbm.result.ranking import Entry, Ranking
-from layersbm.result.verdict import tied
+from layersbm.result.verdict import EVIDENCE, tied
 from layersbm.search.task import History, Outcome, Task
 
 _MOST_ROUNDS = 3
@@ -122,10 +124,17 @@ class Race:
 
     network: Network
     candidates: list[Task]
+    trial: Task | None = None
+    """A search for moving groups that comes last, and is not ranked."""
 
     def next_tasks(self, history: History) -> list[Task]:
         if not history:
             return self._distinct()
+        if history[-1][0] is self.trial:
+            return []
+        return self._searching_on(history) or ([self.trial] if self.trial else [])
+
+    def _searching_on(self, history: History) -> list[Task]:
         round_ = history[-1][0].round + 1
         standings = self._standings(self._distinct(), history)
         leader = min(standings, key=lambda standing: standing.best.length)
@@ -203,4 +212,17 @@ class Race:
             )
             for each in standings
         ]
-        return Ranking(entries, finished)
+        last, trial = history[-1]
+        if last is not self.trial:
+            return Ranking(entries, finished)
+        gain = _gain_by_moves(Fit(self.network, last.model, trial), leader.best)
+        return Ranking(entries, True, gain)
+
+
+def _gain_by_moves(trial: Fit, best: Outcome) -> float:
+    """The nats by which the moves of a trial beat all groups that stay; 0 unless decisive."""
+    if not n_moves(trial) or trial.description_length > best.length:
+        return 0.0
+    held = (length_if_all_stay(trial, solution) for solution in (trial._solution, best.solution))
+    gain = min(best.length, *held) - trial.description_length
+    return gain if gain > math.log(EVIDENCE[0][0]) else 0.0

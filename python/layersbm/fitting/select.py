@@ -27,6 +27,7 @@ DEFAULT_MODELS = tuple(
     for layers in ("null", "covariates", "independent")
     for degree_corrected in (True, False)
 )
+_TRIAL_EFFORT = 0.1
 
 
 @checks_keywords
@@ -35,6 +36,7 @@ def select(
     models: Iterable[Model] | None = None,
     *,
     overlapping: bool = False,
+    moving: bool = False,
     bins: Bins = None,
     max_bins: int = 200,
     n_groups: GroupRange = None,
@@ -59,6 +61,8 @@ def select(
             `priors` all or none. By default six nested ones: the three kinds of layers, with and
             without degree correction. The data then decide whether each pair of nodes counts once.
         overlapping: Whether to add the overlapping variant of each model.
+        moving: Whether to add models in which nodes change groups from bin to bin. Without it,
+            where the layers have an order, the verdict says if a quick trial of them wins.
         bins: As for `fit`. Where labels are searched, each model is also ranked with them apart.
         time_limit: Seconds for the whole ranking, shared among the models. No verdict is drawn
             from a fit that was cut short.
@@ -69,7 +73,7 @@ def select(
         InputError: The data or an option is bad. The message names the cause and the fix.
         Interrupted: Ctrl-C was pressed. Its `result` ranks the models that were begun.
     """
-    chosen = _check_models(models, flag("overlapping", overlapping))
+    chosen = _check_models(models, flag("overlapping", overlapping), flag("moving", moving))
     network = as_network(network)
     means = check_means(threads, time_limit, progress, executor)
     coded = network._coded
@@ -77,19 +81,42 @@ def select(
     options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)
     asked = plan_bins(coded, bins)
     earlier = carry_over(start, network)
-    chosen = [settled(model, network) for model in chosen]
+    moving = any(model.moving for model in chosen)
+    for model in chosen:
+        plan_for(model, coded, asked)
+    chosen = [settled(model, network, moving) for model in chosen]
     variants = [(model, plan) for model in chosen for plan in _plans(model, coded, asked)]
     candidates = [
         Task(model, plan, options, candidate=number).starting_from(earlier)
         for number, (model, plan) in enumerate(variants)
     ]
-    warn_of_repeats(network, chosen[0], [plan for _, plan in variants])
-    ranking = Job(counting_of(network, chosen[0]), Race(network, candidates), means, saved).run()
+    warn_of_repeats(network, chosen[-1], [plan for _, plan in variants])
+    race = Race(
+        network, candidates, None if moving else _trial_of_moving(coded, candidates[-1], asked)
+    )
+    ranking = Job(counting_of(network, chosen[0]), race, means, saved).run()
     warn_of_limits(ranking.fits, options.max_bins)
     return ranking
 
 
-def _check_models(models: Iterable[Model] | None, overlapping: bool) -> list[Model]:
+def _trial_of_moving(coded: Coded, last: Task, asked: Plan) -> Task | None:
+    """A quick search for moving groups, if the layers have an order: numbers and dates have."""
+    if len(coded.axes) != 1 or coded.n_layers == 1 or last.model.priors == "paper":
+        return None
+    (axis,), (given,) = coded.axes, asked
+    if not (axis.ordered or axis.values.dtype.is_numeric() or axis.values.dtype.is_temporal()):
+        return None
+    if given is not None and (given[1:] < given[:-1]).any():
+        return None
+    model = replace(_moving(last.model), degree_corrected=True)
+    return Task(model, asked, replace(last.options, effort=_TRIAL_EFFORT), candidate=-1)
+
+
+def _moving(model: Model) -> Model:
+    return replace(model, layers="independent", overlapping=False, moving=True)
+
+
+def _check_models(models: Iterable[Model] | None, overlapping: bool, moving: bool) -> list[Model]:
     """The distinct models, the simpler first."""
     if models is None:
         models = DEFAULT_MODELS
@@ -107,8 +134,13 @@ def _check_models(models: Iterable[Model] | None, overlapping: bool) -> list[Mod
             f"The models mix repeats={ways[0]!r} and repeats={ways[1]!r}. Lengths compare only "
             "where they count the same edges: give all the same, or rank each kind by itself."
         )
-    chosen += [replace(model, overlapping=True) for model in chosen if overlapping]
-    return sorted(dict.fromkeys(chosen), key=lambda m: (m.layers != "null", m.overlapping))
+    chosen += [
+        replace(model, overlapping=True) for model in chosen if overlapping and not model.moving
+    ]
+    chosen += [_moving(model) for model in chosen if moving]
+    return sorted(
+        dict.fromkeys(chosen), key=lambda m: (m.layers != "null", m.moving, m.overlapping)
+    )
 
 
 def _plans(model: Model, coded: Coded, asked: Plan) -> list[Plan]:

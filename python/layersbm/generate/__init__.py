@@ -8,6 +8,7 @@ from layersbm.generate._benchmarks import (
     regimes,
 )
 from layersbm.generate._from_fit import from_fit
+from layersbm.generate._moving import snapshots
 from layersbm.generate._records import contacts, counts, messages, multiplex, shifted
 from layersbm.generate._truth import Planted
 
@@ -24,4 +25,5 @@ __all__ = [
     "planted",
     "regimes",
     "shifted",
+    "snapshots",
 ]

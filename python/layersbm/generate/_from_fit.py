@@ -38,7 +38,7 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
     ends = with_overlap(coded, fit._solution).ends
     assert ends is not None
     times = ends.count
-    if fit.model.repeats == "once":
+    if fit.model.repeats != "each":
         times = (fit._tables.counting.standing_for(ends.row) == ends.row).astype(np.uint32)
     row = np.repeat(ends.row, times)
     node = np.stack([coded.source[row], coded.target[row]]).astype(np.int64)
@@ -84,7 +84,9 @@ def _any_members(
     coded = fit.network._coded
     member, its_group, _ = mixtures(coded, with_overlap(coded, fit._solution))
     its_scope = np.zeros_like(member)
-    if fit._outcome.degrees_by_bin:
+    if fit.model.moving:
+        member, its_scope, its_group, _ = fit._tables.coded_memberships
+    elif fit._outcome.degrees_by_bin:
         (present, where), _ = tally([node.ravel(), np.tile(scope, 2)])
         # Each node that is present in a scope brings all its groups there.
         first, stop = (np.searchsorted(member, present, side) for side in ("left", "right"))

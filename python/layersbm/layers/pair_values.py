@@ -27,7 +27,7 @@ def warn_of_repeats(network: Network, model: Model, plans: Iterable[Plan]) -> No
     if model.repeats != "each":
         return
     if pairs_recur(network):
-        warn(misleading_repeats(network))
+        warn(misleading_repeats(network, model))
     coded = network._coded
     searched = {number for plan in plans for number, given in enumerate(plan) if given is None}
     for axis in (coded.axes[number] for number in sorted(searched)):

@@ -37,8 +37,35 @@ def plan_bins(coded: Coded, bins: Bins) -> Plan:
 
 
 def plan_for(model: Model, coded: Coded, plan: Plan) -> Plan:
-    """The null model has one bin, whatever bins are given."""
+    """The null model has one bin, whatever bins are given. Others may need the layers in order."""
+    if model.moving or model.repeats == "runs":
+        _check_order("Moving groups" if model.moving else "Runs of a pair", coded)
+    if model.moving and plan[0] is not None and (back := _out_of_order(plan[0])):
+        raise InputError(
+            f"Moving groups follow the sorted labels of {coded.axes[0].column!r}, so a bin is a "
+            f"range of them, but {coded.axes[0].values[back]!r} is in an earlier bin than the "
+            "label before it. Give bins that rise with the labels."
+        )
     return tuple(map(one_bin, coded.axes)) if model.layers == "null" else plan
+
+
+def _check_order(what: str, coded: Coded) -> None:
+    if not coded.axes:
+        raise InputError(
+            f"{what} need layers in an order, and this network has one layer. Name a column as "
+            "time=, value= or layer= (--time, --value, --layer)."
+        )
+    if len(coded.axes) > 1:
+        first, second = (axis.column for axis in coded.axes)
+        raise InputError(
+            f"{what} need one order, and this network has two axes, {first!r} and {second!r}. "
+            "Build it with only the one that gives the order."
+        )
+
+
+def _out_of_order(bins: Codes) -> int:
+    """The first position at which the bins fall; 0 if they never do."""
+    return int(np.argmax(np.append(False, bins[1:] < bins[:-1])))
 
 
 def is_word(spec: object) -> bool:

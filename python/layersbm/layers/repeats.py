@@ -16,7 +16,7 @@ from layersbm import _core
 from layersbm.base.wording import counted
 from layersbm.data.arrays import Integers, count_of, ordered, tally
 from layersbm.data.coded import Coded, Codes
-from layersbm.data.counting import Counting, OncePerPair, pair_keys
+from layersbm.data.counting import Counting, OncePerPair, Pairs, pair_keys
 from layersbm.model import DefaultModel, Model
 from layersbm.network import Network
 from layersbm.network.overview import n_pairs
@@ -36,6 +36,8 @@ def counting_of(network: Network, model: Model) -> Counting:
     """The edges that a model weighs, which are drawn once for each network."""
     if model.repeats == "once":
         return network._remembered(_once_per_pair)
+    if model.repeats == "runs":
+        return network._remembered(_once_per_run)
     return Counting(network._coded)
 
 
@@ -43,18 +45,33 @@ def _once_per_pair(network: Network) -> OncePerPair:
     return OncePerPair(network._coded)
 
 
-def settled(model: Model, network: Network) -> Model:
-    """The model with all that was left to the data decided."""
-    if model.repeats == "auto":
-        model = replace(model, repeats="once" if pairs_recur(network) else "each")
+def _once_per_run(network: Network) -> OncePerPair:
+    return OncePerPair(network._coded, Pairs(network._coded, by_runs=True))
+
+
+def settled(model: Model, network: Network, moving: bool = False) -> Model:
+    """The model with all that was left to the data decided. Its rivals may be `moving`."""
+    if model.repeats == "auto" and not pairs_recur(network):
+        model = replace(model, repeats="each")
+    elif model.repeats == "auto":
+        by_runs = (moving or model.moving) and not network._remembered(_runs_recur)
+        model = replace(model, repeats="runs" if by_runs else "once")
     if not isinstance(model, DefaultModel):
         return model
-    return replace(Model(**asdict(model)), priors="smooth" if model.repeats == "once" else "exact")
+    return replace(Model(**asdict(model)), priors="exact" if model.repeats == "each" else "smooth")
 
 
 def pairs_recur(network: Network) -> bool:
     """Whether the pairs' totals vary over twice as much as independent edges would make them."""
     return network._remembered(_pairs_recur)
+
+
+def _pairs_recur(network: Network) -> bool:
+    return _recur(network._coded)
+
+
+def _runs_recur(network: Network) -> bool:
+    return _recur(network._remembered(_once_per_run).coded)
 
 
 def seen(network: Network) -> str:
@@ -65,18 +82,23 @@ def seen(network: Network) -> str:
     return f"{counted(network.n_edges, 'record')} {falls} on {pairs}{how}"
 
 
-def misleading_repeats(network: Network) -> str:
+def misleading_repeats(network: Network, model: Model) -> str:
+    found, remedy, word = (
+        ("moves", "To set the repeats aside", "auto")
+        if model.moving
+        else ("bins", "To count each pair once", "once")
+    )
     return (
         f"{seen(network)}. This model takes each record for fresh evidence, so it finds groups and "
-        "bins that are only busy pairs. To count each pair once, pass Model(repeats='once') "
-        "(--repeats once)."
+        f"{found} that are only busy pairs. {remedy}, pass Model(repeats={word!r}) "
+        f"(--repeats {word})."
     )
 
 
-def _pairs_recur(network: Network) -> bool:
-    if network.n_edges < _LEAST_EDGES:
+def _recur(coded: Coded) -> bool:
+    if coded.edges_by_row().sum() < _LEAST_EDGES:
         return False
-    whole = _Totals.of(network._coded)
+    whole = _Totals.of(coded)
     if len(whole.total) < _LEAST_PAIRS or whole.dispersion_bound() <= _MOST_DISPERSION:
         return False
     ungrouped = whole.dispersion(np.zeros(whole.n_nodes, dtype=np.uint32))

@@ -8,8 +8,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from layersbm.base.forks import needs_polars
-from layersbm.data.arrays import Integers, positions
+from layersbm.data.arrays import Integers, count_of, positions, tally
 from layersbm.data.coded import Codes
+from layersbm.data.paths import Paths, visits
 from layersbm.data.solution import Ends, Solution, mixtures, with_overlap
 from layersbm.errors import InputError
 from layersbm.model import Model
@@ -31,10 +32,11 @@ def read_labelling(
 ) -> Solution:
     """Check the labelling against the network. A flat model passes over the level columns.
 
-    `stored` ends have just the columns of `Ends`, in place of the network's own.
+    `stored` ends have just the columns of `Ends`, in place of the network's own, and stored paths a
+    row for each stretch.
     """
     needs_polars()
-    if ends is not None and not model.overlapping:
+    if ends is not None and not (model.overlapping or model.moving):
         raise InputError("ends= labels an overlapping model: pass Model(overlapping=True) too.")
     if groups is None and ends is not None:
         table = pl.DataFrame({"node": network.nodes.clear(), "group": []})
@@ -56,12 +58,67 @@ def read_labelling(
         count = _counts(network, ends, row, "count" if stored else network._columns.count)
         holds_edge = count > 0
         ends = ends.select(*_END_GROUPS, row=row, count=count).filter(holds_edge)
-        return _overlapping(network, table, node, levels, ends, bins)
+        labelled = _overlapping(network, table, node, levels, ends, bins)
+        return _paths_of_ends(network, labelled) if model.moving else labelled
     (group,), labels = _number([table["group"]])
+    if model.moving and (in_bin := _bins_of_rows(network, table, bins[0])) is not None:
+        paths = _paths(network, node, in_bin, group, bins[0], whole=not stored)
+        upper = _hierarchy(table, levels, group, labels)
+        return Solution((paths.group[paths.since == 0], *upper), bins, paths=paths)
     everyone = np.arange(network.n_nodes)
     of_node = _one_group_each(network, everyone, node, group)
     solution = Solution((of_node, *_hierarchy(table, levels, group, labels)), bins)
     return with_overlap(network._coded, solution) if model.overlapping else solution
+
+
+def _bins_of_rows(network: Network, table: pl.DataFrame, bins: Codes) -> Integers | None:
+    """By the column `bin`, or that of the axis. None if the table has neither."""
+    axis = network._coded.axes[0]
+    if "bin" in table.columns:
+        return _whole_numbers(table["bin"], count_of(bins) - 1, "groups")
+    if axis.column not in table.columns:
+        return None
+    value = positions(axis.values, table[axis.column])
+    if len(strangers := np.flatnonzero(value < 0)):
+        stranger = table[axis.column][int(strangers[0])]
+        raise InputError(f"groups names the {axis.column} {stranger!r}, which no edge has.")
+    return np.asarray(bins[value])
+
+
+def _paths(
+    network: Network, node: Integers, in_bin: Integers, group: Codes, bins: Codes, whole: bool
+) -> Paths:
+    """A `whole` labelling names each node in each bin where it has an edge, not only its moves."""
+    (node, in_bin, its_group), _ = tally([node, in_bin, group])
+    key, n_bins = node * count_of(bins) + in_bin, count_of(bins)
+    if len(torn := np.flatnonzero(key[1:] == key[:-1])):
+        raise InputError(
+            f"The node {network.nodes[int(node[torn[0]])]!r} is given several groups in bin "
+            f"{in_bin[torn[0]]}. A moving node has one group in each bin."
+        )
+    present, at, degree = visits(network._coded, bins)
+    is_given = np.where(
+        (degree > 0) & whole, np.isin(present * n_bins + at, key), np.isin(present, node)
+    )
+    if len(missing := np.flatnonzero(~is_given)):
+        raise InputError(
+            f"groups leaves out the node {network.nodes[int(present[missing[0]])]!r} in bin "
+            f"{at[missing[0]]}. Give each node a group in every bin where it has an edge."
+        )
+    return Paths.of_visits(node, in_bin, its_group, bins)
+
+
+def _paths_of_ends(network: Network, labelled: Solution) -> Solution:
+    coded, ends, (bins,) = network._coded, labelled.ends, labelled.bins
+    assert ends is not None
+    node = np.concatenate([coded.source[ends.row], coded.target[ends.row]])
+    lone = np.flatnonzero(np.bincount(node, minlength=coded.n_nodes) == 0)
+    in_bin = bins[coded.axes[0].of_layer[coded.layer[ends.row]]]
+    group = np.concatenate([ends.source_group, ends.target_group, labelled.levels[0][lone]])
+    node, in_bin = np.append(node, lone), np.concatenate([in_bin, in_bin, lone * 0])
+    return Solution(
+        labelled.levels, (bins,), paths=_paths(network, node, in_bin, group, bins, True)
+    )
 
 
 def _refuse_blanks(column: pl.Series, what: str) -> None:
@@ -107,7 +164,8 @@ def _one_group_each(network: Network, wanted: Integers, node: Integers, group: C
     if len(torn := torn[np.isin(torn, wanted)]):
         raise InputError(
             f"groups puts the node {network.nodes[int(torn[0])]!r} in several groups. That takes "
-            "Model(overlapping=True), and ends= with the group of each end of its edges."
+            "Model(overlapping=True), and ends= with the group of each end of its edges; or "
+            "Model(moving=True), and a column `bin`."
         )
     return of_node.clip(0).astype(np.uint32)
 
@@ -189,12 +247,12 @@ def _counts(
     return count
 
 
-def _whole_numbers(column: pl.Series, most: int) -> NDArray[np.int64]:
-    _refuse_blanks(column, "ends")
+def _whole_numbers(column: pl.Series, most: int, what: str = "ends") -> NDArray[np.int64]:
+    _refuse_blanks(column, what)
     numbers = column.cast(pl.Float64, strict=False).to_numpy()
     if len(bad := np.flatnonzero(~((numbers >= 0) & (numbers <= most) & (numbers % 1 == 0)))):
         raise InputError(
-            f"{column.name} must be a whole number from 0 to {most:,}, but row {bad[0]} of ends "
+            f"{column.name} must be a whole number from 0 to {most:,}, but row {bad[0]} of {what} "
             f"has {column[int(bad[0])]!r}."
         )
     return numbers.astype(np.int64)

@@ -38,8 +38,8 @@ def flows(
 ) -> Figure:
     """Draw a column of groups for each bin, and ribbons for the nodes that go from one to the next.
 
-    A node counts where it has an edge, for the group that holds most of its ends there. Only in an
-    overlapping fit do nodes change group; in others the diagram shows who is active.
+    A node counts where it has an edge, for the group that holds most of its ends there. Only with
+    moving or overlapping groups do nodes change group; otherwise the diagram shows who is active.
 
     Args:
         fit: What to draw.

@@ -35,6 +35,15 @@ def of_posterior(posterior: Posterior) -> Summary:
         ("sure nodes", f"{sure:,} of {fit.network.n_nodes:,} are at least 90% in one group"),
         ("description length", f"{_spread(traces['description_length'], ',.1f')} nats"),
     ]
+    if fit.model.moving:
+        facts[:2] = [
+            ("groups", f"held at the fit's {fit.n_groups:,}, as are the hierarchy and the bins"),
+            (
+                "sure nodes",
+                f"{sure / posterior.groups.height:.0%} of the nodes in a bin "
+ "are at least 90% in one group",
+            ),
+        ]
     if "n_change_points" in traces.columns:
         facts.append(("change points", _spread(traces["n_change_points"], ",.0f")))
     _, r_hat, size = posterior.diagnostics.row(0)

@@ -24,7 +24,8 @@ class Posterior:
     """Draws of the groups, their hierarchy and the cuts, and what they say together.
 
     Groups carry the numbers of the fit's groups that they match best. A group that the fit lacks
-    gets a higher number, the same in every draw that has it.
+    gets a higher number, the same in every draw that has it. With moving groups, `probabilities`,
+    `groups` and `draws` speak of each node in each `bin` where it has an edge.
     """
 
     def __init__(
@@ -63,13 +64,24 @@ class Posterior:
         """Whether the chains agree: every R-hat in `diagnostics` is at most 1.1."""
         return bool(np.all(self.diagnostics["r_hat"].to_numpy() <= _MOST_R_HAT))
 
+    @property
+    def _items(self) -> pl.DataFrame:
+        """What has a group in a draw."""
+        fit = self._fit
+        return (
+            fit.memberships["node", "bin"]
+            if fit.model.moving
+            else fit.network.nodes.to_frame("node")
+        )
+
     @cached_property
     def _shares(self) -> tuple[pl.DataFrame, pl.DataFrame]:
-        aligned, nodes = self._aligned, self._fit.network.nodes
+        aligned, nodes = self._aligned, self._items
         of_node = np.tile(np.arange(len(nodes), dtype=np.uint32), len(aligned))
         (node, group), count = tally([of_node, aligned.ravel()])
-        table = nodes.gather(node).to_frame("node")
-        table = table.with_columns(group=group.astype(np.int32), probability=count / len(aligned))
+        table = nodes[node].with_columns(
+            group=group.astype(np.int32), probability=count / len(aligned)
+        )
         return table[np.lexsort((-count, node))], table[heaviest(node, count)]
 
     @property
@@ -140,10 +152,10 @@ class Posterior:
     @property
     def draws(self) -> pl.DataFrame:
         """`draw`, `node`, `group`: the group of every node in every draw."""
-        aligned, nodes = self._aligned, self._fit.network.nodes
+        aligned, nodes = self._aligned, self._items
         draw, node = np.divmod(np.arange(aligned.size), len(nodes))
         group = aligned.ravel().astype(np.int32)
-        return pl.DataFrame({"draw": draw, "node": nodes.gather(node), "group": group})
+        return pl.DataFrame({"draw": draw}).hstack(nodes[node]).with_columns(group=group)
 
     def draw(self, number: int) -> Fit:
         """Return one draw as a `Fit`, with its hierarchy and bins. It numbers its groups anew."""

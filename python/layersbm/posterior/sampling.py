@@ -11,10 +11,11 @@ from layersbm.base.checks import checks_keywords, flag, whole
 from layersbm.base.forks import needs_polars
 from layersbm.data.arrays import count_of
 from layersbm.data.coded import Codes
-from layersbm.data.solution import Solution, without_overlap
+from layersbm.data.solution import Solution, one_group_each
 from layersbm.errors import InputError, checked_kind, warn
 from layersbm.fitting.fit import carry_over
-from layersbm.posterior.draws import Ragged
+from layersbm.posterior.draws import Draws, Ragged
+from layersbm.posterior.moving import run_paths
 from layersbm.posterior.printout import disagreement
 from layersbm.posterior.redrawing import run_redrawing
 from layersbm.posterior.request import Chains, reweighed, run
@@ -22,10 +23,11 @@ from layersbm.posterior.result import Posterior
 from layersbm.result.fit import Fit
 from layersbm.search.bins.placement import placed
 from layersbm.search.job import check_means
+from layersbm.search.moving.paths import PathSearch
 from layersbm.search.options import GroupRange, Options, check_options
 from layersbm.search.problem import Problem
 from layersbm.search.search import Search
-from layersbm.search.task import weigh
+from layersbm.search.task import Outcome, weigh
 from layersbm.search.watch import Status, watch
 
 MOVES = ("single", "merge_split", "resplit", "shift_cut", "toggle_cut")
@@ -42,7 +44,7 @@ def sample(
     *,
     draws: int = 250,
     chains: int = 4,
-    thin: int = 10,
+    thin: int | None = None,
     burn_in: int | None = None,
     starts: Sequence[Fit] = (),
     n_groups: GroupRange = None,
@@ -59,13 +61,15 @@ def sample(
     that differ only in how their groups are numbered count once. Each level of a hierarchy has
     fewer groups than the one below. Merged labels stay as in the fit. Where each pair of nodes
     counts once, the record that stands for it is drawn afresh 25 times along the way, so that the
-    probabilities take in the luck of that draw.
+    probabilities take in the luck of that draw. With moving groups the nodes' paths are drawn, and
+    the number of groups, the hierarchy, the bins and the counted records stay as in the fit.
 
     Args:
         fit: Where the chains start. It gives the network and the model, which must not overlap.
         draws: How many draws to keep from each chain.
         chains: How many chains to run.
-        thin: The sweeps from one draw to the next. A sweep offers every node a move.
+        thin: The sweeps from one draw to the next. A sweep offers every node a move. By
+            default 10; with moving groups 1, since a sweep then draws every node's whole path.
         burn_in: The draws that each chain makes and drops first. By default, half of `draws`.
         starts: Other fits of the same network. The chains start from `fit` and from these in turn,
             which makes a harder test of their agreement.
@@ -95,12 +99,13 @@ def sample(
     options = check_options(fit.network.n_nodes, n_groups, max_bins, 1, seed)
     draws, chains = whole("draws", draws), whole("chains", chains, 1, 1024)
     burn_in = draws // 2 if burn_in is None else whole("burn_in", burn_in, 0, 1 << 31)
-    if chains * (draws + burn_in) * fit.network.n_nodes > _MOST_LABELS:
+    n_items = fit.memberships.height if fit.model.moving else fit.network.n_nodes
+    if chains * (draws + burn_in) * n_items > _MOST_LABELS:
         raise InputError(
             f"{chains} chains of {draws + burn_in:,} draws of {fit.network.n_nodes:,} nodes would "
             "take over 8 GB. For a longer run, raise thin and not draws."
         )
-    held = flag("hold_bins", hold_bins) or fit.model.layers == "null"
+    held = flag("hold_bins", hold_bins) or fit.model.layers == "null" or fit.model.moving
     axes = fit.network._coded.axes
     cut = [i for i, axis in enumerate(axes) if axis.ordered and not held]
     others = [starts] if isinstance(starts, Fit) else list(starts)
@@ -113,7 +118,7 @@ def sample(
         options,
         draws,
         burn_in,
-        whole("thin", thin, 1, 1 << 31),
+        (1 if fit.model.moving else 10) if thin is None else whole("thin", thin, 1, 1 << 31),
         MOVES,
     )
     control = _core.Control(means.threads, means.time_limit)
@@ -135,7 +140,9 @@ def carry_out(
 ) -> Posterior:
     counting, start = fit._tables.counting, fit._solution
     problem = Problem.of(counting, fit.model)
-    if fit.model.repeats == "once":
+    if fit.model.moving:
+        return _carry_out_moving(fit, problem, chains, control)
+    if fit.model.repeats != "each":
         draws, met = run_redrawing(problem, chains, control, report), [start]
     else:
         draws, best_met = run(problem, problem.form_for(start), chains, control)
@@ -149,7 +156,28 @@ def carry_out(
         found = Search(problem, held.bins, options, control).search_groups(held.bins, held)
         plan = tuple(None if i in chains.cut else bins for i, bins in enumerate(lowest.bins))
         met.append(placed(problem, counting.widen(found, plan), plan, control))
-    outcome = min((weigh(problem, solution) for solution in met), key=lambda o: o.length)
+    return _posterior(fit, [weigh(problem, solution) for solution in met], draws, labels, chains)
+
+
+def _carry_out_moving(
+    fit: Fit, problem: Problem, chains: Chains, control: _core.Control
+) -> Posterior:
+    draws, counting = run_paths(problem, chains, control), problem.counting
+    labels = Ragged(
+        *_core.align(
+            draws.groups.ravel(), fit._tables.coded_memberships[2].astype(np.uint32), control
+        )
+    )
+    lowest = counting.narrow(draws.solution(int(np.argmin(draws.lengths)), fit._solution))
+    search = PathSearch(Search(problem, lowest.bins, chains.options, control))
+    found = counting.widen(search.improve(lowest, lowest.bins[0]).solution, fit._solution.bins)
+    return _posterior(fit, [weigh(problem, found)], draws, labels, chains)
+
+
+def _posterior(
+    fit: Fit, met: list[Outcome], draws: Draws, labels: Ragged, chains: Chains
+) -> Posterior:
+    outcome = min(met, key=lambda each: each.length)
     best = fit
     if outcome.length < fit.description_length - _NEGLIGIBLE:
         best = Fit(fit.network, fit.model, outcome, at_max_bins=fit.at_max_bins)
@@ -161,7 +189,14 @@ def _start(fit: Fit, given: Fit, cut: Sequence[int], options: Options) -> Soluti
     """`given` as a state of the chains: the fit's model and held bins, and no idle level."""
     found = carry_over(given, fit.network)
     assert found is not None
-    found = without_overlap(fit.network._coded, found)
+    if fit.model.moving:
+        if given.n_groups != fit.n_groups or not given.model.moving:
+            raise InputError(
+                f"Chains of moving groups keep their number, so each of starts must be a fit of "
+                f"{fit.n_groups} moving groups. Fit it with n_groups={fit.n_groups}."
+            )
+        return replace(found, bins=fit._solution.bins)
+    found = one_group_each(fit.network._coded, found)
     levels: list[Codes] = [found.levels[0]]
     for parent in found.levels[1:] if fit.model.nested else ():
         if count_of(parent) == len(parent):

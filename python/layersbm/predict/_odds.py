@@ -40,6 +40,11 @@ class Evidence:
                 "Predictions need groups that do not overlap. For the nearest such fit, call "
                 "fit(fit.network, Model(overlapping=False), start=fit)."
             )
+        if self.fit.model.moving:
+            raise InputError(
+                "Predictions need groups that do not move, since a node has no group in a bin "
+                "where it has no edge. For the nearest such fit, call fit(fit.network, start=fit)."
+            )
         self.coded, self.counting = self.fit.network._coded, self.fit._tables.counting
         self.problem = Problem.of(self.counting, self.fit.model)
         self.slots = Slots(self.fit)

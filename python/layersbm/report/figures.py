@@ -37,6 +37,13 @@ def of_fit(fit: Fit, facts: pl.DataFrame | None) -> str:
 
 
 def _plan(fit: Fit, facts: pl.DataFrame | None) -> Iterator[Planned]:
+    if fit.model.moving and fit.n_bins > 1:
+        yield (
+            "Moves between groups",
+            partial(plot.flows, fit),
+            "A column for each bin. Strong ribbons are the nodes that change groups, in the colour "
+            "of the group that they leave.",
+        )
     yield (
         "Groups",
         partial(plot.hierarchy, fit),

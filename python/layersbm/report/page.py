@@ -12,6 +12,7 @@ import polars as pl
 
 from layersbm import _core, plot
 from layersbm.base.files import PathLike, as_path, write_whole
+from layersbm.export.graphs import exported_nodes
 from layersbm.network.node_tables import by_node
 from layersbm.report import figures
 from layersbm.result import summary
@@ -51,7 +52,7 @@ def _nodes(fit: Fit, facts: pl.DataFrame | None) -> dict[str, Any]:
     """The table by columns. Cells are text, since JavaScript would round a long integer."""
     table = fit.groups
     if not fit.model.overlapping:
-        table = table.with_columns(degree=fit._tables.degrees)
+        table = exported_nodes(fit).with_columns(degree=fit._tables.degrees)
     own = table.columns
     if facts is not None:
         lined_up = facts[table["node"].rle_id()].drop("node")

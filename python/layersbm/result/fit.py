@@ -98,6 +98,7 @@ class Fit:
         """`node`, `group`, and the groups above it: `level_1`, `level_2`, … short of the root.
 
         With overlap there is a row for each node and group, and `degree` counts its ends there.
+        With moving groups it has each node's usual group: the one that it is in for most bins.
         """
         return self._tables.groups.clone()
 
@@ -135,7 +136,11 @@ class Fit:
 
     @property
     def memberships(self) -> pl.DataFrame:
-        """`node`, `bin`, `group`, `degree`: the ends that a node has in each bin and group."""
+        """`node`, `bin`, `group`, `degree`: the ends that a node has in each bin and group.
+
+        With moving groups there is one row for each node and bin, with the levels above too. A node
+        without edges is in the first bin.
+        """
         return self._tables.memberships.clone()
 
     @property
@@ -147,6 +152,15 @@ class Fit:
         second, within each bin of the first.
         """
         return self._tables.flows.clone()
+
+    @property
+    def moves(self) -> pl.DataFrame:
+        """`node`, `bin`, `when`, `from_group`, `to_group`: each move of a node, earliest first.
+
+        `bin` is the first in which the node is seen in its new group, and `when` is the least time,
+        value or label of that bin. It is empty unless the groups are moving.
+        """
+        return self._tables.moves.clone()
 
     @property
     def block_counts(self) -> pl.DataFrame:
@@ -167,7 +181,8 @@ class Fit:
         """Return a NetworkX `MultiGraph` or `MultiDiGraph`, with an edge for each row.
 
         The nodes carry the columns of `groups`, and the edges those of `edges`. With overlap,
-        `group` is the one that holds most of a node's ends, and `groups` lists them all.
+        `group` is the one that holds most of a node's ends, and `groups` lists them all. With
+        moving groups, `path` lists each group with the bin from which it holds, as in `0:2 7:1`.
         """
         from layersbm.export.graphs import to_networkx
 

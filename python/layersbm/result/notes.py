@@ -29,12 +29,14 @@ def notes(fit: Fit) -> list[str]:
 
 
 def _on_repeats(fit: Fit) -> str:
-    if fit.model.repeats == "once":
+    if fit.model.repeats != "each":
+        what = "pair" if fit.model.repeats == "once" else "run of a pair through consecutive layers"
+        few = " That leaves few edges in a bin to follow a node by, so moves may be missed."
         return (
-            f"{seen(fit.network)}; each pair counts once. Such a description length does not "
+            f"{seen(fit.network)}; each {what} counts once. Such a description length does not "
             "compare with one that counts each record."
-        )
-    return misleading_repeats(fit.network) if pairs_recur(fit.network) else ""
+        ) + few * (fit.model.moving and fit.model.repeats == "once")
+    return misleading_repeats(fit.network, fit.model) if pairs_recur(fit.network) else ""
 
 
 def _on_completeness(fit: Fit) -> str:
@@ -64,7 +66,7 @@ def _on_collapse(fit: Fit) -> str:
         return ""
     if fit.model.repeats == "each" and pairs_recur(fit.network):
         advice = "Count each pair once."
-    elif fit._outcome.degrees_by_bin and fit.n_bins > 1:
+    elif fit._outcome.degrees_by_bin and fit.n_bins > 1 and not fit.model.moving:
         advice = (
             "Independent layers do this on few nodes in many sparse layers: fit "
             "Model(priors='smooth') (--priors smooth) or Model('covariates') (--model covariates), "
@@ -82,7 +84,7 @@ def _on_collapse(fit: Fit) -> str:
 
 def _on_activity(fit: Fit) -> str:
     model = fit.model
-    alike = 0 if model.overlapping else n_told_apart_by_activity(fit)
+    alike = 0 if model.overlapping or model.moving else n_told_apart_by_activity(fit)
     # Degree correction leaves this to a few hubs, which matter once they multiply the groups.
     if not alike or (model.degree_corrected and 2 * alike < fit.n_groups):
         return ""

@@ -40,13 +40,17 @@ class Ranking:
     It is immutable, and comes from `select` or `load`.
     """
 
-    def __init__(self, entries: Sequence[Entry], finished: bool = True) -> None:
+    def __init__(
+        self, entries: Sequence[Entry], finished: bool = True, moving_gain: float = 0.0
+    ) -> None:
         def place(entry: Entry) -> float:
             return min(other.length for other in entries if tied(other.length, entry.length))
 
         # The sort is stable, so a tie goes to the entry given first: the simpler one.
         self._entries = tuple(sorted(entries, key=place))
         self._finished = finished
+        # The nats by which a quick trial of moving groups beat the best fit, if it did.
+        self._moving_gain = moving_gain
 
     @property
     def fits(self) -> list[Fit]:
@@ -71,16 +75,18 @@ class Ranking:
         `complete`, `description_length`, `log10_odds` (0 for the best, else negative) and
         `evidence` (against the row, in words). Where labels were searched, `merged` tells the rows
         in which they were free to merge from those that keep them apart. Where the models
-        differ in their `priors`, that is a column too.
+        differ in their `priors`, or some are `moving`, that is a column too.
         """
         needs_polars()
         weighs_merging = any(entry.merged is not None for entry in self._entries)
         mixes_priors = len({fit.model.priors for fit in self.fits}) > 1
+        weighs_moving = any(fit.model.moving for fit in self.fits)
         return pl.DataFrame(
             {
                 "layers": entry.fit.model.layers,
                 "degree_corrected": entry.fit.model.degree_corrected,
                 "overlapping": entry.fit.model.overlapping,
+                **({"moving": entry.fit.model.moving} if weighs_moving else {}),
                 "nested": entry.fit.model.nested,
                 **({"priors": entry.fit.model.priors} if mixes_priors else {}),
                 **({"merged": entry.merged} if weighs_merging else {}),

@@ -16,6 +16,7 @@ from layersbm.data.arrays import count_of
 from layersbm.data.grid import column_name
 from layersbm.model import in_words, may_share_degrees
 from layersbm.network import Network
+from layersbm.result import moving
 from layersbm.result.notes import notes
 from layersbm.result.verdict import verdict
 
@@ -117,6 +118,7 @@ def of_ranking(ranking: Ranking) -> Summary:
     columns = {"layers": table["layers"], "degree-corrected": table["degree_corrected"]}
     for name, usual in (
         ("overlapping", False),
+        ("moving", False),
         ("nested", True),
         ("merged", None),
         ("priors", None),
@@ -163,12 +165,15 @@ def of_fit(fit: Fit) -> Summary:
         sentences.append("The search for bins stopped at max_bins.")
     sentences += notes(fit)
     groups = fit.groups
-    sizes = np.bincount(groups["group"].to_numpy())
+    sizes = np.bincount(groups["group"].to_numpy(), minlength=fit.n_groups)
     facts = [
         ("network", _sizes(fit.network)),
         *([("columns not used", names)] if (names := _not_used(fit.network)) else []),
         ("description length", f"{fit.description_length:,.1f} nats"),
-        ("group sizes", listing(map(str, sizes.tolist()), _MOST_SIZES)),
+        (
+            "usual members" if fit.model.moving else "group sizes",
+            listing(map(str, sizes.tolist()), _MOST_SIZES),
+        ),
     ]
     if upper := fit._solution.levels[1:]:
         widths = [fit.n_groups, *map(count_of, upper)]
@@ -179,18 +184,31 @@ def of_fit(fit: Fit) -> Summary:
     if fit.model.overlapping:
         in_several = groups.filter(pl.col("node").is_duplicated())["node"].n_unique()
         facts.append(("overlap", f"{counted(in_several, 'node')} in more than one group"))
-    if points := fit.change_points:
+    if fit.model.moving:
+        facts += _of_moving(fit)
+    elif points := fit.change_points:
         facts.append(("change points", listing(map(spelt, points), _MOST_RANGES)))
     if fit.seed is not None:
         facts.append(("seed", str(fit.seed)))
     if fit.n_bins == 1:
         return Summary(sentences, facts)
     axes = fit.network._coded.axes
-    shown = min(fit.n_bins, _MOST_RANGES if all(axis.ordered for axis in axes) else _MOST_ROWS)
+    in_order = fit.model.moving or all(axis.ordered for axis in axes)
+    shown = min(fit.n_bins, _MOST_RANGES if in_order else _MOST_ROWS)
     rest = fit.n_bins - shown
     return Summary(
         sentences, facts, _bins(fit, shown), f"and {counted(rest, 'more bin')}" if rest else ""
     )
+
+
+def _of_moving(fit: Fit) -> list[tuple[str, str]]:
+    facts, axis = [("moves", moving.on_moves(fit))], fit.network._coded.axes[0]
+    if events := moving.events(fit):
+        facts.append(("events", events))
+    if not axis.ordered:
+        labels = listing(map(printable, axis.values.to_list()), _MOST_SIZES)
+        facts.append(("order", f"the sorted labels of {axis.column!r}: {labels}"))
+    return facts
 
 
 def _bins(fit: Fit, shown: int) -> dict[str, list[Any]]:
@@ -205,6 +223,9 @@ def _bins(fit: Fit, shown: int) -> dict[str, list[Any]]:
         columns[name] = [listing(map(str, members)) for members in columns[name]]
     for name in ranges:
         columns[name] = [spelt(value) for value in columns[name]]
+    if fit.model.moving:
+        shares = moving.shares_moved(fit)[:shown]
+        columns["moved, %"] = [None if np.isnan(x) else 100 * x for x in shares.tolist()]
     return columns
 
 

@@ -9,11 +9,13 @@ from layersbm.data.arrays import Integers, count_of, heaviest, ordered, tally
 from layersbm.data.coded import Axis, Codes
 from layersbm.data.counting import Counting, OncePerPair
 from layersbm.data.grid import bin_of_layer, column_name, first_values, last_values, place_of_bin
-from layersbm.data.solution import Solution, mixtures
+from layersbm.data.paths import Paths, visits
+from layersbm.data.solution import Solution, end_groups, mixtures
 from layersbm.layers.repeats import counting_of
 from layersbm.model import Model
 from layersbm.network import Network
 from layersbm.search.bins.rebinning import cut_worths
+from layersbm.search.moving.cuts import worths_of_moving_cuts
 from layersbm.search.problem import Problem
 
 
@@ -39,11 +41,14 @@ class Tables:
         if self._solution.ends is not None:
             node, group, degree = mixtures(self._coded, self._solution)
             nodes, degrees = nodes.gather(node), [pl.Series("degree", degree)]
-        columns = [nodes, _numbers("group", group)]
+        return pl.DataFrame([nodes, _numbers("group", group), *self.levels_above(group), *degrees])
+
+    def levels_above(self, group: Integers) -> list[pl.Series]:
+        columns = []
         for depth, parent in enumerate(self._solution.levels[1:], 1):
             group = parent[group]
             columns.append(_numbers(f"level_{depth}", group))
-        return pl.DataFrame(columns + degrees)
+        return columns
 
     @cached_property
     def edges(self) -> pl.DataFrame:
@@ -77,9 +82,8 @@ class Tables:
         """The source group, target group, bin and count of each row, or part of a row."""
         coded, ends = self._coded, self._solution.ends
         if ends is None:
-            group = self._solution.levels[0]
             in_bin = self.bin_of_layer[coded.layer]
-            return group[coded.source], group[coded.target], in_bin, coded.count
+            return *end_groups(coded, self._solution), in_bin, coded.count
         in_bin = self.bin_of_layer[coded.layer[ends.row]]
         count = None if coded.count is None else ends.count
         return ends.source_group, ends.target_group, in_bin, count
@@ -140,7 +144,12 @@ class Tables:
         filled = np.unique(bins[counting.values(number)])
         if len(filled) > 1:
             problem = Problem.of(counting, self._model)
-            worths[filled[1:]] = cut_worths(problem, counting.narrow(self._solution), number)
+            held = counting.narrow(self._solution)
+            worths[filled[1:]] = (
+                worths_of_moving_cuts(problem, held)
+                if self._model.moving
+                else cut_worths(problem, held, number)
+            )
             worths[filled[1:][np.diff(filled) > 1]] = 0
         return pl.Series(f"{self._coded.axes[number].column}_cut_nats", worths, nan_to_null=True)
 
@@ -148,6 +157,9 @@ class Tables:
     def coded_memberships(self) -> tuple[Integers, Integers, Integers, Integers]:
         """Node, bin, group and degree, sorted."""
         coded, ends = self._coded, self._solution.ends
+        if (paths := self._solution.paths) is not None:
+            node, in_bin, degree = visits(coded, bins := self._solution.bins[0])
+            return node, in_bin, paths.group_of(node, in_bin, bins), degree
         if ends is None:
             nodes = np.concatenate([coded.source, coded.target])
             weights = None if coded.count is None else np.tile(coded.count, 2)
@@ -169,7 +181,35 @@ class Tables:
     def memberships(self) -> pl.DataFrame:
         node, in_bin, group, degree = self.coded_memberships
         columns = [_numbers("bin", in_bin), _numbers("group", group), pl.Series("degree", degree)]
+        # A moving group may be nobody's usual one, and so be missing from `groups`.
+        columns += self.levels_above(group) if self._model.moving else []
         return pl.DataFrame([self._network.nodes.gather(node), *columns])
+
+    @cached_property
+    def stretches(self) -> pl.DataFrame:
+        """`node`, the `bin` from which it is in a `group`, and the levels above."""
+        paths = self._solution.paths
+        assert paths is not None
+        in_bin = _numbers("bin", self._solution.bins[0][paths.since])
+        columns = [self._network.nodes.gather(paths.node), in_bin, _numbers("group", paths.group)]
+        return pl.DataFrame(columns + self.levels_above(paths.group))
+
+    @cached_property
+    def moves(self) -> pl.DataFrame:
+        none = np.zeros(0, dtype=np.uint32)
+        paths = self._solution.paths or Paths(none, none, none)
+        move = np.flatnonzero(paths.since > 0)
+        move = move[np.argsort(paths.since[move], kind="stable")]
+        axes, since = self._coded.axes, paths.since[move]
+        return pl.DataFrame(
+            [
+                self._network.nodes.gather(paths.node[move]),
+                _numbers("bin", self._solution.bins[0][since] if axes else none),
+                axes[0].values.gather(since).alias("when") if axes else _numbers("when", none),
+                _numbers("from_group", paths.group[move - 1]),
+                _numbers("to_group", paths.group[move]),
+            ]
+        )
 
     @cached_property
     def flows(self) -> pl.DataFrame:

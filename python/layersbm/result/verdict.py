@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from layersbm.base.wording import counted
 from layersbm.data.solution import has_overlap
 from layersbm.model import in_words
+from layersbm.result.moving import length_if_all_stay, n_moves
 from layersbm.result.notes import notes
 
 if TYPE_CHECKING:
@@ -30,8 +31,8 @@ def verdict(ranking: Ranking) -> list[str]:
     caveats = notes(ranking.best)
     if not ranking._finished or any(entry.at_limit for entry in entries):
         return [_no_verdict(ranking), f"Best so far: {_described(entries[0])}.", *caveats]
-    sentences = [_on_layers(entries), f"Best: {_described(entries[0])}.", _on_merging(entries)]
-    sentences += [_on_overlap(entries), _on_scatter(entries), *caveats]
+    sentences = [_on_layers(entries), _on_moving(ranking), f"Best: {_described(entries[0])}."]
+    sentences += [_on_merging(entries), _on_overlap(entries), _on_scatter(entries), *caveats]
     return [sentence for sentence in sentences if sentence]
 
 
@@ -114,6 +115,33 @@ def _on_merging(entries: Sequence[Entry]) -> str:
         yes="Merging some layers beats keeping them all apart",
         no="The layers are best kept apart",
     )
+
+
+def _on_moving(ranking: Ranking) -> str:
+    entries, best = ranking._entries, ranking.best
+    if ranking._moving_gain:
+        return (
+            f"Nodes seem to change groups: a quick trial of moving groups beat every model below "
+            f"({odds(ranking._moving_gain)}). Rank them too, with moving=True (--moving)."
+        )
+    if all(entry.fit.model.moving for entry in entries) and not n_moves(best):
+        return "No node changes its group."
+    if not any(entry.fit.model.moving for entry in entries):
+        return ""
+    no = "Nodes do not change groups"
+    if not any(n_moves(entry.fit) for entry in entries):
+        return f"{no}: the search found no move that pays."
+    whether, yes = "nodes change groups", "Nodes change groups"
+    if not n_moves(best):
+        return _answer(entries, lambda e: n_moves(e.fit) > 0, whether=whether, yes=yes, no=no)
+    rivals = [entry for entry in entries if not n_moves(entry.fit)][:1]
+    held = [length_if_all_stay(best, entry.fit._solution) for entry in (entries[0], *rivals)]
+    nats = min(*held, math.inf, *(rival.length for rival in rivals)) - entries[0].length
+    if any(rival.unsettled for rival in rivals):
+        return f"The search cannot tell whether {whether}."
+    if nats < NEGLIGIBLE:
+        return f"The data do not say whether {whether} ({odds(max(nats, 0))})."
+    return f"{yes}, in {counted(n_moves(best), 'move')} ({odds(nats)})."
 
 
 def _on_overlap(entries: Sequence[Entry]) -> str:

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from layersbm import _core
 from layersbm.data.arrays import count_of
-from layersbm.data.coded import Coded
+from layersbm.data.coded import Coded, Codes
 from layersbm.data.counting import Counting
 from layersbm.data.grid import bin_of_layer
+from layersbm.data.paths import Paths
 from layersbm.data.solution import Solution
 from layersbm.model import Model, may_share_degrees
 from layersbm.search.bins.priors import bins_term
@@ -30,6 +34,30 @@ def build_graph(coded: Coded) -> _core.Graph:
     )
 
 
+class Visits:
+    """The items of moving groups under some bins: each node in each bin where it has an edge."""
+
+    def __init__(self, problem: Problem, bins: Codes) -> None:
+        of_layer = bin_of_layer(problem.coded, (bins,))
+        self.bins, self.core = bins, _core.Visits(problem.graph, problem.objectives[0], of_layer)
+        self.node, self.bin = self.core.places()
+
+    def levels(self, solution: Solution) -> list[Codes]:
+        """A solution under any bins, as the core takes it: without groups that nobody visits."""
+        assert solution.paths is not None
+        members, levels = solution.paths.group_of(self.node, self.bin, self.bins), []
+        for parents in (*solution.levels[1:], None):
+            used = np.bincount(members) > 0
+            levels.append((np.cumsum(used, dtype=np.uint32) - 1)[members])
+            members = members if parents is None else parents[np.flatnonzero(used)]
+        return levels
+
+    def solution(self, levels: Sequence[Codes]) -> Solution:
+        """The reverse. Its `levels[0]` has each node's first group, and not yet its usual one."""
+        paths = Paths.of_visits(self.node, self.bin, levels[0], self.bins)
+        return Solution((paths.group[paths.since == 0], *levels[1:]), (self.bins,), paths=paths)
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Its solutions are those of the counted edges, not of all records."""
@@ -37,6 +65,7 @@ class Problem:
     graph: _core.Graph
     counting: Counting
     model: Model
+    _last_visits: list[Visits] = field(default_factory=list, init=False)
 
     @classmethod
     def of(cls, counting: Counting, model: Model) -> Problem:
@@ -45,7 +74,13 @@ class Problem:
 
     @property
     def coded(self) -> Coded:
-        return self.counting.coded
+        return self.counting.coded.in_order() if self.model.moving else self.counting.coded
+
+    def visits(self, bins: Codes) -> Visits:
+        """Kept for the next call, which mostly has the same bins."""
+        kept = [each for each in self._last_visits if np.array_equal(each.bins, bins)]
+        self._last_visits[:] = kept = kept or [Visits(self, bins)]
+        return kept[0]
 
     @property
     def objectives(self) -> list[_core.Objective]:
@@ -62,7 +97,10 @@ class Problem:
     def under(self, form: _core.Objective, solution: Solution) -> tuple[Terms, _core.Objective]:
         """The terms in nats under one form, and that form with its best concentration."""
         of_layer = bin_of_layer(self.coded, solution.bins)
-        if solution.ends is None:
+        if self.model.moving:
+            visits = self.visits(solution.bins[0])
+            terms, form = visits.core.score(visits.levels(solution))
+        elif solution.ends is None:
             terms, form = _core.score(self.graph, form, of_layer, list(solution.levels))
         else:
             terms, form = _core.score_overlap(self.graph, form, of_layer, self.labelling(solution))

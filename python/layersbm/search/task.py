@@ -13,9 +13,10 @@ from layersbm.data.arrays import count_of
 from layersbm.data.grid import Plan
 from layersbm.data.solution import (
     Solution,
+    one_group_each,
     standardised,
     with_overlap,
-    without_overlap,
+    with_paths,
 )
 from layersbm.model import Model, stored_fields
 from layersbm.search.options import Options, derive_seed
@@ -44,7 +45,7 @@ class Task:
             for given, found in zip(self.plan, earlier.bins, strict=True)
         )
         levels = earlier.levels if self.model.nested else earlier.levels[:1]
-        return replace(self, start=Solution(levels, bins, earlier.ends))
+        return replace(self, start=Solution(levels, bins, earlier.ends, earlier.paths))
 
     def reseeded(self, *key: int | str) -> Task:
         seed = derive_seed(self.options.seed, *key)
@@ -64,6 +65,8 @@ class Task:
         if (start := self.start) is not None:
             arrays += [*start.levels, None, *start.bins, None]
             arrays += [] if start.ends is None else vars(start.ends).values()
+            if start.paths is not None:
+                arrays += [start.paths.node, start.paths.since, start.paths.group]
         lengths = [None if array is None else len(array) for array in arrays]
         digest = hashlib.sha256(
             repr(
@@ -106,7 +109,8 @@ class Strategy(Protocol[R_co]):
 def weigh(problem: Problem, solution: Solution, complete: bool = True) -> Outcome:
     """Bring a solution of all records into the model's standard form, and score it."""
     counting = problem.counting
-    shape = with_overlap if problem.model.overlapping else without_overlap
+    model = problem.model
+    shape = with_paths if model.moving else with_overlap if model.overlapping else one_group_each
     solution = standardised(counting.records, counting.agreeing(shape(counting.records, solution)))
     terms, form = problem.weighed(counting.narrow(solution))
-    return Outcome(solution, terms, complete, form.independent)
+    return Outcome(solution, terms, complete, form.independent or model.moving)

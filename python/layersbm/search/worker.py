@@ -14,6 +14,7 @@ from layersbm.data.counting import Counting
 from layersbm.model import in_words
 from layersbm.search.bins.alternation import search_plain
 from layersbm.search.bins.placement import placed
+from layersbm.search.moving.driver import search_moving
 from layersbm.search.overlap import search_overlap
 from layersbm.search.problem import Problem, build_graph
 from layersbm.search.search import Search
@@ -97,7 +98,7 @@ def perform(
     running.add(search, task)
     try:
         driver = search_overlap if task.model.overlapping else search_plain
-        start = task.start
+        driver, start = search_moving if task.model.moving else driver, task.start
         found = driver(search, start and counting.narrow(start))
         complete, found = not control.stopped, counting.widen(found, task.plan)
         solution = placed(problem, found, task.plan, control) if complete else found

@@ -71,6 +71,7 @@ class Writer:
             manifest["fits"] = [_add_fit(members, "fits/0", result)]
         else:
             manifest |= {"kind": "ranking", "finished": result._finished}
+            manifest |= {"moving_gain": result._moving_gain} if result._moving_gain else {}
             manifest["fits"] = [
                 _add_fit(members, f"fits/{number}", entry.fit)
                 | {"merged": entry.merged, "unsettled": entry.unsettled}
@@ -94,7 +95,8 @@ def _storable(edges: pl.DataFrame) -> pl.DataFrame:
 
 def _add_fit(members: dict[str, bytes], folder: str, fit: Fit) -> dict[str, Any]:
     solution = fit._solution
-    members[f"{folder}/groups.parquet"] = parquet(fit.groups)
+    groups = fit._tables.stretches if fit.model.moving else fit.groups
+    members[f"{folder}/groups.parquet"] = parquet(groups)
     axes = fit.network._coded.axes
     for number, (axis, bins) in enumerate(zip(axes, solution.bins, strict=True)):
         members[f"{folder}/bins-{number}.parquet"] = parquet(_axis_table(axis, bins))
@@ -160,7 +162,7 @@ class Reader:
                 Entry(fit, about["merged"], about["unsettled"])
                 for fit, about in zip(fits, manifest["fits"], strict=True)
             ]
-            return Ranking(entries, manifest["finished"])
+            return Ranking(entries, manifest["finished"], float(manifest.get("moving_gain", 0)))
 
     def searches(self, network: Network) -> dict[str, Outcome]:
         with self._checked():

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from layersbm.data.arrays import count_of
 from layersbm.data.grid import Binning, same
-from layersbm.data.solution import Solution, without_overlap
+from layersbm.data.solution import Solution, one_group_each
 from layersbm.search.bins.initial import every_binning, initial_bins, within_limit
 from layersbm.search.bins.rebinning import least_gain, rebin, searched_axes
 from layersbm.search.search import Search
@@ -32,7 +32,7 @@ _JOINT_VALUES, _JOINT_ROWS = 5, 5_000
 
 def search_plain(search: Search, start: Solution | None) -> Solution:
     """Find groups without overlap, and the bins of each axis for which `search.plan` has None."""
-    start = None if start is None else without_overlap(search.problem.coded, start)
+    start = None if start is None else one_group_each(search.problem.coded, start)
     given = tuple(bins for bins in search.plan if bins is not None)
     if len(given) == len(search.plan):
         return search.search_groups(given, start, doubts_start=search.doubts_start)

@@ -20,7 +20,7 @@ def placed(problem: Problem, solution: Solution, plan: Plan, control: _core.Cont
     Each pair weighs the same, however many records it has. The groups and the number of bins stay.
     """
     counting = problem.counting
-    if not isinstance(counting, OncePerPair):
+    if not isinstance(counting, OncePerPair) or counting.pairs.by_runs or problem.model.moving:
         return solution
     records, pairs = counting.records, counting.pairs
     for number, axis in enumerate(records.axes):

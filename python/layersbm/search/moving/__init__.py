@@ -1,0 +1,1 @@
+"""The search for groups that change from bin to bin."""
