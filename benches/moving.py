@@ -6,6 +6,8 @@ It needs scikit-learn, and leidenalg for `paths`. AMI is over every node at ever
 """
 
 import argparse
+import itertools
+import re
 import resource
 import statistics
 import time
@@ -84,15 +86,15 @@ def still(seeds: range) -> None:
 
 
 def events(seeds: range) -> None:
-    for event, after in (("split", 5), ("merger", 3), ("birth", 5)):
-        for stay in (1, 0.95):
-            right = 0
-            for seed in seeds:
-                truth = generate.snapshots(stay=stay, event=event, seed=seed)
-                by_bin = sbm.fit(truth.network, MOVING, seed=seed).memberships.group_by("bin")
-                n_groups = by_bin.agg(pl.col("group").n_unique()).sort("bin")["group"]
-                right += n_groups.to_list() == [4] * 10 + [after] * 10
-            print(f"A {event} with stay={stay} is found at its step {right} of {len(seeds)} times.")
+    phrases = {None: "", "split": "splits from", "merger": "merges into", "birth": "is born"}
+    for (event, phrase), stay in itertools.product(phrases.items(), (1, 0.9)):
+        right = 0
+        for seed in seeds:
+            truth = generate.snapshots(stay=stay, event=event, seed=seed)
+            said = re.findall(r"events +(.*)", str(sbm.fit(truth.network, MOVING, seed=seed)))
+            expected = rf"group \d {phrase}( \d)? in bin 10" if event else ""
+            right += bool(re.fullmatch(expected, "".join(said)))
+        print(f"Event {event}, stay={stay}: just that is reported {right} of {len(seeds)} times.")
 
 
 def carry(seeds: range) -> None:

@@ -1,6 +1,7 @@
 """Groups that change from bin to bin."""
 
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -102,10 +103,10 @@ def test_groups_that_dissolve_long_before_the_end_are_found():
 def test_an_event_is_found_at_its_step(event, said):
     truth = generate.snapshots(stay=0.95, event=event, seed=1)
     fit = sbm.fit(truth.network, MOVING, seed=1)
-    n_groups = fit.memberships.group_by("bin").agg(pl.col("group").n_unique()).sort("bin")["group"]
-    assert n_groups.to_list() == [4] * 10 + [3 if event == "merger" else 5] * 10
-    assert said in words(fit)
-    assert "in bin 10" in words(fit)
+    assert re.search(rf"events group \d {said}( \d)? in bin 10 order", words(fit))
+    assert "events" not in words(sbm.score(TRUTH.network, TRUTH.memberships, MOVING))
+    planted = sbm.score(truth.network, truth.memberships, MOVING)
+    assert re.search(rf"events group \d {said}( \d)? in bin 10 order", words(planted))
 
 
 def test_the_tables_tell_one_story(fit):
@@ -175,7 +176,7 @@ def test_pairs_that_persist_make_no_groups_and_no_moves(groups, stay):
 
 def test_a_run_counts_where_it_begins():
     edges = [("a", "b", 0), ("b", "a", 1), ("a", "c", 2), ("a", "b", 3), ("a", "c", 3)]
-    fit = sbm.score(edges, dict.fromkeys("abc", 0), sbm.Model(repeats="runs"))
+    fit = sbm.score(sbm.Network(edges, layer=2), dict.fromkeys("abc", 0), sbm.Model(repeats="runs"))
     assert fit.edges["counted"].to_list() == [1, 0, 1, 1, 0]
     assert_agrees_with_yardstick(fit)
 
@@ -254,7 +255,7 @@ def test_a_network_drawn_from_it_keeps_the_blocks(fit, corrected):
 
 
 def test_the_command_writes_the_moves_and_leads_the_report_with_them(tmp_path, capsys):
-    TRUTH.edges.write_csv(tmp_path / "edges.csv")
+    TRUTH.edges.write_csv(tmp_path / "steps.csv")
     outputs = [
         "--out",
         tmp_path,
@@ -263,7 +264,7 @@ def test_the_command_writes_the_moves_and_leads_the_report_with_them(tmp_path, c
         "--graphml",
         tmp_path / "g.graphml",
     ]
-    assert not main(["fit", *map(str, [tmp_path / "edges.csv", "--moving", "--json", *outputs])])
+    assert not main(["fit", *map(str, [tmp_path / "steps.csv", "--moving", "--json", *outputs])])
     moves = json.loads(capsys.readouterr().out)["moves"]
     assert pl.read_csv(tmp_path / "moves.csv").to_dicts() == moves != []
     page = (tmp_path / "r.html").read_text()

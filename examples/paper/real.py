@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
-from itertools import product
 
 import layersbm as sbm
 import polars as pl
@@ -60,59 +58,39 @@ def congress_years(study: Study) -> None:
     """Fig. 9: deputies change group from year to year."""
     network = sbm.Network(study.table("congress-years"), directed=True)
     parties = study.table("congress-years.nodes")
-    fits = {}
-    for priors, groups in (("exact", None), ("paper", None), ("exact", 12), ("exact", 5)):
-        name, model = (
-            f"{groups or 'free'}{' (paper)' * (priors == 'paper')}",
-            sbm.Model(priors=priors),
-        )
-        fits[f"plain, {name}"] = start = sbm.fit(network, model, n_groups=groups, **study.search)
-        fits[f"overlapping, {name}"] = sbm.fit(
-            network, replace(model, overlapping=True), n_groups=groups, start=start, **study.search
-        )
-    plain = fits["plain, 12"]
-    moving = fits["free to move, 12"] = _free_to_move(study, plain)
+    ranking = sbm.select(network, moving=True, **study.search)
+    study.say(ranking.verdict)
+    fits = {"best": ranking.best}
+    for groups in (None, 12, 5):
+        plain = sbm.fit(network, sbm.Model(), n_groups=groups, **study.search)
+        fits[f"fixed, {groups or 'free'}"] = plain
+        for kind in ("overlapping", "moving"):
+            fits[f"{kind}, {groups or 'free'}"] = sbm.fit(
+                network, sbm.Model(**{kind: True}), n_groups=groups, start=plain, **study.search
+            )
     study.show(
         {
             "fit": name,
             "groups": fit.n_groups,
-            "deputies in several": fit.groups.filter(pl.col("node").is_duplicated()).n_unique(
-                "node"
-            ),
             "moves": fit.flows.filter(pl.col("from_group") != pl.col("to_group"))["nodes"].sum(),
             "nats": fit.description_length,
-            **{term: nats - plain.terms[term] for term, nats in fit.terms.items()},
         }
         for name, fit in fits.items()
     )
-    by_paper = replace(moving.model, priors="paper")
-    behind = sbm.score(
-        moving.network, moving.groups, by_paper, ends=moving.edges
-    ).description_length
-    behind -= sbm.score(network, plain.groups, PAPER).description_length
-    study.say(
-        "The terms are differences from those of the plain fit with 12 groups. Under the paper's "
-        f"priors the last fit lies {behind:,.0f} nats behind that one."
+    study.show(_moves_by_party(ranking.best, parties).iter_rows(named=True))
+    study.save(sbm.plot.flows(fits["moving, 5"], facts=parties))
+
+
+def _moves_by_party(fit: sbm.Fit, parties: pl.DataFrame) -> pl.DataFrame:
+    """The share of each large party's steps that change group, and that change the top branch."""
+    levels = {"group": "group", "branch": fit.memberships.columns[-1]}
+    moved = (
+        (100 * (pl.col(level) != pl.col(level).shift().over("node"))).alias(f"% change {name}")
+        for name, level in levels.items()
     )
-    study.save(sbm.plot.flows(fits["overlapping, 5"], facts=parties))
-
-
-def _free_to_move(study: Study, plain: sbm.Fit) -> sbm.Fit:
-    """Refit each year alone, at no cost for a move, and weigh the whole as one overlapping fit."""
-    years = []
-    for edges in plain.network.edges.partition_by("layer"):
-        year = sbm.Network(edges, directed=True, nodes=plain.network.nodes)
-        fit = sbm.fit(year, n_groups=plain.n_groups, start=plain, **study.search)
-        # Pair the year's groups with the plain ones, those that share most deputies first.
-        shared = sbm.compare(fit, plain).table.select("first", "second").rows()
-        paired: dict[int, int] = {}
-        for own, old in [*shared, *product(range(plain.n_groups), repeat=2)]:
-            if own not in paired and old not in paired.values():
-                paired[own] = old
-        years.append(fit.edges.with_columns(pl.col("source_group", "target_group").replace(paired)))
-    ends = pl.concat(years).drop("bin")
-    network = sbm.Network(ends.drop("source_group", "target_group"), directed=True)
-    return sbm.score(network, plain.groups, sbm.Model(overlapping=True), ends=ends)
+    steps = fit.memberships.join(parties, "node").sort("node", "bin").select("party", *moved)
+    table = steps.drop_nulls().group_by("party").agg(pl.len().alias("steps"), pl.all().mean())
+    return table.sort("steps", "party", descending=True).head(10)
 
 
 def airports(study: Study) -> None:

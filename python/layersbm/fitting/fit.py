@@ -172,9 +172,9 @@ def score(
             model passes over the levels. Moving groups take a table shaped like `Fit.memberships`,
             with `bin` or the column of the axis; without either, nobody moves.
         model: The model under which to score. By default, as for `fit`.
-        ends: For overlapping or moving groups, a table shaped like `Fit.edges`, with `source_group` and
-            `target_group`. `groups` then gives only the hierarchy and the nodes without edges, and
-            may be None. Without `ends`, each end has the group of its node.
+        ends: For overlapping or moving groups, a table shaped like `Fit.edges`, with `source_group`
+            and `target_group`. `groups` then gives only the hierarchy and the nodes without edges,
+            and may be None. Without `ends`, each end has the group of its node.
         bins: As for `fit`, but nothing is searched: a value or a time needs them.
     """
     model, network = as_model(model), as_network(network)

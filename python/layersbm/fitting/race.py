@@ -93,7 +93,7 @@ def _plainer(model: Model) -> list[Model]:
     """The model without overlap, and with degrees that all bins share, where it has the choice."""
     return [
         *[replace(model, overlapping=False)] * model.overlapping,
-        *[replace(model, layers="covariates")] * may_share_degrees(model),
+        *([replace(model, layers="covariates")] if may_share_degrees(model) else []),
     ]
 
 

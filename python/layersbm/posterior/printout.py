@@ -41,7 +41,7 @@ def of_posterior(posterior: Posterior) -> Summary:
             (
                 "sure nodes",
                 f"{sure / posterior.groups.height:.0%} of the nodes in a bin "
- "are at least 90% in one group",
+                "are at least 90% in one group",
             ),
         ]
     if "n_change_points" in traces.columns:

@@ -1,4 +1,4 @@
-"""What a fit of moving groups says: who moves at each step, and when groups come and go."""
+"""How many nodes move at each step, and what that is worth."""
 
 from __future__ import annotations
 
@@ -8,17 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from layersbm.base.wording import counted, listing
-from layersbm.data.arrays import Integers, heaviest, tally
+from layersbm.base.wording import counted
+from layersbm.data.arrays import Integers
 from layersbm.data.paths import Paths
 from layersbm.data.solution import Solution
 from layersbm.search.problem import Problem
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
-
-_MOST_EVENTS = 8
-_ONE_SOURCE = 0.75  # of a new group's nodes that come from one other, for that to be a split
 
 
 def n_moves(fit: Fit) -> int:
@@ -45,33 +42,6 @@ def on_moves(fit: Fit) -> str:
     movers = counted(fit.moves["node"].n_unique(), "node")
     share = n_moves(fit) / len(steps(fit)[0])
     return f"{n_moves(fit):,} by {movers}; {share:.1%} of the nodes move at a step"
-
-
-def events(fit: Fit) -> str:
-    """The births, splits, mergers and deaths of groups, in order."""
-    _, in_bin, group, _ = fit._tables.coded_memberships
-    (of, at), sizes = tally([group, in_bin])
-    first, last = (heaviest(of, at * sign) for sign in (-1, 1))
-    to_bin, before, after = steps(fit)
-    found = []
-    for each in range(fit.n_groups):
-        if (begins := at[first[each]]) > 0:
-            came_from = before[(after == each) & (to_bin == begins)]
-            other = _mostly(came_from, sizes[first[each]])
-            words = "is born" if other is None else f"splits from {other}"
-            found.append((begins, f"group {each} {words} in bin {begins}"))
-        if (ends := at[last[each]] + 1) < fit.n_bins:
-            other = _mostly(after[(before == each) & (to_bin >= ends)], sizes[last[each]])
-            words = "is gone" if other is None else f"merges into {other}"
-            found.append((ends, f"group {each} {words} in bin {ends}"))
-        if len(found) > 10 * _MOST_EVENTS:
-            return "many groups last for only a part of the bins: see memberships"
-    return listing([sentence for _, sentence in sorted(found)], _MOST_EVENTS)
-
-
-def _mostly(groups: Integers, of_how_many: int) -> int | None:
-    counts = np.bincount(groups, minlength=1)
-    return int(counts.argmax()) if counts.max() >= _ONE_SOURCE * of_how_many else None
 
 
 def length_if_all_stay(fit: Fit, staying: Solution) -> float:

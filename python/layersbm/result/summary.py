@@ -17,6 +17,7 @@ from layersbm.data.grid import column_name
 from layersbm.model import in_words, may_share_degrees
 from layersbm.network import Network
 from layersbm.result import moving
+from layersbm.result.events import events
 from layersbm.result.notes import notes
 from layersbm.result.verdict import verdict
 
@@ -203,8 +204,8 @@ def of_fit(fit: Fit) -> Summary:
 
 def _of_moving(fit: Fit) -> list[tuple[str, str]]:
     facts, axis = [("moves", moving.on_moves(fit))], fit.network._coded.axes[0]
-    if events := moving.events(fit):
-        facts.append(("events", events))
+    if happened := events(fit):
+        facts.append(("events", listing(happened, _MOST_SIZES)))
     if not axis.ordered:
         labels = listing(map(printable, axis.values.to_list()), _MOST_SIZES)
         facts.append(("order", f"the sorted labels of {axis.column!r}: {labels}"))

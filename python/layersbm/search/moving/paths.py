@@ -4,6 +4,8 @@ The core only improves paths among the groups that there are. New groups come fr
 search in a window of bins, within which few nodes move.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 
