@@ -1,7 +1,8 @@
 //! What the tests share: seeded cases over every model.
 
-use crate::graph::{Edge, Multigraph, n_labels};
+use crate::graph::{Edge, LOOSE, Multigraph, Rules, Weight, n_labels};
 use crate::math::random::Rng;
+use crate::objective::weights::{Noise, SHRINKAGES};
 use crate::objective::{Objective, Priors};
 use crate::state::Partitions;
 use proptest::prelude::*;
@@ -41,6 +42,25 @@ pub fn multigraphs(most_nodes: u32, most_rows: usize) -> impl Strategy<Value = M
             Multigraph::new(n_nodes as usize, n_labels(&layers), directed, edges)
         })
     })
+}
+
+/// Gives each edge but the loops a residual, and the objective some noise that tells groups apart.
+pub fn add_weights(graph: &mut Multigraph, objective: &mut Objective, rng: &mut Rng) {
+    let weight = |&Edge { source, target, layer, .. }: &Edge| {
+        (source != target).then(|| Weight { source, target, layer, residual: 4.0 * rng.f64() - 2.0 })
+    };
+    graph.weights = graph.edges.iter().filter_map(weight).collect();
+    let (half_precision, shrinkage) = (0.1 + rng.f64(), rng.u8(..SHRINKAGES));
+    objective.noise = Some(Noise { half_precision, shrinkage, by_group: true, by_bin: rng.bool() });
+}
+
+/// Gives the nodes up to three types, and perhaps pins some.
+pub fn add_rules(graph: &mut Multigraph, objective: &mut Objective, rng: &mut Rng, pinned: bool) {
+    let types = without_gaps(&(0..graph.n_nodes).map(|_| rng.u32(..3)).collect::<Vec<_>>());
+    let pin = |&of_type: &u32| if rng.u8(..4) == 0 { 2 * of_type + rng.u32(..2) } else { LOOSE };
+    let pins = if pinned { types.iter().map(pin).collect() } else { Vec::new() };
+    graph.rules = Rules::new(types, pins).into();
+    objective.type_pairs = rng.u32(1..4);
 }
 
 fn without_gaps(labels: &[u32]) -> Vec<u32> {

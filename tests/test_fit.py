@@ -93,13 +93,14 @@ def test_a_start_is_improved_on():
         assert better.description_length <= truth.description_length + 1e-9
 
 
-def test_a_start_may_have_had_other_edges_but_not_fewer_nodes():
+def test_a_start_may_have_had_other_edges_and_nodes():
     start = sbm.score(PLANTED.network, PLANTED.groups)
     fewer = PLANTED.edges.filter(pl.col("source") > 4, pl.col("target") > 4)
     smaller = sbm.fit(fewer, start=start, seed=1)
     assert smaller.n_groups == 3
+    assert sbm.fit(PLANTED.network, start=smaller, seed=1).n_groups == 3
     with pytest.raises(sbm.InputError, match="another network: it has no node 0"):
-        sbm.fit(PLANTED.network, start=smaller)
+        sbm.fit([(0, 1), (1, 2)], start=smaller)
 
 
 def test_restarts_keep_the_best():

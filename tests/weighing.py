@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 import yardstick
 import yardstick_moving
+import yardstick_weights
 from polars.testing import assert_frame_equal
 
 PLAIN_MODELS = [
@@ -26,8 +27,59 @@ def model_id(model):
 
 
 def yardstick_terms(fit):
-    columns, model = fit.network._columns, fit.model
-    rows = fit.edges
+    return _terms_of_edges(fit) | _term_of_weights(fit)
+
+
+def _numbered(fit):
+    """Its edges with the ranks of their nodes, which tell the two sides of a bipartite network apart."""
+    columns = fit.network._columns
+    ends = {"source": columns.source, "target": columns.target}
+    return fit.edges.with_columns(
+        pl.Series(name, fit.network._find(fit.edges[name], side)) for side, name in ends.items()
+    )
+
+
+def _term_of_weights(fit):
+    columns, rows, directed = fit.network._columns, _numbered(fit), fit.network.directed
+    ends, are_counts = [columns.source, columns.target], columns.weight is None
+    if are_counts and fit.model.repeats != "once":
+        return {}
+    count = pl.col(columns.count) if columns.count else pl.repeat(1, pl.len())
+    pair = (
+        ends
+        if directed
+        else [pl.min_horizontal(ends).alias("a"), pl.max_horizontal(ends).alias("b")]
+    )
+    rows = rows.with_columns(_weight=count.sum().over(pair) if are_counts else columns.weight)
+    rows = rows.filter(count > 0 if fit.model.repeats == "each" else pl.col("counted") == 1)
+    if rows.filter(pl.col(ends[0]) != pl.col(ends[1]))["_weight"].n_unique() < 2:
+        return {}
+    layer = pl.struct(columns.axes).rank("dense") if columns.axes else pl.lit(0)
+    label = pl.col(columns.layer) if columns.layer else pl.lit(None)
+    listed = [
+        *ends,
+        layer.alias("_layer"),
+        label.alias("_label"),
+        "bin",
+        "source_group",
+        "target_group",
+    ]
+    edges = rows.select(*listed, "_weight").rows()
+    return {
+        "weights": yardstick_weights.weights_term(edges, directed=directed, are_counts=are_counts)
+    }
+
+
+def _terms_of_edges(fit):
+    columns, model, rows, types = (
+        fit.network._columns,
+        fit.model,
+        fit.edges,
+        fit.network._coded.types,
+    )
+    groups = fit.groups
+    if types is not None:
+        rows, groups = _numbered(fit), groups.with_columns(node=pl.int_range(pl.len()))
     if model.repeats != "each":
         rows = rows.filter(counted=1)
     elif columns.count:
@@ -39,7 +91,6 @@ def yardstick_terms(fit):
     axes += [(name, "ordered") for name in columns.ordered]
     layers = rows.select(name for name, _ in axes).rows() if axes else [()] * rows.height
     along = [_bins_along(fit.bins, name, kind, rows[name]) for name, kind in axes]
-    groups = fit.groups
     names = ["group", *(name for name in groups.columns if name.startswith("level_"))]
     hierarchy = [dict(groups.select(pair).rows()) for pair in itertools.pairwise(names)]
     if model.overlapping:
@@ -58,6 +109,7 @@ def yardstick_terms(fit):
         },
         bin_kind=tuple(kind for _, kind in axes),
         priors=model.priors,
+        types=None if types is None else dict(enumerate(types)),
     )
 
 
@@ -91,11 +143,12 @@ def _bins_along(bins, name, kind, values):
 def assert_agrees_with_yardstick(fit):
     """To 1e-9 of the whole where ln q is exact; beyond, only the degrees term is approximate."""
     expected = yardstick_terms(fit)
-    total = sum(expected.values())
+    total = sum(map(abs, expected.values()))
     assert fit.terms.keys() == expected.keys()
     approximate = fit.network.n_edges > 500
     for name, value in expected.items():
         precision = 1e-4 if approximate and name == "degrees" else 1e-9
+        precision = 1e-6 if name == "weights" else precision
         assert fit.terms[name] == pytest.approx(value, abs=precision * total + 1e-9), name
     assert fit.description_length == pytest.approx(sum(fit.terms.values()), rel=1e-12)
 

@@ -26,15 +26,32 @@ class Graph:
         count: Codes | None,
         directed: bool,
     ) -> None: ...
+    def with_rules(self, types: Codes | None, pins: Codes | None) -> Graph:
+        """With each node's type, and the number of the set that it is pinned in, or 2³² − 1."""
 
 class Objective:
     """The switches of the description length. The null model is one bin, not `independent`."""
 
     def __init__(
-        self, *, independent: bool, degree_corrected: bool, nested: bool, priors: str
+        self,
+        *,
+        independent: bool,
+        degree_corrected: bool,
+        nested: bool,
+        priors: str,
+        type_pairs: int = 0,
     ) -> None: ...
     @property
     def independent(self) -> bool: ...
+    def with_weights(
+        self,
+        noise: tuple[float, int, bool, bool],
+        places: Sequence[Codes],
+        residuals: NDArray[np.float64],
+    ) -> Objective:
+        """For a search, which holds these. `noise` is σ², log₂ 16κ, and whether blocks go by group
+        and by bin. `places` are each residual's source, target and layer.
+        """
     def unset(self) -> Objective:
         """The same, with its setting left to be found."""
 
@@ -59,6 +76,20 @@ def score(
     graph: Graph, objective: Objective, bin_of_layer: Codes, levels: Sequence[Codes]
 ) -> tuple[dict[str, float], Objective]:
     """Every term but `bins`, and the objective with the setting that suits these groups best."""
+
+def conformed(graph: Graph, objective: Objective, levels: Sequence[Codes]) -> list[Codes]:
+    """The nearest levels that keep types apart and pinned nodes together. They may have gaps."""
+
+def ridge(
+    columns: Sequence[Codes],
+    y: NDArray[np.float64],
+    penalties: NDArray[np.float64],
+    start: NDArray[np.float64],
+) -> NDArray[np.float64]:
+    """The effects, one from each column, whose sums best fit `y` under these penalties."""
+
+def weigh_blocks(counts: Codes, sums: NDArray[np.float64]) -> list[list[float]]:
+    """For each κ, the nats that the blocks' means cost, and the squares that they explain."""
 
 def search(
     graph: Graph,

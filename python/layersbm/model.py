@@ -71,7 +71,7 @@ Model.__init__ = checks_keywords(Model.__init__)  # type: ignore[method-assign]
 
 
 class DefaultModel(Model):
-    """The model of a call that names none. Its priors are smooth where repeats are set aside."""
+    """The model of a call that names none. Smooth with weights, or repeats set aside."""
 
 
 DEFAULT_MODEL = DefaultModel(repeats="auto")
@@ -97,6 +97,11 @@ def stored_fields(model: Model) -> dict[str, Any]:
 def pays_membership(model: Model) -> bool:
     """Whether it has the term that says in which bins each node has an edge."""
     return model.moving or (model.layers == "independent" and not model.degree_corrected)
+
+
+def keeps_types(model: Model) -> bool:
+    """Whether no group holds nodes of two types. The other models leave the types aside."""
+    return not (model.overlapping or model.moving)
 
 
 def may_share_degrees(model: Model) -> bool:

@@ -5,7 +5,7 @@ use super::inputs::{
     Asked, Codes, Graph, NewCodes, Objective, Weighed, by_name, labels, options, partitions,
     to_arrays,
 };
-use crate::state::State;
+use crate::state::{Items, State};
 use pyo3::prelude::*;
 
 #[pyfunction]
@@ -33,6 +33,7 @@ pub fn search<'py>(
     start: Option<Vec<Codes>>,
     asked: Asked,
 ) -> PyResult<Vec<NewCodes<'py>>> {
+    let weighted = objective.applied_to(graph)?;
     let (py, objective, control) = (bin_of_layer.py(), objective.0, &control.0);
     let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
     let start =
@@ -41,9 +42,24 @@ pub fn search<'py>(
     let found = py.detach(|| {
         control.run(|| {
             *control.progress() = None;
-            let items = graph.items(objective, bin_of_layer);
+            let items = match objective.noise {
+                Some(_) => Items::nodes(&weighted, objective, &bin_of_layer).into(),
+                None => graph.items(objective, bin_of_layer),
+            };
+            drop(weighted);
             crate::search::search(&items, start.as_ref(), &options, control)
         })
     });
     Ok(to_arrays(py, found))
+}
+
+#[pyfunction]
+pub fn conformed<'py>(
+    py: Python<'py>,
+    graph: &Graph,
+    objective: &Objective,
+    levels: Vec<Codes>,
+) -> PyResult<Vec<NewCodes<'py>>> {
+    let levels = partitions(&levels, graph.0.n_nodes, objective.0.nested)?;
+    Ok(to_arrays(py, graph.0.rules_for(&objective.0).conformed(&levels)))
 }

@@ -1,6 +1,7 @@
 //! Arrays and options from Python, checked so that the core can trust them.
 
-use crate::graph::{Edge, Multigraph, n_labels};
+use crate::graph::{Edge, LOOSE, Multigraph, Rules, Weight, n_labels};
+use crate::objective::weights::{Noise, SHRINKAGES};
 use crate::objective::{self, NAMES, Priors, Terms};
 use crate::search::{GroupRange, Options};
 use crate::state::{Items, Partitions};
@@ -118,24 +119,52 @@ impl Graph {
             Ok(Self(Multigraph::new(n_nodes, n_layers, directed, rows), Mutex::default()))
         })
     }
+
+    fn with_rules(&self, types: Option<Codes>, pins: Option<Codes>) -> PyResult<Self> {
+        let types = types.map(|types| labels(&types, self.0.n_nodes)).transpose()?;
+        let pins = pins.map_or_else(Vec::new, |pins| values(&pins).into_owned());
+        let is_sound = pins.iter().all(|&pin| pin == LOOSE || (pin as usize) < pins.len());
+        require(is_sound && [0, self.0.n_nodes].contains(&pins.len()), "one pin for each is needed")?;
+        let rules = Arc::new(Rules::new(types.unwrap_or_default(), pins));
+        Ok(Self(Multigraph { rules, ..self.0.clone() }, Mutex::default()))
+    }
 }
 
 #[pyclass(frozen, module = "layersbm._core")]
-pub struct Objective(pub objective::Objective);
+pub struct Objective(pub objective::Objective, Arc<[Weight]>);
+
+impl Objective {
+    /// The graph with the residuals that go with this objective's noise.
+    pub fn applied_to<'g>(&self, graph: &'g Graph) -> PyResult<Cow<'g, Multigraph>> {
+        let graph = &graph.0;
+        let is_sound = |w: &Weight| {
+            let is_known = (w.source.max(w.target) as usize) < graph.n_nodes;
+            is_known && (w.layer as usize) < graph.n_layers && w.source != w.target
+        };
+        require(self.1.iter().all(is_sound), "a code is out of range")?;
+        Ok(match self.0.noise {
+            Some(_) => Cow::Owned(Multigraph { weights: self.1.to_vec(), ..graph.clone() }),
+            None => Cow::Borrowed(graph),
+        })
+    }
+}
 
 #[pymethods]
 impl Objective {
     #[new]
-    #[pyo3(signature = (*, independent, degree_corrected, nested, priors))]
+    #[pyo3(signature = (*, independent, degree_corrected, nested, priors, type_pairs = 0))]
     fn new(
         independent: bool,
         degree_corrected: bool,
         nested: bool,
         priors: &str,
+        type_pairs: u32,
     ) -> PyResult<Self> {
         let named = Priors::ALL.iter().find(|named| named.0 == priors);
         let priors = named.ok_or_else(|| PyValueError::new_err("no such priors"))?.1;
-        Ok(Self(objective::Objective::new(independent, degree_corrected, nested, priors)))
+        let mut objective = objective::Objective::new(independent, degree_corrected, nested, priors);
+        objective.type_pairs = type_pairs;
+        Ok(Self(objective, Arc::default()))
     }
 
     #[getter]
@@ -143,8 +172,24 @@ impl Objective {
         self.0.scopes_are_bins()
     }
 
+    fn with_weights(
+        &self,
+        (variance, shrinkage, by_group, by_bin): (f64, u8, bool, bool),
+        places: [Codes; 3],
+        residuals: PyReadonlyArray1<f64>,
+    ) -> PyResult<Self> {
+        let ([source, target, layer], residuals) = (places.each_ref().map(values), residuals.as_slice()?);
+        require(variance > 0.0 && shrinkage < SHRINKAGES, "no such noise")?;
+        let lengths = [source.len(), target.len(), layer.len()];
+        require(lengths == [residuals.len(); 3], "the columns differ in length")?;
+        let weight = |(row, &residual): (usize, &f64)| Weight { source: source[row], target: target[row], layer: layer[row], residual };
+        let mut objective = self.0;
+        objective.noise = Some(Noise { half_precision: 0.5 / variance, shrinkage, by_group, by_bin });
+        Ok(Self(objective, residuals.iter().enumerate().map(weight).collect()))
+    }
+
     fn unset(&self) -> Self {
-        Self(self.0.unset())
+        Self(self.0.unset(), self.1.clone())
     }
 }
 
@@ -158,7 +203,7 @@ pub fn by_name(
     let named = NAMES.iter().zip(terms.0);
     let total =
         |name| named.clone().filter(|term| term.0 == name).fold(0.0, |sum, term| sum + term.1);
-    Ok((NAMES.iter().map(|name| (name, total(name))).into_py_dict(py)?, Objective(objective)))
+    Ok((NAMES.iter().map(|name| (name, total(name))).into_py_dict(py)?, Objective(objective, Arc::default())))
 }
 
 /// The options of a search, which Python passes as a tuple.

@@ -10,6 +10,7 @@ mod moving;
 mod overlap;
 mod predicting;
 mod sampling;
+mod weights;
 
 use pyo3::prelude::*;
 
@@ -23,6 +24,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<control::Control>()?;
     module.add_class::<inputs::Graph>()?;
     module.add_class::<inputs::Objective>()?;
+    module.add_function(wrap_pyfunction!(groups::conformed, module)?)?;
     module.add_function(wrap_pyfunction!(groups::score, module)?)?;
     module.add_function(wrap_pyfunction!(groups::search, module)?)?;
     module.add_class::<moving::Visits>()?;
@@ -32,5 +34,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<predicting::Predictor>()?;
     module.add_function(wrap_pyfunction!(sampling::sample, module)?)?;
     module.add_function(wrap_pyfunction!(sampling::align, module)?)?;
+    module.add_function(wrap_pyfunction!(weights::ridge, module)?)?;
+    module.add_function(wrap_pyfunction!(weights::weigh_blocks, module)?)?;
     Ok(())
 }

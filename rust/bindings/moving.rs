@@ -29,8 +29,8 @@ impl Visits {
     #[new]
     fn new(graph: &Graph, objective: &Objective, bin_of_layer: Codes) -> PyResult<Self> {
         let (py, bins) = (bin_of_layer.py(), labels(&bin_of_layer, graph.0.n_layers)?);
-        let control = Control::new(1, None)?.0;
-        Ok(Self(py.detach(|| control.run(|| Items::visits(&graph.0, objective.0, &bins)))))
+        let (control, graph) = (Control::new(1, None)?.0, objective.applied_to(graph)?);
+        Ok(Self(py.detach(|| control.run(|| Items::visits(&graph, objective.0, &bins)))))
     }
 
     fn places<'py>(&self, py: Python<'py>) -> [NewCodes<'py>; 2] {

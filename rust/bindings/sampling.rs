@@ -42,7 +42,7 @@ pub fn sample<'py>(
     control: &Control,
     request: Request<'py>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (graph, objective, control) = (&graph.0, objective.0, &control.0);
+    let (graph, objective, control) = (&*objective.applied_to(graph)?, objective.0, &control.0);
     let (n_groups, seed, axes, begun, chains) = request;
     require(axes.len() <= 2, "at most two axes")?;
     let settings = chains.settings(seed, begun.len())?;

@@ -1,6 +1,7 @@
 //! The counts of one bin, and its share of the description length, as values come and go.
 
 use super::increments::{Counter, Increments};
+use super::weights::BinWeights;
 use crate::math::{bump, changed, ln_choose};
 use crate::objective::Terms;
 use crate::objective::degrees::Sequence;
@@ -39,6 +40,7 @@ pub struct BinCounts<'a> {
     histograms: Histograms,
     pools: Vec<PoolState>,
     stale_pools: Vec<u32>,
+    weights: BinWeights<'a>,
     cost: Cost,
 }
 
@@ -54,12 +56,14 @@ impl<'a> BinCounts<'a> {
             histograms: Histograms { low: vec![[0; LOW]; n_sequences], high: FxHashMap::default() },
             pools: vec![PoolState::default(); increments.pools.len()],
             stale_pools: Vec::new(),
+            weights: BinWeights::new(&increments.weights),
             cost: Cost::default(),
         }
     }
 
     #[inline]
     pub fn add(&mut self, values: Range<usize>) {
+        self.weights.note(values.clone(), 1);
         self.increments
             .entries(values)
             .iter()
@@ -69,6 +73,7 @@ impl<'a> BinCounts<'a> {
     /// Takes out values that were added.
     #[inline]
     pub fn remove(&mut self, values: Range<usize>) {
+        self.weights.note(values.clone(), -1);
         for increment in self.increments.entries(values) {
             self.note(increment.counter, -i64::from(increment.count));
         }
@@ -96,6 +101,7 @@ impl<'a> BinCounts<'a> {
             self.cost.nats += self.settle(counter, old, new);
         }
         self.changed.clear();
+        self.cost.nats += self.weights.settle(&self.increments.objective);
         while let Some(pool) = self.stale_pools.pop() {
             let nats = self.pool_nats(pool as usize);
             let state = &mut self.pools[pool as usize];
@@ -209,6 +215,7 @@ impl<'a> BinCounts<'a> {
                 _ => {}
             }
         }
+        self.weights.clear();
         self.cost = Cost::default();
     }
 

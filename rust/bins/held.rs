@@ -28,7 +28,7 @@ impl<'a> Held<'a> {
         mut levels: Partitions,
         node_of_unit: Vec<u32>,
     ) -> Self {
-        levels.push(vec![0; n_labels(&levels[levels.len() - 1])]);
+        levels.push(graph.roots_of(&objective, &levels));
         let (mut first_units, mut mixture_of_node) = (vec![0], Vec::new());
         let mut numbers: FxHashMap<&[u32], u32> = FxHashMap::default();
         let mut mixtures_with = vec![0; n_labels(&levels[0])];

@@ -4,6 +4,7 @@
 //! bin needs no look-up. With a second axis, each of its bins (a stratum) has counters of its own.
 
 use super::held::Held;
+use super::weights::WeightIncrements;
 use crate::control::Control;
 use crate::graph::{Buckets, Edge, n_labels};
 use crate::objective::{Objective, hierarchy};
@@ -61,6 +62,7 @@ pub struct Increments {
     pub visitors: Vec<Visitor>,
     /// What `Visitor::sequences` points into.
     pub visited: Vec<u32>,
+    pub weights: WeightIncrements,
     entries: Vec<Increment>,
     starts: Vec<usize>,
     /// For each value and for the end of the axis, the edges at lower values.
@@ -93,7 +95,8 @@ impl Increments {
             writer.increments.starts.push(writer.increments.entries.len());
             writer.increments.edges_before.push(n_edges);
         }
-        Some(writer.increments)
+        let weights = WeightIncrements::new(held, n_values, value_of_layer, stratum_of_layer);
+        Some(Increments { weights, ..writer.increments })
     }
 
     pub fn n_values(&self) -> usize {

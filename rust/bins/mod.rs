@@ -17,6 +17,7 @@ mod scorer;
 mod shortlist;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 pub use counts::{BinCounts, Cost};
 pub use held::Held;

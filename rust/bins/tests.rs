@@ -7,7 +7,7 @@ use crate::math::random::Rng;
 use crate::objective::Objective;
 use crate::state::{Items, Partitions, State};
 use crate::testing::{
-    assert_close, cases, every_set_objective, multigraphs, random_labels, random_partitions,
+    add_rules, add_weights, assert_close, cases, every_set_objective, multigraphs, random_labels, random_partitions,
 };
 use proptest::prelude::*;
 
@@ -27,10 +27,14 @@ proptest! {
     #![proptest_config(cases(60))]
 
     #[test]
-    fn binnings_differ_as_their_states_do(graph in multigraphs(12, 60), seed: u64) {
+    fn binnings_differ_as_their_states_do(mut graph in multigraphs(12, 60), seed: u64) {
         let (control, mut rng) = (Control::new(1, None).unwrap(), Rng::with_seed(seed));
-        for objective in every_set_objective(&mut rng) {
-            let levels = random_partitions(&mut rng, graph.n_nodes, objective.nested);
+        for mut objective in every_set_objective(&mut rng) {
+            if seed.is_multiple_of(2) {
+                add_weights(&mut graph, &mut objective, &mut rng);
+                add_rules(&mut graph, &mut objective, &mut rng, false);
+            }
+            let levels = graph.rules.conformed(&random_partitions(&mut rng, graph.n_nodes, objective.nested));
             let increments = increments(&graph, objective, &levels, &control);
             let prior = Prior { by_count: vec![0.0; graph.n_layers + 1], by_size: Vec::new() };
             let scorer = Scorer::new(&increments, prior, &control);

@@ -7,9 +7,10 @@ mod predict;
 
 pub use predict::Predictor;
 
-use crate::graph::{Edge, n_labels, sizes};
+use crate::graph::{Edge, Multigraph, Weight, sizes};
 use crate::math::{bump, packed};
 use crate::objective::membership::{Set, Sets};
+use crate::objective::weights::Residuals;
 use crate::objective::{Cell, Objective, hierarchy};
 use rustc_hash::FxHashMap;
 
@@ -29,6 +30,9 @@ pub struct EdgeCounts {
     tiers: Vec<Tier>,
     /// For each tier, the edges by (bin, the two groups).
     blocks: Vec<FxHashMap<(u64, u64), u32>>,
+    edges_by_bin: FxHashMap<u64, u32>,
+    /// By (bin, block), where the weights depend on the bins.
+    weights: FxHashMap<(u64, [u32; 2]), Residuals>,
     /// By (scope, node and side).
     degrees: FxHashMap<(u64, u64), u32>,
     /// The nodes by (scope, group and side, degree).
@@ -42,14 +46,16 @@ pub struct EdgeCounts {
 
 impl EdgeCounts {
     /// Counts without edges. `partitions` are numbered without gaps.
-    pub fn new(objective: Objective, directed: bool, partitions: &[Vec<u32>]) -> Self {
-        let root = vec![0; n_labels(&partitions[partitions.len() - 1])];
+    pub fn new(objective: Objective, graph: &Multigraph, partitions: &[Vec<u32>]) -> Self {
+        let root = graph.roots_of(&objective, partitions);
         let tier = |parents: &Vec<u32>| Tier { parents: parents.clone(), sizes: sizes(parents) };
         let mut sets = Sets::default();
         sets.add(Set::default(), partitions[0].len() as i32);
         Self {
             objective,
-            directed,
+            directed: graph.directed,
+            edges_by_bin: FxHashMap::default(),
+            weights: FxHashMap::default(),
             tiers: partitions.iter().chain([&root]).map(tier).collect(),
             blocks: vec![FxHashMap::default(); partitions.len() + 1],
             degrees: FxHashMap::default(),
@@ -80,9 +86,19 @@ impl EdgeCounts {
         }
     }
 
-    /// The bins that hold an edge: the root has one block for each.
+    /// As `add`, for the weight of an edge. Those that no bin changes are passed over.
+    pub fn add_weight(&mut self, weight: Weight, bin: u64, count: i32) -> f64 {
+        let Some(noise) = self.objective.noise.filter(|noise| noise.by_bin) else { return 0.0 };
+        let groups = [weight.source, weight.target].map(|node| self.tiers[0].parents[node as usize]);
+        let block = self.weights.entry((bin, noise.block(groups, self.directed))).or_default();
+        let old = *block;
+        *block = old.changed(Residuals { count, sum: f64::from(count) * weight.residual });
+        self.objective.weights(*block).total() - self.objective.weights(old).total()
+    }
+
+    /// The bins that hold an edge.
     pub fn n_bins(&self) -> usize {
-        self.blocks[self.blocks.len() - 1].len()
+        self.edges_by_bin.len()
     }
 
     /// The membership term, were there this many bins.
@@ -94,11 +110,10 @@ impl EdgeCounts {
 
     fn change_blocks(&mut self, edge: Edge, bin: u64, sign: i32) -> f64 {
         let (mut r, mut s, mut nats) = (edge.source, edge.target, 0.0);
-        let mut counts = [0; 2];
         for (height, (tier, blocks)) in self.tiers.iter().zip(&mut self.blocks).enumerate() {
             (r, s) = (tier.parents[r as usize], tier.parents[s as usize]);
             let pair = if self.directed { packed(r, s) } else { packed(r.min(s), r.max(s)) };
-            counts = bump(blocks, (bin, pair), sign * edge.count as i32);
+            let counts = bump(blocks, (bin, pair), sign * edge.count as i32);
             let flippable = r == s && !self.directed;
             let pairs = hierarchy::pairs(tier.sizes[r as usize], tier.sizes[s as usize], flippable);
             let [old, new] = counts.map(|count| match height {
@@ -107,6 +122,7 @@ impl EdgeCounts {
             });
             nats += new - old;
         }
+        let counts = bump(&mut self.edges_by_bin, bin, sign * edge.count as i32);
         let [old, new] = counts.map(|count| self.objective.bin(count.into()).total());
         nats + new - old
     }

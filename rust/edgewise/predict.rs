@@ -18,7 +18,7 @@ impl Predictor {
         bin_of_layer: &[u32],
         partitions: &[Vec<u32>],
     ) -> Self {
-        let mut counts = EdgeCounts::new(objective, graph.directed, partitions);
+        let mut counts = EdgeCounts::new(objective, graph, partitions);
         for &edge in &graph.edges {
             counts.add(edge, bin_of_layer[edge.layer as usize].into(), 1);
         }

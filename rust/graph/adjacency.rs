@@ -33,6 +33,13 @@ impl Channels {
         (channel & u32::from(self.directed)) as usize
     }
 
+    /// Whether a pass over all rows meets this edge, from `item` to `other`, in the row of `other` too,
+    /// and counts it there.
+    #[inline]
+    pub fn was_met(self, channel: u32, item: u32, other: u32) -> bool {
+        if self.directed { self.side(channel) == 1 } else { other < item }
+    }
+
     /// The channel of the same edge's other end.
     #[inline]
     pub fn opposite(self, channel: u32) -> u32 {
@@ -136,8 +143,7 @@ impl Adjacency {
         }
         let visits = Visits { n_bins: channels.n_bins, node, bin, starts };
         self.links.par_iter_mut().with_min_len(1 << 14).for_each(|link| {
-            let (own, bin) = (visits.of(link.other), channels.bin(link.channel));
-            link.other = (own.start + visits.bin[own].partition_point(|&at| at < bin)) as u32;
+            link.other = visits.find(link.other, channels.bin(link.channel));
         });
         (Self { starts: rows, ..self }, visits)
     }

@@ -4,13 +4,17 @@ mod adjacency;
 mod degrees;
 mod multigraph;
 mod prefetch;
+mod rules;
 mod visits;
+mod weights;
 
 pub use adjacency::{Adjacency, Channels, Link};
 pub use degrees::{Degree, Degrees};
 pub use multigraph::{Edge, Multigraph};
 pub use prefetch::prefetch;
+pub use rules::{LOOSE, Rules};
 pub use visits::Visits;
+pub use weights::{Weight, WeightLink, WeightRows};
 
 /// The positions of `keys`, gathered by key: a counting sort.
 #[derive(Clone, Default)]

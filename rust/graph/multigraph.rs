@@ -1,6 +1,10 @@
 //! The edges as the user gave them, in an order that does not depend on theirs.
 
+use super::{Rules, Weight};
 use crate::math::packed;
+use crate::objective::Objective;
+use std::sync::Arc;
+
 /// `count` parallel edges in one layer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Edge {
@@ -18,6 +22,9 @@ pub struct Multigraph {
     pub directed: bool,
     /// Sorted by source, layer and target, each triple once. If undirected, source ≤ target.
     pub edges: Vec<Edge>,
+    /// Empty if there are none. Their order must not depend on that of the rows.
+    pub weights: Vec<Weight>,
+    pub rules: Arc<Rules>,
 }
 
 impl Multigraph {
@@ -57,7 +64,21 @@ impl Multigraph {
             parallel
         });
         edges.shrink_to_fit();
-        Self { n_nodes, n_layers, directed, edges }
+        Self { n_nodes, n_layers, directed, edges, weights: Vec::new(), rules: Arc::default() }
+    }
+
+    /// The root above each of the topmost groups of `partitions`, which have no gaps.
+    pub fn roots_of(&self, objective: &Objective, partitions: &[Vec<u32>]) -> Vec<u32> {
+        let n_topmost = super::n_labels(&partitions[partitions.len() - 1]);
+        self.rules_for(objective).roots(partitions.iter().map(|labels| &labels[..]), n_topmost)
+    }
+
+    /// Its rules, less the types if the objective leaves those aside.
+    pub fn rules_for(&self, objective: &Objective) -> Arc<Rules> {
+        match objective.type_pairs == 0 && self.rules.n_types() > 1 {
+            true => Arc::new(Rules::new(Vec::new(), self.rules.pins().to_vec())),
+            false => self.rules.clone(),
+        }
     }
 
     /// E_l: the edges in each layer.

@@ -21,6 +21,13 @@ impl Visits {
         self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize
     }
 
+    /// The visit of a node to a bin in which it has an edge.
+    #[inline]
+    pub fn find(&self, node: u32, bin: u32) -> u32 {
+        let own = self.of(node);
+        (own.start + self.bin[own].partition_point(|&at| at < bin)) as u32
+    }
+
     /// The same node's visits before and after this one.
     #[inline]
     pub fn around(&self, visit: u32) -> [Option<u32>; 2] {

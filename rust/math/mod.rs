@@ -4,6 +4,7 @@ mod counts;
 mod factorials;
 mod partitions;
 pub mod random;
+mod ridge;
 
 pub use counts::{bump, changed, packed};
 pub use factorials::{
@@ -11,6 +12,7 @@ pub use factorials::{
     ln_rising,
 };
 pub use partitions::ln_partitions;
+pub use ridge::ridge;
 
 /// Smaller changes of a length are rounding, and chasing them could go on for ever.
 pub const NEGLIGIBLE: f64 = 1e-7;

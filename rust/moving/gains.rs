@@ -3,9 +3,11 @@
 
 use super::counts_of;
 use super::trellis::Trellis;
+use crate::graph::WeightLink;
 use crate::objective::Cell;
 use crate::objective::paths::odds_of_one_more;
 use crate::search::vectors::{LANES, Term, add_rows, position_of_greatest, take_logarithms};
+use crate::search::weight_table::{WeightRoom, WeightTable};
 use crate::search::{TUNING, fill_odds};
 use crate::state::{PathCounts, State};
 
@@ -13,6 +15,7 @@ pub struct Gains {
     width: usize,
     /// Rows by (channel, neighbour's group), and then one for being present in each bin.
     table: Vec<f32>,
+    weights: Option<WeightTable>,
     groups: Vec<u32>,
     least_mobility: f32,
 }
@@ -24,6 +27,7 @@ pub struct Room {
     terms: Vec<Term>,
     rows: Vec<f32>,
     votes: Vec<f32>,
+    weights: WeightRoom,
 }
 
 impl Gains {
@@ -59,7 +63,7 @@ impl Gains {
             }
             take_logarithms(rows, &per_end);
         }
-        Self { width, table, groups, least_mobility }
+        Self { width, table, weights: WeightTable::new(state, width), groups, least_mobility }
     }
 
     /// Sets up `room.trellis` for the path of one node.
@@ -69,6 +73,13 @@ impl Gains {
         room.rows.resize(visits.len() * self.width, 0.0);
         for (visit, row) in visits.clone().zip(room.rows.chunks_mut(self.width)) {
             self.of_visit(state, visit as u32, counts.visits.bin[visit], &mut room.terms, row);
+            if let (Some(table), Some(sums)) = (&self.weights, &state.weights) {
+                let (labels, own) = (state.labels(), state.labels()[visit]);
+                let grouped = |link: &WeightLink| WeightLink { other: labels[link.other as usize], ..*link };
+                let links = sums.rows.row(visit as u32).iter().map(grouped);
+                table.add(links.clone(), own, &mut room.weights, row);
+                row[own as usize] -= WeightTable::own_share(state, links, own);
+            }
         }
         self.choose_groups(&state.labels()[visits], room);
         let Trellis { groups, gains, .. } = &mut room.trellis;

@@ -15,6 +15,13 @@ impl Term for Hierarchy {
         ln_multiset(pairs, count.into())
     }
 
+    /// With types, each is a root, and a bin's edges are dealt to the pairs of them that have any.
+    #[inline(always)]
+    fn bin(objective: &Objective, n_edges: u64) -> f64 {
+        let pairs = objective.type_pairs;
+        if pairs > 1 { ln_multiset(pairs.into(), n_edges) } else { FREE }
+    }
+
     #[inline(always)]
     fn group(objective: &Objective, size: u32, is_upper: bool) -> f64 {
         if is_upper && objective.nested { Partition::group(objective, size, false) } else { FREE }

@@ -14,10 +14,12 @@ pub mod membership;
 pub mod partition;
 pub mod paths;
 pub mod smooth;
+pub mod weights;
 
 use degrees::Sequence;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign};
+use weights::{Noise, Residuals};
 
 /// The cost of a count to a term that ignores it. Unlike 0, the compiler can drop it from a sum.
 const FREE: f64 = -0.0;
@@ -57,7 +59,8 @@ macro_rules! objective {
 
 objective! {
     terms: [edges::Edges, partition::Partition, degrees::Histogram, membership::Membership,
-        hierarchy::Hierarchy, layers::Layers, smooth::Smooth, paths::Paths, paths::Attendance];
+        hierarchy::Hierarchy, layers::Layers, smooth::Smooth, paths::Paths, paths::Attendance,
+        weights::Weights];
 
     /// What is paid once, whatever the counts.
     fn once();
@@ -89,6 +92,10 @@ objective! {
     fn mixtures(nodes_by_len: &[u64], n_groups: u32);
     /// The sets of bins in which the nodes have edges, out of `n_bins`.
     fn presence(sets: &membership::Sets, n_bins: u64);
+    /// The residuals of the weights in one block.
+    fn weights(block: Residuals);
+    /// So many nodes have each type.
+    fn types(sizes: &[u32]);
     /// With moving groups, in place of `grouping` and `group`: so many (node, bin) have a group.
     fn visits(n_visits: u64);
     /// So many choices on the nodes' paths, among the same options: which group comes first,
@@ -124,6 +131,10 @@ pub struct Objective {
     /// The value of the one parameter that a term may have. While it is None the term is free, and
     /// each new `State` takes the value that suits its groups best.
     setting: Option<u8>,
+    /// None if there are no weights, or they are left aside.
+    pub noise: Option<Noise>,
+    /// How many pairs of types have an edge. 0 if there are no types, or they are left aside.
+    pub type_pairs: u32,
 }
 
 /// What the engines must count for the terms.
@@ -134,12 +145,12 @@ impl Objective {
         nested: bool,
         priors: Priors,
     ) -> Self {
-        Self { independent, degree_corrected, nested, priors, setting: None }
+        Self { independent, degree_corrected, nested, priors, setting: None, noise: None, type_pairs: 0 }
     }
 
     /// Flat, with degrees over all bins together: the model under which groups show soonest.
     pub fn pooled(self) -> Self {
-        Self { independent: false, degree_corrected: true, nested: false, setting: None, ..self }
+        Self { independent: false, degree_corrected: true, nested: false, setting: None, noise: None, ..self }
     }
 
     /// A stand-in whose costs are smooth in the counts, for ranking proposals.

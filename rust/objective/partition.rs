@@ -24,6 +24,12 @@ impl Term for Partition {
         }
     }
 
+    /// The types are known, so who is in which group is said only among the nodes of each.
+    fn types(_: &Objective, sizes: &[u32]) -> f64 {
+        let sizes = sizes.iter().map(|&size| u64::from(size));
+        sizes.clone().map(ln_factorial).sum::<f64>() - ln_factorial(sizes.sum())
+    }
+
     fn mixtures(objective: &Objective, nodes_by_len: &[u64], n_groups: u32) -> f64 {
         let longest = nodes_by_len.iter().rposition(|&nodes| nodes > 0).unwrap_or(0);
         let counts = match objective.priors {

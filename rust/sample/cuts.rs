@@ -18,14 +18,21 @@ pub struct Axis {
     /// If its cuts are sampled: its share of the bins term, for each allowed number of cuts.
     pub prior: Option<Vec<f64>>,
     edges_by_value: Buckets,
+    weights_by_value: Buckets,
 }
 
 impl Axis {
     pub fn new(graph: &Multigraph, value_of_layer: Vec<u32>, prior: Option<Vec<f64>>) -> Self {
-        let values = graph.edges.iter().map(|edge| value_of_layer[edge.layer as usize]);
-        let values: Vec<u32> = if prior.is_some() { values.collect() } else { Vec::new() };
-        let edges_by_value = Buckets::new(&values, crate::graph::n_labels(&values));
-        Self { value_of_layer, prior, edges_by_value }
+        let by_value = |layers: &mut dyn Iterator<Item = u32>| match prior {
+            Some(_) => {
+                let values: Vec<u32> = layers.map(|layer| value_of_layer[layer as usize]).collect();
+                Buckets::new(&values, crate::graph::n_labels(&value_of_layer))
+            }
+            None => Buckets::default(),
+        };
+        let edges_by_value = by_value(&mut graph.edges.iter().map(|edge| edge.layer));
+        let weights_by_value = by_value(&mut graph.weights.iter().map(|weight| weight.layer));
+        Self { value_of_layer, prior, edges_by_value, weights_by_value }
     }
 }
 
@@ -77,9 +84,12 @@ impl<'a> Cutter<'a> {
         bins: &'a mut Bins,
         rng: &'a mut Rng,
     ) -> Self {
-        let mut counts = EdgeCounts::new(objective, graph.directed, partitions);
+        let mut counts = EdgeCounts::new(objective, graph, partitions);
         for &edge in &graph.edges {
             counts.add(edge, cell(axes, bins, edge.layer), 1);
+        }
+        for &weight in &graph.weights {
+            counts.add_weight(weight, cell(axes, bins, weight.layer), 1);
         }
         let (nats, axis, bounds, unused_bin) = Default::default();
         Self { graph, axes, bins, rng, counts, nats, axis, bounds, unused_bin }
@@ -204,6 +214,12 @@ impl<'a> Cutter<'a> {
             let edge = self.graph.edges[edge as usize];
             let to = cell(self.axes, self.bins, edge.layer);
             self.nats += self.counts.transfer(edge, to ^ difference, to);
+        }
+        for &weight in self.axes[self.axis].weights_by_value.get(value) {
+            let weight = self.graph.weights[weight as usize];
+            let to = cell(self.axes, self.bins, weight.layer);
+            self.nats += self.counts.add_weight(weight, to ^ difference, -1);
+            self.nats += self.counts.add_weight(weight, to, 1);
         }
     }
 

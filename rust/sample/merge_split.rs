@@ -26,7 +26,8 @@ impl Walk<'_> {
     pub fn merge_or_split(&mut self) {
         let first = self.rng.u32(..self.state.items.len() as u32);
         let anchors = [first, self.peer_of(first)];
-        if anchors[0] == anchors[1] {
+        let types = anchors.map(|anchor| self.state.items.rules.type_of(anchor));
+        if anchors[0] == anchors[1] || types[0] != types[1] {
             return;
         }
         let (lot, makes) = (self.rng.f64(), |kind| self.settings.makes(kind));

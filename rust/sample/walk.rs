@@ -56,9 +56,13 @@ impl<'a> Walk<'a> {
             }
             self.merge_or_split();
         }
-        if self.state.items.objective.nested && self.state.n_groups() > 2 {
+        if self.state.items.objective.nested && self.state.n_groups() > self.n_roots() + 1 {
             self.sweep_above();
         }
+    }
+
+    fn n_roots(&self) -> usize {
+        self.state.items.rules.n_types()
     }
 
     fn sweep_above(&mut self) {
@@ -78,7 +82,7 @@ impl<'a> Walk<'a> {
         above.sweep(3 + groups.len() / 4);
         let mut found = above.state.partitions();
         if found != hierarchy {
-            found.retain(|parents| n_labels(parents) > 1);
+            found.retain(|parents| n_labels(parents) > self.n_roots());
             self.state.set_hierarchy(&found, SPARE);
         }
     }
@@ -104,10 +108,11 @@ impl<'a> Walk<'a> {
             };
             self.state.set_parent(height, slot, parent);
             if !is_new {
-                break;
+                return opened;
             }
             slot = parent;
         }
+        self.state.set_parent(top, slot, self.state.items.rules.type_of(kin_item));
         opened
     }
 
@@ -115,8 +120,11 @@ impl<'a> Walk<'a> {
     /// −ln of the chance that `open_beside(kin)` draws its ancestors.
     ///
     /// The slot is about to be filled if it is free, and else about to be emptied into `kin`.
-    /// `None` if that would leave a number of groups that is not allowed.
+    /// `None` if that would leave a number of groups that is not allowed, or join two types.
     pub fn ln_birth(&self, mut slot: u32, mut kin: u32) -> Option<f64> {
+        if self.state.root_of(slot) != self.state.root_of(kin) {
+            return None;
+        }
         let levels = self.state.levels();
         let is_filled = self.state.size(slot) > 0;
         let (mut is_own, mut nats, mut allowed) = (true, 0.0, self.range.clone());
@@ -133,7 +141,7 @@ impl<'a> Walk<'a> {
             if !allowed.contains(&after) {
                 return None;
             }
-            allowed = 2..=after - 1;
+            allowed = self.n_roots() as u32 + 1..=after - 1;
         }
         Some(nats)
     }

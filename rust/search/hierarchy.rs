@@ -14,7 +14,8 @@ impl Optimiser<'_> {
         if !self.state.items.objective.nested || self.control.stopped() {
             return;
         }
-        if self.state.n_groups() < 3 {
+        let n_roots = self.state.items.rules.n_types();
+        if self.state.n_groups() < n_roots + 2 {
             return self.state.set_hierarchy(&[], 0);
         }
         let groups = Items::groups(&self.state);
@@ -29,7 +30,7 @@ impl Optimiser<'_> {
         if above.state.length() < before - NEGLIGIBLE {
             hierarchy = above.state.partitions();
         }
-        hierarchy.truncate(hierarchy.iter().take_while(|parents| n_labels(parents) > 1).count());
+        hierarchy.truncate(hierarchy.iter().take_while(|parents| n_labels(parents) > n_roots).count());
         self.state.set_hierarchy(&hierarchy, 0);
         self.add_work(above.work() + 4 * groups.adjacency.n_links() as u64);
     }
@@ -50,7 +51,8 @@ impl Optimiser<'_> {
         self.with_hierarchy(|above| {
             let items = above.state.items;
             // With all groups apart, the level above would face the very same task.
-            let range = GroupRange { least: 1, most: (items.len() * 2 / 3).max(1) };
+            let least = items.rules.least_groups();
+            let range = GroupRange { least, most: (items.len() * 2 / 3).max(least) };
             let problem = Problem { items, range, control: above.control };
             let fresh = problem.start(Start::Singletons, above.fork_rng());
             above.add_work(fresh.work());

@@ -20,6 +20,7 @@ impl Optimiser<'_> {
 
     /// Makes the cheapest merges, whatever they cost, until `target` groups are left.
     pub fn merge_down_to(&mut self, target: usize) {
+        let target = target.max(self.state.items.rules.least_groups());
         while self.state.n_groups() > target && !self.control.stopped() {
             self.merge_round(&self.groups(), target, true);
         }
@@ -82,6 +83,7 @@ impl Optimiser<'_> {
             proposer.moving.load(state, &members[group as usize]);
             proposer.list(state, table, 1.0, rng);
             proposer.list_siblings(state, rng);
+            proposer.list_of_its_type(state, rng);
             let choice = proposer.choose(state, 0.0, rng).map(|choice| (group, choice));
             (choice, proposer.moving.work - work_before)
         };

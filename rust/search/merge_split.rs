@@ -119,6 +119,9 @@ impl Optimiser<'_> {
     /// Splits `items`, which are all of the first group, between it and a free slot.
     fn split_between(&mut self, items: &[u32], [group, free_slot]: [u32; 2]) {
         let part = guess_part(&self.state, items, Guess::Any, &mut self.rng);
+        if part.is_empty() {
+            return;
+        }
         self.shift(&part, free_slot);
         let mut twins = vec![group; self.state.n_slots()];
         twins[group as usize] = free_slot;

@@ -19,6 +19,7 @@ mod sweep;
 mod tests;
 mod tuning;
 pub mod vectors;
+pub mod weight_table;
 
 pub use optimiser::{GroupRange, Optimiser};
 pub use proposal_table::fill_odds;
@@ -54,10 +55,13 @@ pub fn search<'a>(
     control: &'a Control,
 ) -> Partitions {
     let mut budget = Budget::new(items, options.effort);
-    let problem = Problem { items, range: options.range, control };
+    let fewest = items.rules.least_groups();
+    let least = options.range.least.max(fewest);
+    let range = GroupRange { least, most: options.range.most.max(least) };
+    let problem = Problem { items, range, control };
     let mut best = Best::new(problem, start);
     best.publish(0.0);
-    if control.stopped() || options.range.most == 1 {
+    if control.stopped() || range.most == 1 {
         return best.state.partitions();
     }
 
@@ -80,9 +84,9 @@ pub fn search<'a>(
         // Faint groups may have escaped both, so one group is never agreed on.
         let length = best.state.length();
         let is_confirmed = replicas.len() > 1
-            && best.state.n_groups() > 1
+            && best.state.n_groups() > fewest
             && replicas.iter().all(|r| r.confirms(length));
-        let is_clear = best.state.n_groups() > 1 && replicas.iter().all(|r| r.rests_at(length));
+        let is_clear = best.state.n_groups() > fewest && replicas.iter().all(|r| r.rests_at(length));
         let outlook = match is_clear || is_confirmed && replicas.iter().all(Replica::is_idle) {
             true => Outlook::Agreed,
             false if replicas.iter().all(Replica::is_growing) => Outlook::Growing,
@@ -124,7 +128,10 @@ struct Best<'a> {
 impl<'a> Best<'a> {
     /// The fewest groups allowed, or `start` if that is allowed and better.
     fn new(Problem { items, range, control }: Problem<'a>, start: Option<&Partitions>) -> Self {
-        let labels = (0..items.len()).map(|item| (item % range.least) as u32).collect();
+        let labels = match items.rules.is_empty() {
+            true => (0..items.len()).map(|item| (item % range.least) as u32).collect(),
+            false => within_rules(items, range.least),
+        };
         let mut best = Self { state: State::new(items, &[labels], 0), range, control };
         if let Some(start) = start {
             best.offer(&State::new(items, start, 0));
@@ -148,4 +155,18 @@ impl<'a> Best<'a> {
             best: Arc::new(self.state.partitions()),
         });
     }
+}
+
+/// The fewest groups that the rules allow, and single items apart until there are `n_groups`.
+fn within_rules(items: &Items, n_groups: usize) -> Vec<u32> {
+    let mut labels = items.rules.conformed(&[vec![0; items.len()]]).swap_remove(0);
+    let mut sizes = crate::graph::sizes(&labels);
+    for (item, label) in (0..).zip(&mut labels) {
+        if sizes.len() < n_groups && sizes[*label as usize] > 1 && !items.rules.is_pinned(item) {
+            sizes[*label as usize] -= 1;
+            *label = sizes.len() as u32;
+            sizes.push(1);
+        }
+    }
+    labels
 }

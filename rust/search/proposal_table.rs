@@ -6,6 +6,7 @@
 
 use super::TUNING;
 use super::vectors::{LANES, Term, add_rows, position_of_greatest, rough_ln, take_logarithms};
+use super::weight_table::{WeightRoom, WeightTable};
 use crate::graph::Link;
 use crate::objective::{edges, hierarchy};
 use crate::state::{ALONG, Level, Members, Move, State, least_share};
@@ -18,6 +19,9 @@ pub struct ProposalTable {
     /// as a node, and one for each kind of degree. Columns are groups, and values are gains.
     table: Vec<f32>,
     n_link_rows: usize,
+    weights: Option<WeightTable>,
+    /// The type of each group. Empty if there are no types.
+    types: Vec<u32>,
     /// What it took to build, in the units of `Move::work`.
     pub work: u64,
 }
@@ -27,6 +31,7 @@ pub struct ProposalTable {
 pub struct Ranking {
     terms: Vec<Term>,
     gains: Vec<f32>,
+    weights: WeightRoom,
     /// The gain of the move's own group, which its own edges flatter.
     pub own_gain: f32,
 }
@@ -58,7 +63,11 @@ impl ProposalTable {
             return None;
         }
         let work = (n_link_rows * width / 3 + 2 * n_kinds * state.n_groups()) as u64;
-        let mut table = Self { width, n_slots, table: vec![0.0; n_cells], n_link_rows, work };
+        let typed = if state.items.rules.n_types() > 1 { n_slots as u32 } else { 0 };
+        let types = (0..typed).map(|slot| state.root_of(slot)).collect();
+        let (table, weights) = (vec![0.0; n_cells], WeightTable::new(state, width));
+        let work = work << u8::from(weights.is_some());
+        let mut table = Self { width, n_slots, table, n_link_rows, weights, types, work };
         let ln_totals = table.fill_link_rows(state);
         table.fill_other_rows(state, &ln_totals);
         Some(table)
@@ -154,6 +163,15 @@ impl ProposalTable {
         }
         ranking.gains.resize(self.width, 0.0);
         add_rows(&self.table, &ranking.terms, &mut ranking.gains);
+        if let Some(weights) = &self.weights {
+            let links = moving.weights.links.iter().copied();
+            weights.add(links, moving.from, &mut ranking.weights, &mut ranking.gains);
+            moving.work += (moving.weights.links.len() * (self.width + 16) / 48) as u64;
+        }
+        if let Some(own) = self.types.get(moving.from as usize) {
+            let others = ranking.gains.iter_mut().zip(&self.types).filter(|other| other.1 != own);
+            others.for_each(|(gain, _)| *gain = f32::NEG_INFINITY);
+        }
         ranking.own_gain =
             std::mem::replace(&mut ranking.gains[moving.from as usize], f32::NEG_INFINITY);
         moving.work += 4 + ((ranking.terms.len() + 4) * (self.width + 16) / 96) as u64;
@@ -170,7 +188,9 @@ pub fn own_share(state: &State, moving: &Move) -> f32 {
         let weight = link.weight as f32;
         weight * weight / (others_edges as f32 + TUNING.own_share[0])
     };
+    let of_weights = |_| WeightTable::own_share(state, moving.weights.links.iter().copied(), from);
     moving.tally().iter().map(of_link).sum::<f32>()
+        + state.weights.as_ref().map_or(0.0, of_weights)
         + TUNING.own_share[1] * moving.kinds.len() as f32
 }
 

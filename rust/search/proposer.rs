@@ -123,6 +123,18 @@ impl Proposer {
         }
     }
 
+    /// Also lists some group of the same type, so that a merge never lacks a partner.
+    pub fn list_of_its_type(&mut self, state: &State, rng: &mut Rng) {
+        if state.items.rules.n_types() > 1 {
+            let (from, root) = (self.moving.from, state.root_of(self.moving.from));
+            let is_akin = |&group: &u32| group != from && state.root_of(group) == root;
+            let akin: Vec<u32> = state.levels()[0].groups().filter(is_akin).collect();
+            if !akin.is_empty() {
+                self.also_list(pick(rng, &akin));
+            }
+        }
+    }
+
     /// The best of the listed moves, each with its own draw of heat.
     #[inline]
     pub fn choose(&mut self, state: &State, temperature: f64, rng: &mut Rng) -> Option<Choice> {
@@ -130,7 +142,7 @@ impl Proposer {
         for &to in &self.shortlist {
             let change = state.change(&mut self.moving, to);
             let allowance = if temperature > 0.0 { temperature * logistic(rng) } else { 0.0 };
-            if best.is_none_or(|best| change - allowance < best.change - best.allowance) {
+            if change - allowance < best.map_or(f64::INFINITY, |best| best.change - best.allowance) {
                 best = Some(Choice { to, change, allowance });
             }
         }

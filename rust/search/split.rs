@@ -39,6 +39,8 @@ impl Optimiser<'_> {
         };
         let share = least_share(&self.state.items.adjacency);
         let parts: Vec<Vec<u32>> = groups.par_iter().with_min_len(share).map(guess).collect();
+        let (groups, parts): (Vec<u32>, Vec<Vec<u32>>) =
+            groups.into_iter().zip(parts).filter(|(_, part)| !part.is_empty()).unzip();
         let mut twins = vec![0; self.state.n_slots()];
         let mut halves = groups.clone();
         let mut free_slots = (0..self.state.n_slots() as u32).rev();
@@ -70,14 +72,32 @@ impl Optimiser<'_> {
             let wanted = (target - self.state.n_groups()).min(self.state.n_groups());
             self.make_room(wanted);
             let mut groups = self.groups();
-            groups.sort_by_key(|&group| std::cmp::Reverse(self.state.size(group)));
+            let (by_group, rules) = (self.state.by_group(), &self.state.items.rules);
+            let is_loose = |group| by_group.get(group).iter().any(|&item| !rules.is_pinned(item));
+            let size = |group| self.state.size(group) * u32::from(is_loose(group));
+            groups.sort_by_cached_key(|&group| std::cmp::Reverse(size(group)));
             self.split(&groups[..wanted], Guess::Any, 0);
         }
     }
 }
 
-/// Some of the `members` of one group, neither none nor all, that may belong together.
+/// Some of the `members` of one group that may belong together: not all, and none only if all are
+/// pinned.
 pub fn guess_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -> Vec<u32> {
+    let is_loose = |item: &u32| !state.items.rules.is_pinned(*item);
+    let part = any_part(state, members, guess, rng);
+    if part.iter().all(is_loose) {
+        return part;
+    }
+    // The pinned stay, so the side with fewer of them goes.
+    let inside: FxHashSet<u32> = part.into_iter().collect();
+    let (part, rest): (Vec<u32>, Vec<u32>) = members.iter().partition(|item| inside.contains(item));
+    let mut sides = [part, rest];
+    sides.sort_by_key(|side| (!side.iter().any(is_loose), side.iter().filter(|x| !is_loose(x)).count()));
+    sides[0].iter().copied().filter(is_loose).collect()
+}
+
+fn any_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -> Vec<u32> {
     let key = rng.u64(..);
     let n_members = members.len();
     let half = n_members / 2;
@@ -88,7 +108,7 @@ pub fn guess_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -
         Guess::Any => {
             let is_spectral = n_members >= TUNING.spectral.0 && rng.f64() < TUNING.spectral.1;
             let guess = if is_spectral { Guess::Spectral } else { pick(rng, TUNING.guesses) };
-            guess_part(state, members, guess, rng)
+            any_part(state, members, guess, rng)
         }
         Guess::Profile => {
             let direction =

@@ -4,6 +4,7 @@ use super::TUNING;
 use super::embedding::cluster;
 use super::optimiser::{GroupRange, Optimiser};
 use crate::control::Control;
+use crate::graph::Adjacency;
 use crate::math::random::Rng;
 use crate::state::{Items, Partitions, is_large};
 
@@ -12,7 +13,8 @@ use crate::state::{Items, Partitions, is_large};
 pub enum Start {
     Singletons,
     /// An embedding that keeps the channels apart, which sees groups that only the layers show.
-    /// Where layers are many and sparse, one without them is tried too.
+    /// Where layers are many and sparse, one without them is tried too; and where there are
+    /// weights, one that keeps high and low ones apart.
     Embedded,
     /// As `Embedded`, with so few groups that noise cannot drown a faint structure.
     Coarse,
@@ -71,25 +73,28 @@ impl<'a> Problem<'a> {
         let (Self { items, control, .. }, n_groups) = (self, first_n_groups(self.items));
         // Degrees in each of many sparse layers cost so much that half-found groups dissolve.
         let must_pool = items.objective.scopes_are_bins() && items.adjacency.are_layers_sparse();
-        if must_pool && start != Start::Singletons {
+        if must_pool && items.weights.is_none() && start != Start::Singletons {
             let items = &items.simplified(items.adjacency.clone());
             return self.taking_over(Problem { items, ..self }.start(start, rng));
         }
         if start == Start::Singletons || n_groups >= items.len() / 2 {
             return Optimiser::new(items, &[(0..items.len() as u32).collect()], control, rng);
         }
-        if start == Start::Coarse {
-            return self.embedded(TUNING.coarse.0 + n_groups / TUNING.coarse.1, rng);
-        }
-        if !items.adjacency.are_layers_sparse() {
-            return self.embedded(n_groups, rng);
+        let is_coarse = start == Start::Coarse;
+        let n_groups = if is_coarse { TUNING.coarse.0 + n_groups / TUNING.coarse.1 } else { n_groups };
+        if items.weights.is_none() && (is_coarse || !items.adjacency.are_layers_sparse()) {
+            return self.embedded(&items.adjacency, n_groups, rng);
         }
         let other = rng.fork();
-        let collapsed = || {
-            let items = &items.simplified(items.adjacency.collapsed());
-            self.taking_over(Problem { items, ..self }.embedded(n_groups, other))
+        let another_view = || match &items.weights {
+            Some(weights) => self.embedded(&weights.by_sign(), n_groups, other),
+            None => {
+                let items = &items.simplified(items.adjacency.collapsed());
+                self.taking_over(Problem { items, ..self }.embedded(&items.adjacency, n_groups, other))
+            }
         };
-        let (mut best, mut worse) = rayon::join(|| self.embedded(n_groups, rng), collapsed);
+        let (mut best, mut worse) =
+            rayon::join(|| self.embedded(&items.adjacency, n_groups, rng), another_view);
         if worse.state.length() < best.state.length() {
             std::mem::swap(&mut best, &mut worse);
         }
@@ -101,8 +106,8 @@ impl<'a> Problem<'a> {
         self.settled(&guess.state.partitions(), guess.work(), guess.fork_rng())
     }
 
-    fn embedded(self, n_groups: usize, mut rng: Rng) -> Optimiser<'a> {
-        let (labels, work) = cluster(&self.items.adjacency, n_groups, self.control, &mut rng);
+    fn embedded(self, view: &Adjacency, n_groups: usize, mut rng: Rng) -> Optimiser<'a> {
+        let (labels, work) = cluster(view, n_groups, self.control, &mut rng);
         self.settled(&[labels], work, rng)
     }
 
@@ -132,7 +137,8 @@ impl Optimiser<'_> {
         let patience =
             if self.state.items.adjacency.n_links() > TUNING.impatient_links { 1 } else { 2 };
         let mut best = 0;
-        while self.state.n_groups() > 1 && trail.len() <= best + patience && !self.control.stopped()
+        let fewest = self.state.items.rules.least_groups();
+        while self.state.n_groups() > fewest && trail.len() <= best + patience && !self.control.stopped()
         {
             let n_groups = self.state.n_groups();
             let is_far = n_groups * n_groups > self.state.items.adjacency.n_links();

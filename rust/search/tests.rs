@@ -67,6 +67,23 @@ proptest! {
     #![proptest_config(cases(25))]
 
     #[test]
+    fn the_rules_hold_within_any_range(mut graph in multigraphs(40, 120), seed: u64) {
+        let rng = &mut Rng::with_seed(seed);
+        for mut objective in every_objective() {
+            add_weights(&mut graph, &mut objective, rng);
+            add_rules(&mut graph, &mut objective, rng, seed.is_multiple_of(2));
+            let items = Items::nodes(&graph, objective, &random_labels(rng, graph.n_layers));
+            let n_groups = |labels| State::new(&items, &[labels], 0).n_groups();
+            let least = rng.usize(n_groups(vec![0; items.len()])..=n_groups((0..items.len() as u32).collect()));
+            let range = GroupRange { least, most: rng.usize(least..=items.len()) };
+            let start = rng.bool().then(|| random_partitions(rng, items.len(), objective.nested));
+            let found = run(&items, start.as_ref(), Options { range, effort: 0.3, seed, doubts_start: true }, 1);
+            prop_assert!(range.contains(n_labels(&found[0])));
+            prop_assert_eq!(&items.rules.conformed(&found), &found);
+        }
+    }
+
+    #[test]
     fn the_range_holds_and_the_start_is_not_lost(graph in multigraphs(40, 120), seed: u64) {
         let rng = &mut Rng::with_seed(seed);
         for objective in every_objective() {

@@ -2,9 +2,10 @@
 //! ends, or the groups of the level below.
 
 use super::{Bundles, State};
-use crate::graph::{Adjacency, Channels, Degrees, Edge, Multigraph, Visits, n_labels};
+use crate::graph::{Adjacency, Channels, Degrees, Edge, Multigraph, Rules, Visits, Weight, WeightRows, n_labels, sizes};
 use crate::objective::membership::{Set, Sets};
 use crate::objective::{Objective, Terms};
+use std::sync::Arc;
 
 pub enum ItemKind {
     Nodes(Degrees),
@@ -20,15 +21,25 @@ pub struct Items {
     pub kind: ItemKind,
     /// The parts of the terms that no grouping changes.
     pub fixed: Terms,
+    /// None unless there are weights that depend on the groups.
+    pub weights: Option<WeightRows>,
+    pub rules: Arc<Rules>,
 }
 
 impl Items {
+    fn new(objective: Objective, adjacency: Adjacency, kind: ItemKind, fixed: Terms) -> Self {
+        Self { objective, adjacency, kind, fixed, weights: None, rules: Arc::default() }
+    }
+
     /// The nodes of `graph`, with its layers gathered into bins.
     pub fn nodes(graph: &Multigraph, objective: Objective, bin_of_layer: &[u32]) -> Self {
         let (adjacency, parallel) = binned(graph, &objective, bin_of_layer);
         let degrees = Degrees::new(&adjacency, &objective);
         let fixed = of_degrees(parallel, graph, &objective, bin_of_layer, &degrees);
-        Self { objective, adjacency, kind: ItemKind::Nodes(degrees), fixed }
+        let rules = graph.rules_for(&objective);
+        let fixed = fixed + objective.types(&sizes(rules.types()));
+        let weights = weight_rows(graph, &objective, bin_of_layer, graph.n_nodes, |node, _| node);
+        Self { weights, rules, ..Self::new(objective, adjacency, ItemKind::Nodes(degrees), fixed) }
     }
 
     /// The visits of those nodes. Each has one degree, so the objective is that of one scope.
@@ -40,14 +51,17 @@ impl Items {
         let fixed = of_degrees(parallel, graph, &objective, bin_of_layer, &degrees)
             + objective.visits(adjacency.n_items() as u64)
             + objective.attendance(visits.attendance());
-        Self { objective, adjacency, kind: ItemKind::Visits(Box::new((visits, degrees))), fixed }
+        let find = |node, bin| visits.find(node, bin);
+        let weights = weight_rows(graph, &objective, bin_of_layer, adjacency.n_items(), find);
+        let kind = ItemKind::Visits(Box::new((visits, degrees)));
+        Self { weights, ..Self::new(objective, adjacency, kind, fixed) }
     }
 
     /// The same items as nodes of `adjacency`, under `Objective::pooled`.
     pub fn simplified(&self, adjacency: Adjacency) -> Self {
         let objective = self.objective.pooled();
         let kind = ItemKind::Nodes(Degrees::new(&adjacency, &objective));
-        Self { objective, adjacency, kind, fixed: Terms::NONE }
+        Self { rules: self.rules.clone(), ..Self::new(objective, adjacency, kind, Terms::NONE) }
     }
 
     /// Bundles of edge ends, with `owners` and `strands` as in `Bundles`. `fixed` is `of_bins`.
@@ -65,7 +79,7 @@ impl Items {
         let degrees = Degrees::new(&adjacency, &objective);
         let (bundles, symmetries) = Bundles::new(objective, owners, strands, degrees, directed);
         fixed += symmetries;
-        Self { objective, adjacency, kind: ItemKind::Ends(Box::new(bundles)), fixed }
+        Self::new(objective, adjacency, ItemKind::Ends(Box::new(bundles)), fixed)
     }
 
     /// The groups of `state`, numbered as in `State::partitions`.
@@ -79,16 +93,14 @@ impl Items {
             let (source, target) = (number[r as usize], number[s as usize]);
             blocks.push(Edge { source, target, layer, count });
         });
-        Self {
-            objective: state.items.objective,
-            adjacency: Adjacency::from_edges(
-                level.n_groups as usize,
-                level.channels,
-                blocks.iter().copied(),
-            ),
-            kind: ItemKind::Groups,
-            fixed: Terms::NONE,
+        let n_groups = level.n_groups as usize;
+        let adjacency = Adjacency::from_edges(n_groups, level.channels, blocks.iter().copied());
+        let mut groups = Self::new(state.items.objective, adjacency, ItemKind::Groups, Terms::NONE);
+        if state.items.rules.n_types() > 1 {
+            let types = level.groups().map(|slot| state.root_of(slot)).collect();
+            groups.rules = Arc::new(Rules::new(types, Vec::new()));
         }
+        groups
     }
 
     /// Sets `Bundles::penalty`, if the items are bundles.
@@ -105,6 +117,25 @@ impl Items {
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
+}
+
+/// `item_of` is the item that stands for a node in a bin.
+fn weight_rows(
+    graph: &Multigraph,
+    objective: &Objective,
+    bin_of_layer: &[u32],
+    n_items: usize,
+    item_of: impl Fn(u32, u32) -> u32,
+) -> Option<WeightRows> {
+    let noise = objective.noise.filter(|noise| noise.by_group)?;
+    let n_bins = if noise.by_bin { n_labels(bin_of_layer) } else { 1 };
+    let binned = |weight: &Weight| {
+        let bin = bin_of_layer[weight.layer as usize];
+        let [source, target] = [weight.source, weight.target].map(|node| item_of(node, bin));
+        Weight { source, target, layer: bin * u32::from(noise.by_bin), ..*weight }
+    };
+    let channels = Channels { n_bins, directed: graph.directed };
+    Some(WeightRows::new(n_items, channels, graph.weights.iter().map(binned)))
 }
 
 /// The rows of the nodes, and the terms of the parallel edges.

@@ -25,7 +25,7 @@ pub struct Level {
     /// m_rs by (r, channel, s). Each block stands in the rows of both its groups.
     pub counts: Rows<u32>,
     pub sizes: Vec<u32>,
-    /// Each slot's group in the level above; all 0 for the root.
+    /// Each slot's group in the level above; all 0 for the roots.
     pub parents: Vec<u32>,
     pub n_groups: u32,
     pub n_children: u32,

@@ -18,6 +18,7 @@ mod tally;
 mod tests;
 mod transfer;
 mod visits;
+mod weights;
 
 pub use bundles::Bundles;
 pub use ends::EndCounts;
@@ -28,6 +29,7 @@ pub use nodes::{KindCount, NodeCounts};
 pub use paths::PathCounts;
 pub use tally::ALONG;
 pub use visits::VisitCounts;
+pub use weights::WeightSums;
 
 use crate::graph::{Adjacency, Buckets, n_labels};
 use crate::objective::{Objective, Terms};
@@ -53,6 +55,7 @@ pub struct State<'a> {
     /// From the items' groups up to the root.
     levels: Vec<Level>,
     members: Members<'a>,
+    pub weights: Option<WeightSums<'a>>,
     length: f64,
 }
 
@@ -70,6 +73,7 @@ impl<'a> State<'a> {
     /// A state with `spare` free slots for groups yet to come.
     ///
     /// The labels may have gaps, as long as each partition is long enough for the one below it.
+    /// Groups that break the items' rules are mended.
     pub fn new(items: &'a Items, partitions: &[Vec<u32>], spare: usize) -> Self {
         Self::under(items.objective, items, partitions, spare)
     }
@@ -81,6 +85,8 @@ impl<'a> State<'a> {
         partitions: &[Vec<u32>],
         spare: usize,
     ) -> Self {
+        let conformed = (!items.rules.is_empty()).then(|| items.rules.conformed(partitions));
+        let partitions = conformed.as_deref().unwrap_or(partitions);
         let n_slots = n_labels(&partitions[0]) + spare;
         let mut state = Self::without_hierarchy(items, partitions[0].clone(), n_slots);
         let best = (!objective.is_set())
@@ -144,7 +150,10 @@ impl<'a> State<'a> {
             ItemKind::Groups => Members::Groups,
         };
         let levels = vec![Level::of_items(items, &labels, &by_group, n_slots)];
-        Self { items, labels, levels, members, length: 0.0 }
+        let share = least_share(&items.adjacency);
+        let weights = (items.weights.as_ref())
+            .map(|rows| WeightSums::new(items.objective, rows, &labels, (&by_group, n_slots), share));
+        Self { items, labels, levels, members, weights, length: 0.0 }
     }
 
     /// Puts many items into other slots at once, and counts everything afresh.
@@ -174,10 +183,13 @@ impl<'a> State<'a> {
         for height in 0..=hierarchy.len() {
             let below = &mut self.levels[height];
             below.parents.fill(0);
-            let mut n_slots = 1;
+            let mut n_slots = self.items.rules.n_types();
             if let Some(parents) = hierarchy.get(height) {
                 below.parents.iter_mut().zip(parents).for_each(|(slot, &parent)| *slot = parent);
                 n_slots = n_labels(parents) + spare;
+            } else if n_slots > 1 {
+                let partitions = [&self.labels].into_iter().chain(hierarchy).map(|x| &x[..]);
+                below.parents = self.items.rules.roots(partitions, below.parents.len());
             }
             let above = below.above(n_slots, self.items.adjacency.n_links());
             self.levels.push(above);
@@ -205,15 +217,26 @@ impl<'a> State<'a> {
             terms += lowest.blocks(false);
             ends.add_terms(&self.labels, lowest.n_groups, &mut terms);
         }
+        terms += self.weights.as_ref().map_or(Terms::NONE, WeightSums::terms);
         upper.iter().fold(terms, |terms, level| terms + level.blocks(true) + level.partition(true))
     }
 
     /// The change in length if `moving` went to the slot `to`, which is not its own.
     ///
-    /// A free slot becomes a group under the parent that `set_parent` gave it.
+    /// A free slot becomes a group under the parent that `set_parent` gave it. A move that
+    /// breaks the items' rules costs infinitely much.
     pub fn change(&self, moving: &mut Move, to: u32) -> f64 {
         let mut step = first_step(moving, to);
         let (mut nats, mut height) = (0.0, 0);
+        let has_types = self.items.rules.n_types() > 1;
+        if moving.is_pinned || has_types && self.root_of(step.from) != self.root_of(to) {
+            moving.work += 2;
+            return f64::INFINITY;
+        }
+        if let Some(sums) = &self.weights {
+            nats += sums.change(&moving.weights, [step.from, to]);
+            moving.work += 2 * moving.weights.links.len() as u64;
+        }
         if let Members::Nodes(nodes) = &self.members {
             let (level, n) = (&self.levels[0], step.lost as i32);
             let leaving = || nodes.change(step.from, self.size(step.from), -n, &moving.kinds);
@@ -281,7 +304,11 @@ impl<'a> State<'a> {
 
     /// Moves `moving` to the slot `to`. `change` is what `State::change` said of that move.
     pub fn apply(&mut self, moving: &mut Move, to: u32, change: f64) {
+        debug_assert!(change.is_finite(), "the move breaks a rule");
         let mut step = first_step(moving, to);
+        if let Some(sums) = &mut self.weights {
+            sums.apply(&moving.weights, [step.from, to]);
+        }
         if let Members::Nodes(nodes) = &mut self.members {
             nodes.apply(step.from, -1, &moving.kinds);
             nodes.apply(to, 1, &moving.kinds);
@@ -335,6 +362,12 @@ impl<'a> State<'a> {
             pair[0].groups().map(|slot| number[pair[0].parents[slot as usize] as usize]).collect()
         };
         self.levels[..self.levels.len() - 1].windows(2).map(parents_of).collect()
+    }
+
+    /// The root above a slot, which is the type of its items.
+    pub fn root_of(&self, slot: u32) -> u32 {
+        let below_roots = &self.levels[..self.levels.len() - 1];
+        below_roots.iter().fold(slot, |slot, level| level.parents[slot as usize])
     }
 
     /// Each item's slot.

@@ -6,6 +6,7 @@ use super::nodes::KindCount;
 use super::tally::{ALONG, Tallier};
 use super::transfer::Transfer;
 use super::visits::{MovingVisits, VisitCounts};
+use super::weights::WeightTally;
 use super::{Members, State};
 use crate::graph::Link;
 use rustc_hash::FxHashMap;
@@ -29,6 +30,8 @@ pub struct Move {
     /// What the move means to the items' nodes, if they are bundles.
     pub(super) transfer: Box<Transfer>,
     pub(super) visits: Box<MovingVisits>,
+    pub weights: Box<WeightTally>,
+    pub(super) is_pinned: bool,
     tallier: Tallier,
     sums: FxHashMap<u64, u32>,
     is_inside: Vec<bool>,
@@ -45,6 +48,8 @@ impl Move {
         }
         self.n_tallied = 1;
         self.leaving = None;
+        let rules = &state.items.rules;
+        self.is_pinned = !rules.pins().is_empty() && items.iter().any(|&item| rules.is_pinned(item));
         if let Members::Ends(ends) = &state.members {
             self.transfer.load(ends.bundles, items);
         } else if let Members::Visits(counts) = &state.members {
@@ -75,6 +80,10 @@ impl Move {
             let kinds = nodes.degrees.of(item).iter();
             self.kinds.extend(kinds.map(|&kind| KindCount::new(nodes.degrees, kind, 1)));
         }
+        if let Some(sums) = &state.weights {
+            self.weights.load_item(sums, &state.labels, item);
+            self.work += row.len() as u64 / 2;
+        }
         self.work += 8 + row.len() as u64 / 2;
     }
 
@@ -88,6 +97,9 @@ impl Move {
             state.levels[0].tally_of(self.from, &mut self.tallies[0]);
             if let Members::Nodes(nodes) = &state.members {
                 nodes.kinds_of(self.from, &mut self.kinds);
+            }
+            if let Some(sums) = &state.weights {
+                self.weights.load_group(sums, self.from);
             }
         } else {
             self.tally_items(state);
@@ -104,16 +116,15 @@ impl Move {
         for &item in &self.items {
             for link in adjacency.row(item) {
                 let inside = self.is_inside[link.other as usize];
-                let met_before = match channels.directed {
-                    true => channels.side(link.channel) == 1,
-                    false => link.other < item,
-                };
-                if !(inside && met_before) {
+                if !(inside && channels.was_met(link.channel, item, link.other)) {
                     let other = if inside { ALONG } else { state.labels[link.other as usize] };
                     *self.sums.entry(Link { other, ..*link }.key()).or_default() += link.weight;
                 }
             }
-            self.work += adjacency.row(item).len() as u64;
+            self.work += (adjacency.row(item).len() as u64) << u8::from(state.weights.is_some());
+        }
+        if let Some(sums) = &state.weights {
+            self.weights.load_items(sums, &state.labels, &self.items, &self.is_inside);
         }
         self.items.iter().for_each(|&item| self.is_inside[item as usize] = false);
         let link = |(key, weight)| Link { channel: (key >> 32) as u32, other: key as u32, weight };

@@ -1,6 +1,7 @@
 //! A tally: the edges of whatever moves, added up by channel and by the group at their other end.
 
 use crate::graph::{Channels, Link};
+use std::ops::{Add, Neg};
 
 /// Stands for the group of an edge's other end when that end moves too.
 pub const ALONG: u32 = u32::MAX;
@@ -51,28 +52,44 @@ impl Tallier {
 
 /// One block whose count changes: the edges from `group` to `other` in `channel`.
 #[derive(Clone, Copy)]
-pub struct BlockChange {
+pub struct BlockChange<A = i32> {
     pub channel: u32,
     pub group: u32,
     pub other: u32,
-    pub by: i32,
+    pub by: A,
 }
+
+/// What a block holds: a count, or residuals.
+pub trait Amount: Copy + Default + PartialEq + Add<Output = Self> + Neg<Output = Self> {}
+
+impl<A: Copy + Default + PartialEq + Add<Output = A> + Neg<Output = A>> Amount for A {}
 
 /// Visits, once each, the blocks that change when `tally` moves between two different groups.
 #[inline(always)]
 pub fn for_each_block_change(
     channels: Channels,
     tally: &[Link],
+    groups: [u32; 2],
+    visit: impl FnMut(BlockChange),
+) {
+    let links = tally.iter().map(|link| (link.channel, link.other, link.weight as i32));
+    for_each_change(channels, links, groups, visit);
+}
+
+/// The same for a tally of any amounts, as (channel, other group, amount).
+#[inline(always)]
+pub fn for_each_change<A: Amount>(
+    channels: Channels,
+    tally: impl Iterator<Item = (u32, u32, A)>,
     [from, to]: [u32; 2],
-    mut visit: impl FnMut(BlockChange),
+    mut visit: impl FnMut(BlockChange<A>),
 ) {
     // Blocks among `from` and `to` are reached by several links of a bin, so those are held back.
     let mut held = Held::default();
-    for link in tally {
-        let (channel, other, weight) = (link.channel, link.other, link.weight as i32);
+    for (channel, other, amount) in tally {
         if other != from && other != to && other != ALONG {
-            visit(BlockChange { channel, group: from, other, by: -weight });
-            visit(BlockChange { channel, group: to, other, by: weight });
+            visit(BlockChange { channel, group: from, other, by: -amount });
+            visit(BlockChange { channel, group: to, other, by: amount });
             continue;
         }
         if channels.bin(channel) != held.bin {
@@ -80,32 +97,34 @@ pub fn for_each_block_change(
             held = Held { bin: channels.bin(channel), ..Held::default() };
         }
         if other == from {
-            held.between[channels.side(channels.opposite(channel))] += weight;
+            let between = &mut held.between[channels.side(channels.opposite(channel))];
+            *between = *between + amount;
         } else if other == to {
-            held.between[channels.side(channel)] -= weight;
+            let between = &mut held.between[channels.side(channel)];
+            *between = *between + -amount;
         }
-        held.within_from -= if other == to { 0 } else { weight };
-        held.within_to += if other == from { 0 } else { weight };
+        held.within_from = held.within_from + if other == to { A::default() } else { -amount };
+        held.within_to = held.within_to + if other == from { A::default() } else { amount };
     }
     held.release(channels, [from, to], &mut visit);
 }
 
 #[derive(Default)]
-struct Held {
+struct Held<A> {
     bin: u32,
-    within_from: i32,
-    within_to: i32,
+    within_from: A,
+    within_to: A,
     /// By side, as seen from `from`.
-    between: [i32; 2],
+    between: [A; 2],
 }
 
-impl Held {
+impl<A: Amount> Held<A> {
     #[inline(always)]
     fn release(
         &self,
         channels: Channels,
         [from, to]: [u32; 2],
-        visit: &mut impl FnMut(BlockChange),
+        visit: &mut impl FnMut(BlockChange<A>),
     ) {
         let channel = channels.outward(self.bin);
         let changes = [
@@ -115,7 +134,7 @@ impl Held {
             BlockChange { channel: channel + 1, group: from, other: to, by: self.between[1] },
         ];
         for change in changes {
-            if change.by != 0 {
+            if change.by != A::default() {
                 visit(change);
             }
         }

@@ -45,6 +45,14 @@ pub fn check_moves(items: &Items, partitions: &[Vec<u32>], rng: &mut Rng) {
         moving.load(&state, &chosen);
         state.change(&mut moving, passed_over);
         let change = state.change(&mut moving, to);
+        let rules = &items.rules;
+        let is_barred = chosen.iter().any(|&item| rules.is_pinned(item))
+            || state.by_group().get(to).iter().any(|&x| rules.type_of(x) != rules.type_of(item));
+        if change.is_infinite() {
+            assert!(is_barred || state.size(to) == 0, "a move within the rules was refused");
+            continue;
+        }
+        assert!(!is_barred, "a move against the rules was allowed");
         state.apply(&mut moving, to, change);
         let after = State::under(state.objective(), items, &state.partitions(), 0).length();
         assert!((change - (after - before)).abs() < 1e-7, "{change} for {}", after - before);
@@ -61,6 +69,23 @@ proptest! {
         let rng = &mut Rng::with_seed(seed);
         for objective in every_objective() {
             let items = Items::nodes(&graph, objective, &random_labels(rng, graph.n_layers));
+            check_moves(&items, &random_partitions(rng, items.len(), objective.nested), rng);
+        }
+    }
+
+    #[test]
+    fn changes_with_weights_and_rules_are_exact(mut graph in multigraphs(14, 40), seed: u64, sparse: bool) {
+        FORCE_SPARSE.set(sparse);
+        let rng = &mut Rng::with_seed(seed);
+        for mut objective in every_objective() {
+            add_weights(&mut graph, &mut objective, rng);
+            let bins = random_labels(rng, graph.n_layers);
+            let visits = Items::visits(&graph, objective, &bins);
+            check_moves(&visits, &random_partitions(rng, visits.len(), objective.nested), rng);
+            if rng.bool() {
+                add_rules(&mut graph, &mut objective, rng, seed.is_multiple_of(2));
+            }
+            let items = Items::nodes(&graph, objective, &bins);
             check_moves(&items, &random_partitions(rng, items.len(), objective.nested), rng);
         }
     }

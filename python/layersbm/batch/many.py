@@ -17,6 +17,7 @@ from layersbm.batch.folder import Folder
 from layersbm.batch.keys import key_text, keyed
 from layersbm.batch.run import Run
 from layersbm.errors import InputError, warn
+from layersbm.fitting.known import within_rules
 from layersbm.io import read
 from layersbm.layers.pair_values import warn_of_repeats
 from layersbm.layers.plan import Bins, is_word, plan_bins, plan_for
@@ -109,6 +110,7 @@ def fit_many(
         own_seed = derive_seed(batch_seed, key_text(key))
         options = check_options(network.n_nodes, n_groups, max_bins, effort, own_seed)
         plan = plan_for(model, network._coded, plan_bins(network._coded, bins))
+        options = within_rules(options, network, model, None)
         task = Task(settled(model, network), plan, options)
         warn_of_repeats(network, task.model, [plan])
         return network, task

@@ -5,12 +5,15 @@ from functools import partial
 
 from layersbm.cli import output, reading, running, searching
 from layersbm.fitting.fit import fit
+from layersbm.io.reading import read_node_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     reading.add_arguments(parser)
     searching.add_arguments(parser, one_model=True)
-    searching.add_resuming(parser)
+    searching.add_resuming(parser).add_argument(
+        "--fixed", metavar="FILE", help="node and group, for the nodes whose groups are known"
+    )
     running.add_arguments(parser)
     output.add_arguments(parser)
 
@@ -18,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     network = reading.network_from(args)
     options = searching.options_from(args) | searching.resuming_from(args)
+    options["fixed"] = args.fixed and read_node_table(args.fixed)
     output.check(args, network)
     running.deliver(
         partial(fit, network, searching.model_from(args), **options, **running.options_from(args)),

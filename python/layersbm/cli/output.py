@@ -49,7 +49,7 @@ def check(args: argparse.Namespace, network: Network) -> None:
             outputs[path] = flag
     if args.report is not None:
         require("matplotlib", "plot")
-    for given in filter(None, (args.file, args.nodes)):
+    for given in filter(None, (args.file, args.nodes, args.types, getattr(args, "fixed", None))):
         for path, flag in outputs.items():
             if path.exists() and Path(given).exists() and path.samefile(given):
                 raise InputError(

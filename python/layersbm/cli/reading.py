@@ -10,7 +10,7 @@ from layersbm.network import Network
 _PASSED_ON = (
     *("source", "target", "layer", "value", "count", "directed", "nodes", "collapse"),
     *("drop_interlayer", "format", "header", "comment", "encoding", "decimal", "day_first"),
-    *("sheet", "member"),
+    *("sheet", "member", "weight", "bipartite", "types"),
 )
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 
@@ -33,6 +33,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--time", metavar="COL", action="append", help="times; START,END for a start and an end")
     add("--count", metavar="COL", help="how many edges a row stands for")
     add("--no-count", dest="count", action="store_const", const=False, help="ignore weights")
+    add("--weight", metavar="COL", help="a real number that measures each edge")
+    add(
+        "--bipartite",
+        action=argparse.BooleanOptionalAction,
+        help="sources and targets differ in kind",
+    )
+    add("--types", metavar="FILE", help="node and type: no group holds two types")
     add("--nodes", metavar="FILE", help="every node, for those without edges")
     add("--directed", action="store_const", const=True, help="default: what the file says, or not")
     add("--undirected", dest="directed", action="store_const", const=False, help="whatever it says")

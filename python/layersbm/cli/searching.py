@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
     group.add_argument(
         "--priors",
         choices=get_args(Priors),
-        help="(default: exact; or smooth, where no model is named and each pair counts once)",
+        help="(default: exact; or smooth, where no model is named and there are weights or repeats)",
     )
     group.add_argument(
         "--repeats",
@@ -65,12 +65,13 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
     )
 
 
-def add_resuming(parser: argparse.ArgumentParser) -> None:
+def add_resuming(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("going on")
     group.add_argument("--start", metavar="FILE", help="a saved fit to improve on")
     group.add_argument(
         "--checkpoint", metavar="FILE", help="save as it goes; the same command carries on from it"
     )
+    return group
 
 
 def model_from(args: argparse.Namespace) -> Model:

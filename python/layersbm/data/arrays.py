@@ -98,3 +98,23 @@ def spans(first: Integers, stop: Integers) -> tuple[NDArray[np.int64], NDArray[n
     lengths = (stop - first).astype(np.int64)
     owner = np.repeat(np.arange(len(lengths)), lengths)
     return owner, np.arange(len(owner)) + (stop - np.cumsum(lengths))[owner]
+
+
+def scrambled(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """One step of SplitMix64."""
+    x = keys + np.uint64(0x9E3779B97F4A7C15)
+    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.asarray(x ^ (x >> np.uint64(31)))
+
+
+def matched(labels: Sequence[Integers], n_new: int, n_old: int) -> NDArray[np.int32]:
+    """For each new label the old one that it shares most with, each used once; or a further one."""
+    (new, old), shared = tally(labels)
+    number, taken = np.full(n_new, -1, dtype=np.int32), set()
+    for pair in np.argsort(-shared, kind="stable"):
+        if number[new[pair]] < 0 and old[pair] not in taken:
+            number[new[pair]] = old[pair]
+            taken.add(old[pair])
+    number[number < 0] = n_old + np.arange((number < 0).sum())
+    return number

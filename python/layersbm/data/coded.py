@@ -41,6 +41,9 @@ class Coded:
     """Every layer holds an edge. Without an axis there is one layer."""
     axes: tuple[Axis, ...]
     directed: bool
+    weight: NDArray[np.float64] | None = None
+    types: Codes | None = None
+    """The type of each node; None if all have the same."""
 
     def in_order(self) -> Coded:
         """With labels taken in their sorted order, as moving groups take them."""

@@ -12,9 +12,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from layersbm.data.arrays import Integers, ordered, without_gaps
+from layersbm.data.arrays import Integers, ordered, scrambled, tally, without_gaps
 from layersbm.data.coded import Axis, Coded, Codes
 from layersbm.data.solution import Ends, Solution, standardised
+from layersbm.data.weights import Weights
 
 
 def pair_keys(coded: Coded) -> NDArray[np.int64]:
@@ -56,17 +57,9 @@ class Pairs:
         """
         if self.by_runs:
             return np.asarray(self.rows[np.searchsorted(self._passed, self._before, "right")])
-        lots = _scrambled(self._keys.astype(np.uint64) ^ _scrambled(np.array([number], np.uint64)))
+        lots = scrambled(self._keys.astype(np.uint64) ^ scrambled(np.array([number], np.uint64)))
         edge = self._before + (lots % self.totals.astype(np.uint64)).astype(np.int64)
         return np.asarray(self.rows[np.searchsorted(self._passed, edge, "right")])
-
-
-def _scrambled(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """One step of SplitMix64."""
-    x = keys + np.uint64(0x9E3779B97F4A7C15)
-    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.asarray(x ^ (x >> np.uint64(31)))
 
 
 class Counting:
@@ -78,6 +71,20 @@ class Counting:
     @property
     def directed(self) -> bool:
         return self.records.directed
+
+    @cached_property
+    def weights(self) -> Weights | None:
+        """Those of the counted edges; None if there are none, or all are the same."""
+        return Weights.of(self.coded, self.coded.weight)
+
+    @cached_property
+    def type_pairs(self) -> list[Integers]:
+        """The two types of each kind of edge that there is."""
+        coded = self.coded
+        if coded.types is None:
+            return [np.zeros(0, dtype=np.int64)] * 2
+        ends = ordered(coded.types[coded.source], coded.types[coded.target], coded.directed)
+        return list(tally(ends, coded.count)[0])
 
     @property
     def layers(self) -> Integers:
@@ -122,9 +129,18 @@ class OncePerPair(Counting):
             for axis, (values, of_layer) in zip(records.axes, along, strict=True)
         )
         ends = records.source[rows], records.target[rows]
+        weight = None if records.weight is None else records.weight[rows]
+        sizes = records.n_nodes, len(self._layers)
         self.coded = Coded(
-            *ends, layer, None, records.n_nodes, len(self._layers), axes, records.directed
+            *ends, layer, None, *sizes, axes, records.directed, weight, records.types
         )
+
+    @cached_property
+    def weights(self) -> Weights | None:
+        """Where the records have no weights, how often a pair recurs is its weight."""
+        if self.coded.weight is not None or self.pairs.by_runs:
+            return Weights.of(self.coded, self.coded.weight)
+        return Weights.of(self.coded, self.pairs.totals.astype(np.float64), are_counts=True)
 
     @cached_property
     def pair_of_row(self) -> NDArray[np.int64]:

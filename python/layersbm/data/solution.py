@@ -146,6 +146,15 @@ def end_groups(coded: Coded, solution: Solution) -> tuple[Codes, Codes]:
     return paths.group_of(coded.source, in_bin, bins), paths.group_of(coded.target, in_bin, bins)
 
 
+def groups_of_rows(coded: Coded, solution: Solution, rows: Integers) -> list[Integers]:
+    """The groups on the two ends of some rows. One that overlap has split counts by its last part."""
+    if (ends := solution.ends) is None:
+        return [group[rows] for group in end_groups(coded, solution)]
+    part = np.zeros(len(coded.source), dtype=np.int64)
+    part[ends.row] = np.arange(len(ends.row))
+    return [ends.source_group[part[rows]], ends.target_group[part[rows]]]
+
+
 def one_group_each(coded: Coded, solution: Solution) -> Solution:
     """Put each node wholly and for good in its main group."""
     if solution.ends is None and solution.paths is None:

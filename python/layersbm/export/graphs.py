@@ -6,23 +6,31 @@ import polars as pl
 
 from layersbm.base.extras import require
 from layersbm.data.arrays import positions
+from layersbm.network import Network
 from layersbm.result.fit import Fit
 
 
 def exported_nodes(fit: Fit) -> pl.DataFrame:
     """A row for each node. With overlap, `group` holds most of its ends, and `groups` lists all."""
-    groups = fit.groups
+    groups, nodes = fit.groups, fit.network._node_table
     if fit.model.moving:
         path = pl.format("{}:{}", "bin", "group").str.join(" ").alias("path")
-        paths = fit._tables.stretches.group_by("node", maintain_order=True).agg(path)
-        return groups.with_columns(paths["path"])
-    if "degree" not in groups.columns:
-        return groups
-    by_degree = groups.sort("degree", "group", descending=[True, False])
-    rows = by_degree.group_by("node").agg(
-        pl.exclude("degree").first(), groups=pl.col("group").cast(pl.String).str.join(" ")
-    )
-    return fit.network.nodes.to_frame().join(rows, on="node", maintain_order="left")
+        paths = fit._tables.stretches.group_by(nodes.columns, maintain_order=True).agg(path)
+        groups = groups.with_columns(paths["path"])
+    elif fit.model.overlapping:
+        by_degree = groups.sort("degree", "group", descending=[True, False])
+        rows = by_degree.group_by(nodes.columns).agg(
+            pl.exclude("degree").first(), groups=pl.col("group").cast(pl.String).str.join(" ")
+        )
+        groups = nodes.join(rows, on=nodes.columns, maintain_order="left")
+    return fit.network._listing.hstack(groups.drop(nodes.columns)).with_columns(_ids(fit.network))
+
+
+def _ids(network: Network) -> pl.Series:
+    """The two sides of a bipartite network may share labels, and a graph needs them apart."""
+    if not network._is_bipartite:
+        return network.nodes
+    return network._node_table.select(node=pl.format("{} {}", "side", "node")).to_series()
 
 
 def exported_edges(fit: Fit) -> tuple[pl.Series, pl.Series, pl.DataFrame]:
@@ -30,11 +38,16 @@ def exported_edges(fit: Fit) -> tuple[pl.Series, pl.Series, pl.DataFrame]:
     edges, columns = fit.edges, fit.network._columns
     if columns.count is not None:
         edges = edges.filter(edges[columns.count] > 0)
-        if "weight" not in map(str.casefold, edges.columns):
-            edges = edges.with_columns(weight=edges[columns.count])
-    nodes = fit.network.nodes
-    source, target = (edges.drop_in_place(end) for end in (columns.source, columns.target))
-    return source.cast(nodes.dtype), target.cast(nodes.dtype), edges
+    if (weight := columns.weight or columns.count) and "weight" not in map(
+        str.casefold, edges.columns
+    ):
+        edges = edges.with_columns(weight=edges[weight])
+    ids, ends = _ids(fit.network), {"source": columns.source, "target": columns.target}
+    source, target = (
+        ids.gather(fit.network._find(edges.drop_in_place(name), side))
+        for side, name in ends.items()
+    )
+    return source, target, edges
 
 
 def to_networkx(fit: Fit) -> Any:

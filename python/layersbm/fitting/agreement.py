@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from layersbm.base.checks import checks_keywords
 from layersbm.base.forks import needs_polars
 from layersbm.errors import InputError, suggest
+from layersbm.network.encoding import SIDES
 from layersbm.network.node_tables import node_table
 
 
@@ -66,7 +67,13 @@ def compare(first: Any, second: Any, *, by: str | tuple[str, str] | None = None)
     left, right = _labels(first, columns[0], "first"), _labels(second, columns[1], "second")
     if left["node"].dtype != right["node"].dtype:
         left, right = (side.cast({"node": pl.String}) for side in (left, right))
-    both = left.join(right, on="node")
+    keys = [name for name in ("node", "side") if name in left.columns and name in right.columns]
+    if "side" not in keys and any(side["node"].is_duplicated().any() for side in (left, right)):
+        raise InputError(
+            "One side is of a bipartite network whose sources and targets share labels. Give the "
+            "other as a table with a column 'side': 'source' or 'target'."
+        )
+    both = left.join(right, on=keys)
     if both.is_empty():
         raise InputError(
             f"The two sides have no labelled node in common: the first has "
@@ -89,7 +96,9 @@ def _labels(given: Any, column: str | None, side: str) -> pl.DataFrame:
     table = given.groups if of_result else node_table(given, f"The {side} side", "group")
     if "node" not in table.columns:
         raise InputError(f"The {side} table needs a column 'node'; it has {table.columns}.")
-    others = [name for name in table.columns if name != "node"]
+    has_sides = "side" in table.columns and set(table["side"].cast(pl.String).unique()) <= {*SIDES}
+    keys = ["node", "side"] if has_sides and column != "side" and table.width > 2 else ["node"]
+    others = [name for name in table.columns if name not in keys]
     column = column or (others[0] if len(others) == 1 else "group")
     if column not in others:
         raise InputError(
@@ -97,14 +106,14 @@ def _labels(given: Any, column: str | None, side: str) -> pl.DataFrame:
             + suggest(column, others)
         )
     if of_result and "bin" in others:
-        table = table.group_by("node").agg(pl.col(column).mode().min())
+        table = table.group_by(keys).agg(pl.col(column).mode().min())
     if of_result and "degree" in others:
         table = table.sort("degree", descending=True, maintain_order=True).unique(
-            "node", keep="first"
+            keys, keep="first"
         )
-    labels = table.select("node", pl.col(column).alias(side))
+    labels = table.select(*keys, pl.col(column).alias(side))
     labels = labels.fill_nan(None).drop_nulls().unique()
-    repeated = labels.filter(pl.col("node").is_duplicated())["node"].sort()
+    repeated = labels.filter(pl.struct(keys).is_duplicated())["node"].sort()
     if len(repeated):
         raise InputError(
             f"Node {repeated[0]!r} has several values of {column!r} on the {side} side. "

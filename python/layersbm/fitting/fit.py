@@ -2,21 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
-
-import numpy as np
 
 from layersbm.base.checks import checks_keywords, whole
 from layersbm.base.files import PathLike, as_path
-from layersbm.data.arrays import positions
-from layersbm.data.grid import one_bin
-from layersbm.data.solution import Solution, one_group_each, standardised
-from layersbm.errors import InputError, checked_kind, warn
+from layersbm.data.arrays import tally
+from layersbm.data.coded import Codes
+from layersbm.data.solution import Solution, standardised
+from layersbm.errors import InputError, warn
+from layersbm.fitting.known import carry_over, has_changed_little, read_pins, within_rules
 from layersbm.io import as_network
 from layersbm.layers.pair_values import warn_of_repeats
 from layersbm.layers.plan import Bins, plan_bins, plan_for
 from layersbm.layers.repeats import counting_of, settled
-from layersbm.model import DEFAULT_MODEL, Model, as_model
+from layersbm.model import DEFAULT_MODEL, Model, as_model, keeps_types
 from layersbm.network import Network
 from layersbm.network.labelling import read_labelling
 from layersbm.result.fit import Fit
@@ -26,6 +26,9 @@ from layersbm.search.problem import Problem
 from layersbm.search.task import History, Outcome, Task, weigh
 from layersbm.search.watch import watch
 from layersbm.storage.checkpoint import Checkpoint
+
+_UPDATE_EFFORT = 0.01
+_UPDATE_LEEWAY = 1.01  # a longer description for each edge shows that the groups have changed
 
 
 @checks_keywords
@@ -38,6 +41,7 @@ def fit(
     n_groups: GroupRange = None,
     effort: float = 1,
     start: Fit | None = None,
+    fixed: Any = None,
     restarts: int = 1,
     seed: int | None = None,
     threads: int | None = None,
@@ -60,7 +64,11 @@ def fit(
         max_bins: The most bins that a search may give one axis.
         n_groups: The number of groups, or a pair (low, high). By default it is found.
         effort: The one dial between time and quality: 0.1 for a first look, 10 for the last word.
-        start: An earlier fit of the same nodes, under any model, to improve on.
+        start: An earlier fit, under any model, to improve on. The network may since have gained
+            or lost nodes and edges. If few have changed, and the fit is a whole search under the
+            same model, it is only brought up to date, which is far quicker.
+        fixed: The groups of some nodes, as a dict or a table of `node` and `group`. Those with the
+            same label stay together, and apart from the others named. The rest are placed freely.
         restarts: How many separate searches to run, keeping the best. Meant for an `executor`;
             on one machine the time is better spent on `effort`.
         seed: The same seed gives the same fit, on any number of threads. By default one is drawn.
@@ -84,23 +92,40 @@ def fit(
     saved, seed = open_checkpoint(checkpoint, network, seed)
     options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)
     plan, earlier = plan_for(model, coded, plan_bins(coded, bins)), carry_over(start, network)
-    task = Task(settled(model, network), plan, options).starting_from(earlier)
+    pins = read_pins(network, model, fixed)
+    options = within_rules(options, network, model, pins)
+    task = Task(settled(model, network), plan, options, pins=pins).starting_from(earlier)
     warn_of_repeats(network, task.model, [plan])
     again = [task.reseeded("restart", n) for n in range(1, whole("restarts", restarts, 1, 100_000))]
-    result = Job(
-        counting_of(network, task.model), _Restarts(network, [task, *again]), means, saved
-    ).run()
+    strategy = _Restarts(network, [task, *again], _length_if_updated(start, network, task))
+    result = Job(counting_of(network, task.model), strategy, means, saved).run()
     warn_of_limits([result], options.max_bins)
     return result
+
+
+def _length_if_updated(start: Fit | None, network: Network, task: Task) -> float | None:
+    """The most that a good start should come to, if it need only be brought up to date."""
+    if start is None or start.model != task.model or not start._outcome.is_thorough:
+        return None
+    if task.options.effort > 1 or not has_changed_little(start.network, network):
+        return None
+    return start.description_length * network.n_edges / start.network.n_edges * _UPDATE_LEEWAY
 
 
 @dataclass(frozen=True)
 class _Restarts:
     network: Network
     tasks: list[Task]
+    length_if_updated: float | None = None
 
     def next_tasks(self, history: History) -> list[Task]:
-        return [] if history else self.tasks
+        if self.length_if_updated is None:
+            return [] if history else self.tasks
+        if not history:
+            options = replace(self.tasks[0].options, effort=_UPDATE_EFFORT)
+            return [replace(self.tasks[0], options=options, trusts_start=True)]
+        has_failed = len(history) == 1 and history[0][1].length > self.length_if_updated
+        return self.tasks if has_failed else []
 
     def result(self, history: History, finished: bool) -> Fit:
         outcomes = [replace(outcome, complete=finished) for _, outcome in history]
@@ -110,7 +135,10 @@ class _Restarts:
 def best_fit(network: Network, task: Task, outcomes: Sequence[Outcome]) -> Fit:
     """The best of several searches for one task; complete if they all are."""
     best = min(outcomes, key=lambda outcome: outcome.length)
-    best = replace(best, complete=all(outcome.complete for outcome in outcomes))
+    complete = all(outcome.complete for outcome in outcomes)
+    is_free = task.options.n_groups == (1, network.n_nodes) and task.pins is None
+    is_thorough = complete and is_free and task.options.effort >= 1
+    best = replace(best, complete=complete, is_thorough=is_thorough)
     return Fit(network, task.model, best, task.options.seed, task.at_max_bins(best.solution))
 
 
@@ -130,33 +158,6 @@ def warn_of_limits(fits: Sequence[Fit], max_bins: int) -> None:
             f"The search for bins stopped at max_bins={max_bins}; more might describe the network "
             "better. Raise max_bins, or give the bins."
         )
-
-
-def carry_over(start: Fit | None, network: Network) -> Solution | None:
-    """As much of an earlier fit as holds for this network, which may have other edges."""
-    if start is None:
-        return None
-    hint = " score(network, groups) makes one from a labelling, and load(path) from a file."
-    checked_kind(start, Fit, "start must be a Fit", hint)
-    old, new, solution = start.network._coded, network._coded, start._solution
-    node = positions(start.network.nodes, network.nodes)
-    if len(strangers := np.flatnonzero(node < 0)):
-        stranger = network.nodes[int(strangers[0])]
-        raise InputError(f"start is a fit of another network: it has no node {stranger!r}.")
-    bins_of = {axis.column: (axis, b) for axis, b in zip(old.axes, solution.bins, strict=True)}
-    bins = []
-    for axis in new.axes:
-        was, found = bins_of.get(axis.column, (axis, one_bin(axis)))
-        same = was.ordered == axis.ordered and was.values.equals(axis.values)
-        bins.append(found if same else one_bin(axis))
-    rows = ("n_nodes", "source", "target", "count")
-    same_rows = all(np.array_equal(getattr(old, name), getattr(new, name)) for name in rows)
-    same_axis = len(new.axes) == 1 and bins[0] is solution.bins[0] if solution.bins else False
-    if not (same_rows if solution.paths is None else same_axis):
-        solution = one_group_each(old, solution)
-    levels = (solution.levels[0][node], *solution.levels[1:])
-    paths = solution.paths and solution.paths.of_nodes(node)
-    return standardised(new, Solution(levels, tuple(bins), solution.ends, paths))
 
 
 @checks_keywords
@@ -192,9 +193,19 @@ def score(
     solution = read_labelling(network, model, groups, ends, tuple(given))
     model = settled(model, network)
     warn_of_repeats(network, model, [])
+    if coded.types is not None and keeps_types(model) and _mixes(solution, coded.types):
+        warn("Some of the groups hold nodes of several types, and are scored as split by type.")
 
     def work() -> Fit:
-        return Fit(network, model, weigh(Problem.of(counting_of(network, model), model), solution))
+        problem = Problem.of(counting_of(network, model), model)
+        if coded.types is None:
+            return Fit(network, model, weigh(problem, solution))
+        return Fit(network, model, weigh(problem, problem.conformed(standardised(coded, solution))))
 
     # Scoring cannot be stopped, but on a large network Ctrl-C should not wait for it.
     return watch(work, stop=lambda: None, status=lambda: (0, ""), progress=False)
+
+
+def _mixes(solution: Solution, types: Codes) -> bool:
+    top = reduce(lambda below, parents: parents[below], solution.levels)
+    return len(tally([top, types])[1]) > len(tally([top])[1])

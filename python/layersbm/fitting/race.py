@@ -25,6 +25,8 @@ from layersbm.search.task import History, Outcome, Task
 
 _MOST_ROUNDS = 3
 _BRIEF = 0.05
+TRIAL = -1
+"""The `candidate` of a search that comes last, and is not ranked."""
 
 
 def merges_labels(coded: Coded, plan: Plan) -> bool:
@@ -43,7 +45,7 @@ def _serves(task: Task, outcome: Outcome, candidate: Task) -> bool:
     """Whether the candidate could have found the outcome of another itself, at the same length."""
     bins = outcome.solution.bins
     return (
-        task.candidate != candidate.candidate
+        task.candidate not in (candidate.candidate, TRIAL)
         and _in_effect(task.model, bins) == _in_effect(candidate.model, bins)
         and all(
             count_of(found) <= candidate.options.max_bins
@@ -125,14 +127,23 @@ class Race:
     network: Network
     candidates: list[Task]
     trial: Task | None = None
-    """A search for moving groups that comes last, and is not ranked."""
+    """A quick search for moving groups."""
 
     def next_tasks(self, history: History) -> list[Task]:
         if not history:
             return self._distinct()
-        if history[-1][0] is self.trial:
+        if history[-1][0].candidate == TRIAL:
             return []
-        return self._searching_on(history) or ([self.trial] if self.trial else [])
+        return self._searching_on(history) or self._trials(history)
+
+    def _trials(self, history: History) -> list[Task]:
+        """Beside that of moving groups: the best fit again, were weights nothing to do with groups."""
+        leader = min(self._standings(self._distinct(), history), key=lambda each: each.best.length)
+        trials = [self.trial] if self.trial else []
+        if self.network._coded.weight is not None and (leader.best.weights_gain or 0) > 0:
+            blind = replace(leader.task, candidate=TRIAL, blind=True)
+            trials.append(blind.starting_from(leader.best.solution))
+        return trials
 
     def _searching_on(self, history: History) -> list[Task]:
         round_ = history[-1][0].round + 1
@@ -212,11 +223,14 @@ class Race:
             )
             for each in standings
         ]
-        last, trial = history[-1]
-        if last is not self.trial:
-            return Ranking(entries, finished)
-        gain = _gain_by_moves(Fit(self.network, last.model, trial), leader.best)
-        return Ranking(entries, True, gain)
+        moving_gain, weights_gain = 0.0, leader.best.weights_gain
+        for task, trial in history:
+            if task.blind:
+                weights_gain = trial.length - leader.best.length
+            elif task.candidate == TRIAL:
+                moving_gain = _gain_by_moves(Fit(self.network, task.model, trial), leader.best)
+        finished = finished or history[-1][0].candidate == TRIAL
+        return Ranking(entries, finished, moving_gain, weights_gain)
 
 
 def _gain_by_moves(trial: Fit, best: Outcome) -> float:

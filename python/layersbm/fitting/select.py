@@ -9,8 +9,9 @@ from layersbm.base.files import PathLike
 from layersbm.data.coded import Coded
 from layersbm.data.grid import Plan, all_apart
 from layersbm.errors import InputError
-from layersbm.fitting.fit import carry_over, open_checkpoint, warn_of_limits
-from layersbm.fitting.race import Race, merges_labels
+from layersbm.fitting.fit import open_checkpoint, warn_of_limits
+from layersbm.fitting.known import carry_over, within_rules
+from layersbm.fitting.race import TRIAL, Race, merges_labels
 from layersbm.io import as_network
 from layersbm.layers.pair_values import warn_of_repeats
 from layersbm.layers.plan import Bins, plan_bins, plan_for
@@ -79,6 +80,7 @@ def select(
     coded = network._coded
     saved, seed = open_checkpoint(checkpoint, network, seed)
     options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)
+    options = within_rules(options, network, chosen[0], None)
     asked = plan_bins(coded, bins)
     earlier = carry_over(start, network)
     moving = any(model.moving for model in chosen)
@@ -109,7 +111,7 @@ def _trial_of_moving(coded: Coded, last: Task, asked: Plan) -> Task | None:
     if given is not None and (given[1:] < given[:-1]).any():
         return None
     model = replace(_moving(last.model), degree_corrected=True)
-    return Task(model, asked, replace(last.options, effort=_TRIAL_EFFORT), candidate=-1)
+    return Task(model, asked, replace(last.options, effort=_TRIAL_EFFORT), candidate=TRIAL)
 
 
 def _moving(model: Model) -> Model:

@@ -11,12 +11,15 @@ from layersbm.generate._from_fit import from_fit
 from layersbm.generate._moving import snapshots
 from layersbm.generate._records import contacts, counts, messages, multiplex, shifted
 from layersbm.generate._truth import Planted
+from layersbm.generate._weighted import correlations, flows
 
 __all__ = [
     "Planted",
     "contacts",
+    "correlations",
     "counts",
     "drifting",
+    "flows",
     "from_fit",
     "hidden_groups",
     "messages",

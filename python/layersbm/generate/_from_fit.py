@@ -1,9 +1,10 @@
 """Draw a new network from a fitted model."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from layersbm.base.checks import checks_keywords
 from layersbm.data.arrays import spans, tally
@@ -11,6 +12,7 @@ from layersbm.data.solution import mixtures, with_overlap
 from layersbm.errors import checked_kind
 from layersbm.generate._draw import Integers, Urn
 from layersbm.network import Network
+from layersbm.result.expected import expected_weights
 from layersbm.result.fit import Fit
 from layersbm.search.options import check_seed
 
@@ -23,7 +25,8 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
     correction each node keeps its degree too: in each bin for independent layers, and in total
     otherwise. Without it, an edge falls on any member of a group (for independent layers, any
     that has an edge in that bin). Parallel edges and loops may arise. Of a fit that counts each
-    pair once, the counted edges are drawn anew, and the other records are left out.
+    pair once, the counted edges are drawn anew, and the other records are left out. Weights are
+    drawn around the strengths of the two nodes and the mean of their block.
 
     Args:
         fit: A fit under any model.
@@ -64,8 +67,10 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
             for axis in coded.axes
         ),
     )
-    order = np.argsort(row, kind="stable")
-    return Network(edges[order], **asdict(columns), directed=coded.directed, nodes=network.nodes)
+    if columns.weight is not None:
+        drawn = expected_weights(fit, list(node), list(group), coded.layer[row], rng)
+        edges = edges.with_columns(pl.Series(columns.weight, drawn))
+    return network._with_edges(edges[np.argsort(row, kind="stable")], columns)
 
 
 def _shuffled_within(items: Any, pool: Integers, rng: np.random.Generator) -> Any:

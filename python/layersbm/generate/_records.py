@@ -134,16 +134,16 @@ def shifted(network: Any, *, seed: int | None = None) -> Network:
         network: A `Network` with one time or value.
         seed: The same seed gives the same network.
     """
-    rng, network = seeded(seed, {}), as_network(network)
-    coded = network._coded
+    rng, given = seeded(seed, {}), as_network(network)
+    coded = given._coded
     axes = [axis for axis in coded.axes if axis.ordered]
     if len(axes) != 1:
         raise InputError("shifted needs a network with one time or value: Network(..., time=...).")
     pair = np.unique(pair_keys(coded), return_inverse=True)[1]
     n_values = len(axes[0].values)
     turned = axes[0].of_layer[coded.layer] + rng.integers(n_values, size=pair.max() + 1)[pair]
-    edges = network.edges.with_columns(axes[0].values.gather(turned % n_values))
-    return Network(edges, **vars(network._columns), directed=coded.directed, nodes=network.nodes)
+    edges = given.edges.with_columns(axes[0].values.gather(turned % n_values))
+    return given._with_edges(edges, given._columns)
 
 
 def _pairs(

@@ -31,7 +31,7 @@ class Planted:
 
     @property
     def edges(self) -> pl.DataFrame:
-        """The edges without their truth: `source`, `target`, `layer` or `time`, perhaps `count`."""
+        """The edges without their truth: `source`, `target`, `layer` or `time`, and any others."""
         return self.ends.drop("source_group", "target_group")
 
     @cached_property
@@ -41,6 +41,7 @@ class Planted:
             self.edges,
             time="time" if "time" in self.ends.columns else None,
             count="count" if "count" in self.ends.columns else None,
+            weight="weight" if "weight" in self.ends.columns else None,
             directed=self.directed,
             nodes=self.groups["node"].unique(maintain_order=True),
         )

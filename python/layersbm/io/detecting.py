@@ -18,6 +18,7 @@ from layersbm.io.settings import Settings
 from layersbm.io.text.decoding import to_utf8
 from layersbm.io.text.table import HEAD_BYTES, read_table
 from layersbm.network.building import node_column
+from layersbm.network.cells.labels import as_labels, as_unused
 from layersbm.network.columns import usual_pair
 from layersbm.network.given import Given
 
@@ -65,6 +66,17 @@ def read_nodes(path: Any, encoding: str | None, edges: Given) -> pl.Series:
                 "If it is a header, change it to 'node'; if not, put that header above it."
             )
     return nodes
+
+
+def read_facts(path: Any, encoding: str | None) -> pl.DataFrame:
+    """Read a table with a header, and call its column of nodes `node`."""
+    given = _read(open_file(path, None), Settings(encoding=encoding, header=True, of_nodes=True))
+    table = given.table
+    name = "node" if "node" in table.columns else node_column(table).name
+    if given.spelling is not None:
+        others = (as_unused(column) for column in table.drop(name) if column.dtype == pl.String)
+        table = table.with_columns(*as_labels([table[name]]), *others)
+    return table.rename({name: "node"})
 
 
 def _read(file: File, settings: Settings) -> Given:

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO, Any, Literal
 
+import polars as pl
+
 from layersbm.base.checks import checks_keywords, flag
 from layersbm.base.forks import needs_polars
 from layersbm.base.wording import printable
 from layersbm.errors import InputError
-from layersbm.io.detecting import read_edges, read_nodes
+from layersbm.io.detecting import read_edges, read_facts, read_nodes
 from layersbm.io.settings import Settings
 from layersbm.network import Network
 from layersbm.network.columns import Column, Wanted
@@ -25,9 +27,12 @@ def read(
     value: Column | None = None,
     time: Column | Sequence[Column] | None = None,
     count: Column | Literal[False] | None = None,
+    weight: Column | None = None,
     directed: bool | None = None,
     nodes: Any = None,
     collapse: bool = False,
+    bipartite: bool | None = None,
+    types: Any = None,
     drop_interlayer: bool = False,
     format: str | None = None,
     header: bool | None = None,
@@ -54,9 +59,13 @@ def read(
         value: As for `Network`.
         time: As for `Network`.
         count: As for `Network`. The weights of a network file are counts, unless this is False.
+        weight: As for `Network`. The weights of a network file are called `"weight"`.
         directed: By default what the file says, or False if it does not.
         nodes: Every node, or a file that lists them.
         collapse: As for `Network`.
+        bipartite: As for `Network`. A file that declares two modes gives them as types, unless
+            this is False.
+        types: As for `Network`, or a file with such a table.
         drop_interlayer: Leave out the rows that join two layers, which are otherwise refused.
         format: "table", "multiplex", "extended", "mpx", "pajek", "konect", "graphml" or
             "matrixmarket".
@@ -74,7 +83,7 @@ def read(
     """
     needs_polars()
     flag("drop_interlayer", drop_interlayer)
-    wanted = Wanted(source, target, layer, value, time, count)
+    wanted = Wanted(source, target, layer, value, time, count, weight)
     settings = Settings(
         format, separator, header, comment, encoding, decimal, day_first, sheet, member, wanted
     )
@@ -82,9 +91,20 @@ def read(
         given = read_edges(path, settings, drop_interlayer)
     if isinstance(nodes, str | os.PathLike):
         with naming(nodes):
-            nodes = read_nodes(nodes, encoding, given)
+            nodes = read_facts(nodes, encoding) if bipartite else read_nodes(nodes, encoding, given)
+    if isinstance(types, str | os.PathLike):
+        types = read_node_table(types, encoding)
+    kinds = {"bipartite": bipartite, "types": types}
     with naming(path):
-        return Network(given, **vars(wanted), directed=directed, nodes=nodes, collapse=collapse)
+        return Network(
+            given, **vars(wanted), directed=directed, nodes=nodes, collapse=collapse, **kinds
+        )
+
+
+def read_node_table(path: str | os.PathLike[str], encoding: str | None = None) -> pl.DataFrame:
+    """A file with a row for each node. Its labels are typed as those of the edges would be."""
+    with naming(path):
+        return read_facts(path, encoding)
 
 
 @contextmanager

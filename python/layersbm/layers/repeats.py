@@ -38,6 +38,10 @@ def counting_of(network: Network, model: Model) -> Counting:
         return network._remembered(_once_per_pair)
     if model.repeats == "runs":
         return network._remembered(_once_per_run)
+    return network._remembered(_every_record)
+
+
+def _every_record(network: Network) -> Counting:
     return Counting(network._coded)
 
 
@@ -58,7 +62,8 @@ def settled(model: Model, network: Network, moving: bool = False) -> Model:
         model = replace(model, repeats="runs" if by_runs else "once")
     if not isinstance(model, DefaultModel):
         return model
-    return replace(Model(**asdict(model)), priors="exact" if model.repeats == "each" else "smooth")
+    is_plain = model.repeats == "each" and network._coded.weight is None
+    return replace(Model(**asdict(model)), priors="exact" if is_plain else "smooth")
 
 
 def pairs_recur(network: Network) -> bool:

@@ -11,9 +11,10 @@ from layersbm.network.cells.labels import doubt_labels, respellings
 from layersbm.network.checks import check, check_label_type, missing
 from layersbm.network.columns import Columns, Wanted, choose, name_after_roles, plain
 from layersbm.network.duplicates import first_of_each, listed_both_ways, settle_direction
-from layersbm.network.encoding import encode
+from layersbm.network.encoding import SIDES, encode
 from layersbm.network.frames import as_series, from_library, from_table
 from layersbm.network.given import Given
+from layersbm.network.types import doubt_kinds, sides_of
 
 NAMES_OF_NODE_COLUMNS = ("node", "nodelabel", "nodeid", "id", "name", "label", "nodes", "vertex")
 
@@ -29,22 +30,42 @@ def build(
     if not given.headed:
         columns = name_after_roles(given, columns)
     directed = settle_direction(given, columns, directed)
+    sides = _sides(given)
     if given.simple and not collapse:
         _make_simple(given, Columns(columns.source, columns.target, "layer"), directed)
-    nodes, coded = encode(given.table, columns, given.nodes, directed)
+    nodes, coded = encode(given.table, columns, given.nodes, directed, sides)
     if given.spelling is not None and _review_labels(given, columns, nodes, coded):
-        nodes, coded = encode(given.table, columns, given.nodes, directed)
+        nodes, coded = encode(given.table, columns, given.nodes, directed, sides)
     if collapse:
         rows = given.table.height
         given.table = given.table.filter(first_of_each(coded))
         given.notes.append(f"Collapsed {counted(rows - given.table.height, 'repeated row')}.")
-        nodes, coded = encode(given.table, columns, nodes, directed)
+        nodes, coded = encode(
+            given.table, columns, nodes, directed, sides_of(coded) if given.bipartite else None
+        )
     elif not directed and listed_both_ways(coded):
         given.doubts.append(
             "The edges are listed both ways, so in an undirected network each counts double. "
             f"Pass {option('collapse', True)} to count it once, or {option('directed', True)}."
         )
+    if (
+        given.bipartite is None
+        and given.types is None
+        and (doubt := doubt_kinds(columns, nodes, coded))
+    ):
+        given.doubts.append(doubt)
     return columns, nodes, coded
+
+
+def _sides(given: Given) -> pl.Series | bool:
+    if not given.bipartite or given.nodes is None:
+        return bool(given.bipartite)
+    if given.sides is None or not given.sides.cast(pl.String).is_in(SIDES).fill_null(False).all():
+        raise InputError(
+            f"In a bipartite network, {option('nodes')} must be a table with the columns 'node' and "
+            "'side', which is 'source' or 'target' in each row."
+        )
+    return given.sides.cast(pl.String)
 
 
 def node_list(nodes: Any) -> pl.Series:
@@ -60,6 +81,12 @@ def node_list(nodes: Any) -> pl.Series:
             f"nodes= has a null or NaN in row {rows[0]} (counting from 0). Remove it or name it."
         )
     return labels
+
+
+def side_list(nodes: Any) -> pl.Series | None:
+    """The column `side` of the `nodes` option, if it is a table that has one."""
+    has_side = "side" in getattr(nodes, "column_names", getattr(nodes, "columns", ()))
+    return from_table(nodes).table["side"] if has_side else None
 
 
 def node_column(table: pl.DataFrame) -> pl.Series:

@@ -35,6 +35,8 @@ def check(given: Given, columns: Columns) -> None:
         _check_spans(given, *(given.table[name] for name in columns.times))
     if columns.count is not None:
         _check_counts(given, columns.count)
+    if columns.weight is not None:
+        _check_weights(given, columns.weight)
 
 
 def check_label_type(labels: pl.Series, subject: str) -> None:
@@ -139,7 +141,8 @@ def _check_counts(given: Given, name: str) -> None:
     if not column.dtype.is_numeric():
         raise InputError(f"Column {name!r} holds {column.dtype}, and a count must be a number.")
     instead = (
-        f"Pass {option('value', name)} to have its ranges found as bins, "
+        f"Pass {option('weight', name)} to take it as a measure of each edge, "
+        f"{option('value', name)} to have its ranges found as bins, "
         f"or {option('count', False)} to take each row as one edge"
     )
     if name == given.weight and not given.weight_is_count:
@@ -152,8 +155,20 @@ def _check_counts(given: Given, name: str) -> None:
         if flags.any():
             problem = f"which is {fault}, and a count is a whole number of edges. {instead}"
             raise _refuse(given, column, flags.arg_true()[0], problem)
-    check_limit("edges", float(numbers.sum()))
+    check_limit(
+        "edges", float(numbers.sum()), f"Column {name!r} is taken to count them. {instead}."
+    )
     if not numbers.sum():
         raise InputError(f"The network has no edges: every count in column {name!r} is 0.")
     if given.spelling is not None:
         given.table = given.table.with_columns(column.cast(pl.Int64))
+
+
+def _check_weights(given: Given, name: str) -> None:
+    _parse(given, [name], dates=False)
+    column = given.table[name]
+    if not (column.dtype.is_numeric() or column.dtype == pl.Boolean):
+        raise InputError(f"Column {name!r} holds {column.dtype}, and a weight must be a number.")
+    if len(rows := (~column.cast(pl.Float64).is_finite()).arg_true()):
+        problem = "and a weight cannot be NaN or infinite. Correct it or remove the row"
+        raise _refuse(given, column, rows[0], problem)

@@ -56,6 +56,7 @@ class Columns:
     value: str | None = None
     time: str | tuple[str, str] | None = None
     count: str | None = None
+    weight: str | None = None
 
     @property
     def times(self) -> tuple[str, ...]:
@@ -79,7 +80,7 @@ class Columns:
             ("start", "end") if len(self.times) == 2 else ("time",), self.times, strict=False
         )
         roles = {"source": self.source, "target": self.target, "layer": self.layer}
-        roles |= {"value": self.value, **dict(times), "count": self.count}
+        roles |= {"value": self.value, **dict(times), "count": self.count, "weight": self.weight}
         return {role: name for role, name in roles.items() if name is not None}
 
     def unused(self, table: pl.DataFrame) -> list[str]:
@@ -98,12 +99,13 @@ class Wanted:
     value: Column | None = None
     time: Column | Sequence[Column] | None = None
     count: Column | Literal[False] | None = None
+    weight: Column | None = None
 
     @property
     def names(self) -> list[str]:
         """The names among them that only a header could hold."""
         times = self.time if isinstance(self.time, tuple | list) else [self.time]
-        every = (self.source, self.target, self.layer, self.value, *times, self.count)
+        every = (self.source, self.target, self.layer, self.value, *times, self.count, self.weight)
         names = [name for name in every if isinstance(name, str)]
         return [name for name in names if not re.fullmatch(r"(column_)?[0-9]+", name)]
 
@@ -145,9 +147,10 @@ def choose(given: Given, wanted: Wanted) -> Columns:
         time = find(wanted.time, "time")  # type: ignore[arg-type]
     count = None if wanted.count is False else find(wanted.count, "count")
     layer, value = find(wanted.layer, "layer"), find(wanted.value, "value")
-    columns = Columns(source, target, layer, value, time, count)
+    columns = Columns(source, target, layer, value, time, count, find(wanted.weight, "weight"))
     if not columns.axes:
-        columns = replace(columns, layer=_unnamed_layer(given, [n for n in spare if n != count]))
+        left = [name for name in spare if name not in (count, columns.weight)]
+        columns = replace(columns, layer=_unnamed_layer(given, left))
     if wanted.count is None and given.weight not in columns.roles.values():
         columns = replace(columns, count=given.weight)
     _check_roles(columns)
@@ -256,15 +259,15 @@ def _doubt_unused(given: Given, wanted: Wanted, columns: Columns) -> None:
         position = given.table.columns.index(unused[0])
         given.doubts.append(
             f"The columns have no names, and only the source and the target were taken. To use "
-            f"column {position}, pass {option('time', position)}, or likewise layer, value or "
-            f"count; to leave it out, {option('count', False)}."
+            f"column {position}, pass {option('time', position)}, or likewise layer, value, "
+            f"weight or count; to leave it out, {option('count', False)}."
         )
     for name in unused:
         if wanted.count is None and columns.count is None and plain(name) in ("weight", "count"):
             given.doubts.append(
                 f"Column {name!r} is not used: each row is one edge. Pass "
-                f"{option('count', name)} if it counts edges, {option('value', name)} if it "
-                f"measures them, or {option('count', False)} to leave it out."
+                f"{option('count', name)} if it counts edges, {option('weight', name)} or "
+                f"{option('value', name)} if it measures them, or {option('count', False)} to leave it out."
             )
 
 
@@ -273,6 +276,5 @@ def name_after_roles(given: Given, columns: Columns) -> Columns:
     given.table = given.table.rename({name: role for role, name in columns.roles.items()})
     names = {role: role for role in columns.roles}
     time = ("start", "end") if "start" in names else names.get("time")
-    return Columns(
-        "source", "target", names.get("layer"), names.get("value"), time, names.get("count")
-    )
+    layer, value, count, weight = map(names.get, ("layer", "value", "count", "weight"))
+    return Columns("source", "target", layer, value, time, count, weight)

@@ -10,12 +10,33 @@ from layersbm.network.columns import Columns
 from layersbm.network.labels import encode_labels, encode_values
 from layersbm.network.limits import check_limit
 
+SIDES = ("source", "target")
+
 
 def encode(
-    edges: pl.DataFrame, columns: Columns, nodes: pl.Series | None, directed: bool
+    edges: pl.DataFrame,
+    columns: Columns,
+    nodes: pl.Series | None,
+    directed: bool,
+    sides: pl.Series | bool | None = None,
 ) -> tuple[pl.Series, Coded]:
-    """Return the nodes in the order of their codes, and the coded rows."""
-    labels, source, target = _encode_nodes(edges[columns.source], edges[columns.target], nodes)
+    """Return the nodes in the order of their codes, and the coded rows.
+
+    With `sides`, which is that of each of `nodes` or else True, the sources come first and have
+    type 0, and the targets are other nodes.
+    """
+    ends, types = [edges[columns.source], edges[columns.target]], None
+    if sides is None or sides is False:
+        labels, (source, target) = _encode_nodes(ends, nodes)
+    else:
+        listed = [
+            nodes.filter(sides == side) if nodes is not None and sides is not True else None
+            for side in SIDES
+        ]
+        (first, (source,)), (second, (target,)) = map(_encode_nodes, (ends[:1], ends[1:]), listed)
+        labels, target = pl.concat(_in_one_dtype([first, second])), target + np.uint32(len(first))
+        types = np.repeat(np.arange(2, dtype=np.uint32), [len(first), len(second)])
+    weight = None if columns.weight is None else edges[columns.weight].cast(pl.Float64).to_numpy()
     count = None if columns.count is None else edges[columns.count].cast(pl.UInt32).to_numpy()
     if count is None or count.all():
         layer, axes = _encode_layers(edges, columns)
@@ -27,24 +48,24 @@ def encode(
     n_layers = len(axes[0].of_layer) if axes else 1
     check_limit("nodes", len(labels))
     check_limit("layers", n_layers)
-    return labels, Coded(source, target, layer, count, len(labels), n_layers, axes, directed)
+    return labels, Coded(
+        source, target, layer, count, len(labels), n_layers, axes, directed, weight, types
+    )
 
 
-def _encode_nodes(
-    source: pl.Series, target: pl.Series, nodes: pl.Series | None
-) -> tuple[pl.Series, Codes, Codes]:
-    given = [source, target] if nodes is None else [source, target, nodes]
+def _encode_nodes(ends: list[pl.Series], nodes: pl.Series | None) -> tuple[pl.Series, list[Codes]]:
+    given = ends if nodes is None else [*ends, nodes]
     labels, codes = encode_labels(_in_one_dtype(given))
     if nodes is not None:
         unlisted = np.ones(len(labels), dtype=np.bool_)
-        unlisted[codes[2]] = False
+        unlisted[codes[-1]] = False
         if unlisted.any():
             strangers = labels.filter(unlisted)
             raise InputError(
                 f"The edges name the node {quoted(strangers[0])}, which {option('nodes')} "
                 f"leaves out ({len(strangers):,} in all). List every node there."
             )
-    return labels.alias("node"), codes[0], codes[1]
+    return labels.alias("node"), codes[: len(ends)]
 
 
 def _in_one_dtype(columns: list[pl.Series]) -> list[pl.Series]:

@@ -21,6 +21,12 @@ class Given:
     weight: str | None = None
     """The column that the format defines as the weight."""
     weight_is_count: bool = True
+    types: pl.DataFrame | None = None
+    """`node` and `type`, if the input declares two modes."""
+    bipartite: bool | None = None
+    """Whether sources and targets are numbered apart, as in a matrix that is not square."""
+    sides: pl.Series | None = None
+    """If so, the side of each of `nodes`."""
     simple: bool = False
     """Whether the format allows a pair of nodes only one edge in each `layer`."""
     headed: bool = True

@@ -12,11 +12,16 @@ from layersbm.network.given import Given
 from layersbm.network.limits import check_limit
 
 _ENDS = ["source", "target"]
+_ROUNDING = 1e-6  # relative, and enough for single precision
 
 
-def from_graphs(edges: Any, directed: bool | None, nodes: pl.Series | None) -> Given | None:
+def from_graphs(
+    edges: Any, directed: bool | None, nodes: pl.Series | None, bipartite: bool | None
+) -> Given | None:
     """Convert one graph or matrix, or a list or dict of them. Return None for anything else."""
-    if _is_graph(edges) or (_is_matrix(edges) and not _is_edge_array(edges)):
+    if _is_graph(edges) or (
+        _is_matrix(edges) and (not _is_edge_array(edges) or (bipartite and edges.dtype.kind == "f"))
+    ):
         labels, layers = None, [edges]
     elif isinstance(edges, Mapping):
         labels, layers = list(edges), list(edges.values())
@@ -28,6 +33,8 @@ def from_graphs(edges: Any, directed: bool | None, nodes: pl.Series | None) -> G
         return None
     if all(map(_is_graph, layers)):
         given, sizes = _from_graphs(layers, labelled=labels is not None)
+    elif all(map(_is_matrix, layers)) and _has_two_modes(layers, bipartite):
+        given, sizes = _from_two_modes(layers)
     elif all(map(_is_matrix, layers)):
         given, sizes = _from_matrices(layers, directed, nodes)
     else:
@@ -131,6 +138,23 @@ def _from_matrices(
     return given, [layer.height for layer in layers]
 
 
+def _has_two_modes(matrices: Sequence[Any], bipartite: bool | None) -> bool:
+    shape = matrices[0].shape
+    are_alike = all(matrix.shape == shape and matrix.dtype.kind in "biuf" for matrix in matrices)
+    is_oblong = shape[0] != shape[1] and (len(matrices) == 1 or len(matrices) != shape[0])
+    return are_alike and (is_oblong if bipartite is None else bipartite)
+
+
+def _from_two_modes(matrices: Sequence[Any]) -> tuple[Given, list[int]]:
+    shape, layers = matrices[0].shape, [_entries(matrix) for matrix in matrices]
+    check_limit("nodes", sum(shape))
+    nodes = pl.concat([pl.int_range(size, eager=True) for size in shape])
+    given = Given(pl.concat(layers, how="vertical_relaxed"), nodes, weight="weight", bipartite=True)
+    given.sides = pl.Series("side", np.repeat(_ENDS, shape))
+    given.notes.append("The rows of the matrix are taken as sources, and its columns as targets.")
+    return given, [layer.height for layer in layers]
+
+
 def _entries(matrix: Any) -> pl.DataFrame:
     if isinstance(matrix, np.ndarray):
         dense = np.asarray(matrix)
@@ -147,5 +171,10 @@ def _entries(matrix: Any) -> pl.DataFrame:
 
 
 def _is_symmetric(entries: pl.DataFrame) -> bool:
-    mirrored = entries.select(source="target", target="source", weight="weight")
-    return entries.sort(_ENDS).equals(mirrored.sort(_ENDS))
+    """But for rounding, such as `numpy.corrcoef` leaves."""
+    own = entries.sort(_ENDS)
+    mirrored = entries.select(source="target", target="source", weight="weight").sort(_ENDS)
+    tolerance = _ROUNDING * own["weight"].dtype.is_float()
+    return own[_ENDS].equals(mirrored[_ENDS]) and bool(
+        np.allclose(own["weight"], mirrored["weight"], tolerance, 0, equal_nan=True)
+    )

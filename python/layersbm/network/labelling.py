@@ -16,7 +16,7 @@ from layersbm.errors import InputError
 from layersbm.model import Model
 from layersbm.network.frames import as_table, needs_columns
 from layersbm.network.network import Network
-from layersbm.network.node_tables import node_table
+from layersbm.network.node_tables import locate, node_table
 
 _END_GROUPS = ("source_group", "target_group")
 
@@ -42,7 +42,7 @@ def read_labelling(
         table = pl.DataFrame({"node": network.nodes.clear(), "group": []})
     else:
         table = needs_columns(node_table(groups, "groups", "group"), "groups", ("node", "group"))
-    node = positions(network.nodes, table["node"])
+    node = locate(network._node_table, table, "groups")
     if len(strangers := np.flatnonzero(node < 0)):
         raise InputError(
             f"groups names the node {table['node'][int(strangers[0])]!r}, which is not in the "
@@ -219,9 +219,10 @@ def _rows(network: Network, ends: pl.DataFrame) -> NDArray[np.int64]:
             f"ends has {ends.height:,} rows and the network {edges.height:,}. Give one for each, "
             "in order, or a column `row` that says which of the network's rows each one labels."
         )
-    for name, codes in ((columns.source, coded.source), (columns.target, coded.target)):
+    for side, codes in (("source", coded.source), ("target", coded.target)):
+        name = getattr(columns, side)
         if name in ends.columns and name not in _END_GROUPS:
-            wrong = np.flatnonzero(positions(network.nodes, ends[name]) != codes[row])
+            wrong = np.flatnonzero(network._find(ends[name], side) != codes[row])
             if len(wrong):
                 raise InputError(
                     f"Row {wrong[0]} of ends has another {name} than row {row[wrong[0]]} of the "

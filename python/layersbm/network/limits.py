@@ -12,10 +12,10 @@ LIMITS = {
 }
 
 
-def check_limit(what: str, number: float) -> None:
+def check_limit(what: str, number: float, advice: str = "") -> None:
     """Refuse more of `what` than its limit."""
     if number > LIMITS[what]:
         raise InputError(
             f"The input has {number:,.0f} {what}; the limit is {LIMITS[what]:,}. "
-            "Check that it is what you meant, or take a part of it."
+            + (advice or "Check that it is what you meant, or take a part of it.")
         )

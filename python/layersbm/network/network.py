@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from layersbm.base.checks import checks_keywords, flag
 from layersbm.base.forks import needs_polars
 from layersbm.data.coded import Coded
-from layersbm.errors import warn
-from layersbm.network.building import build, node_list
+from layersbm.errors import InputError, warn
+from layersbm.network.building import build, node_list, side_list
 from layersbm.network.columns import Column, Columns, Wanted
 from layersbm.network.encoding import encode
 from layersbm.network.frames import from_table
 from layersbm.network.given import Given
 from layersbm.network.graphs import from_graphs
+from layersbm.network.node_tables import locate
 from layersbm.network.overview import describe
+from layersbm.network.types import read_types, sides_of
 
 T = TypeVar("T")
 
@@ -40,15 +44,21 @@ class Network:
         time: Numbers, dates, datetimes or durations; or a (start, end) pair of such columns.
         count: How many parallel edges each row stands for. The weights of graphs and matrices
             are taken as counts, unless this is False.
+        weight: A real number that measures each edge, such as a flow or a correlation. It is no
+            axis, so it goes with any of those above. For graphs and matrices, `"weight"`.
         directed: By default False, unless `edges` is a directed graph or an asymmetric matrix.
         nodes: Every node, for those without edges. For matrices, the names of the rows.
         collapse: Keep one row for each pair of nodes in each layer, that with the greatest count.
+        bipartite: Whether sources and targets are different nodes, even where their labels agree.
+            No group then holds both, and tables of nodes have a column `side`. A matrix that is not
+            square is taken so.
+        types: The kind of each node, as a dict or a table of `node` and `type`. No group holds two.
 
     Raises:
         InputError: If the data or an option is bad; the message says where, and what to do.
     """
 
-    __slots__ = ("_coded", "_columns", "_derived", "_edges", "_nodes", "_notes")
+    __slots__ = ("_coded", "_columns", "_derived", "_edges", "_nodes", "_notes", "_types")
 
     _coded: Coded
     _columns: Columns
@@ -56,6 +66,8 @@ class Network:
     _edges: pl.DataFrame
     _nodes: pl.Series
     _notes: tuple[str, ...]
+    _types: pl.Series | None
+    """Of each node: a column called `type`, or in a bipartite network `side`."""
 
     @checks_keywords
     def __init__(
@@ -68,11 +80,15 @@ class Network:
         value: Column | None = None,
         time: Column | Sequence[Column] | None = None,
         count: Column | Literal[False] | None = None,
+        weight: Column | None = None,
         directed: bool | None = None,
         nodes: Any = None,
         collapse: bool = False,
+        bipartite: bool | None = None,
+        types: Any = None,
     ) -> None:
         directed = None if directed is None else flag("directed", directed)
+        bipartite = None if bipartite is None else flag("bipartite", bipartite)
         flag("collapse", collapse)
         needs_polars()
         listed = None if nodes is None else node_list(nodes)
@@ -80,16 +96,61 @@ class Network:
         if isinstance(edges, Given):
             given = edges
         else:
-            graphs = None if is_edge_array else from_graphs(edges, directed, listed)
+            graphs = None if is_edge_array else from_graphs(edges, directed, listed, bipartite)
             given = graphs or from_table(edges)
         if listed is not None:
-            given.nodes = listed
-        wanted = Wanted(source, target, layer, value, time, count)
+            given.nodes, given.sides = listed, side_list(nodes)
+        if bipartite is not None:
+            # A file that declares its modes has a label of its own for every node.
+            given.bipartite = bipartite and given.types is None
+            given.types = given.types if bipartite else None
+        given.types = given.types if types is None else types
+        if given.bipartite and given.types is not None:
+            raise InputError(
+                "The sides of a bipartite network are its types: give only one of the two."
+            )
+        wanted = Wanted(source, target, layer, value, time, count, weight)
         self._columns, self._nodes, self._coded = build(given, wanted, directed, collapse)
+        self._set_types(bool(given.bipartite), given.types)
         self._edges, self._derived = given.table, {}
         self._notes = (*given.notes, *given.doubts)
         for doubt in given.doubts:
             warn(doubt)
+
+    def _set_types(self, bipartite: bool, types: Any) -> None:
+        self._types = sides_of(self._coded) if bipartite else None
+        if types is not None:
+            self._types, codes = read_types(self._nodes, types)
+            self._coded = replace(self._coded, types=codes)
+
+    @property
+    def _is_bipartite(self) -> bool:
+        return self._types is not None and self._types.name == "side"
+
+    @property
+    def _node_table(self) -> pl.DataFrame:
+        """What tells the nodes apart: `node`, and in a bipartite network `side`."""
+        return self._listing if self._is_bipartite else self._nodes.to_frame()
+
+    @property
+    def _listing(self) -> pl.DataFrame:
+        return pl.DataFrame([self._nodes, *([] if self._types is None else [self._types])])
+
+    def _find(self, labels: pl.Series, side: str) -> NDArray[np.int64]:
+        """Which node each label is, at this end of an edge; -1 if none."""
+        return locate(self._node_table, labels.to_frame("node").with_columns(side=pl.lit(side)), "")
+
+    def _with_edges(self, edges: pl.DataFrame, columns: Columns) -> Network:
+        """Other edges among the same nodes."""
+        types = None if self._types is None or self._is_bipartite else self._listing
+        return Network(
+            edges,
+            **vars(columns),
+            directed=self.directed,
+            nodes=self._node_table,
+            bipartite=self._is_bipartite,
+            types=types,
+        )
 
     @property
     def edges(self) -> pl.DataFrame:
@@ -98,7 +159,7 @@ class Network:
 
     @property
     def nodes(self) -> pl.Series:
-        """Every node's label, sorted."""
+        """Every node's label, sorted. In a bipartite network, the sources and then the targets."""
         return self._nodes.clone()
 
     @property
@@ -132,10 +193,11 @@ class Network:
         return describe(self)
 
 
-def restore(edges: pl.DataFrame, nodes: pl.Series, columns: Columns, directed: bool) -> Network:
-    """Rebuild a network from parts known to be sound, with no guess, check or warning."""
+def restore(edges: pl.DataFrame, nodes: pl.DataFrame, columns: Columns, directed: bool) -> Network:
+    """Rebuild a network from its `_listing` and other sound parts, with no guess or warning."""
     network = Network.__new__(Network)
     network._edges, network._columns, network._notes = edges, columns, ()
-    network._derived = {}
-    network._nodes, network._coded = encode(edges, columns, nodes, directed)
+    network._derived, sides = {}, nodes.get_column("side", default=None)
+    network._nodes, network._coded = encode(edges, columns, nodes["node"], directed, sides)
+    network._set_types(sides is not None, nodes if "type" in nodes.columns else None)
     return network

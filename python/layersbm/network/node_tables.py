@@ -4,7 +4,9 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from layersbm.base.wording import quoted
 from layersbm.data.arrays import positions
@@ -27,24 +29,58 @@ def node_table(given: Any, name: str, column: str) -> pl.DataFrame:
     return as_table(given, name, "a table with a column 'node', or a dict by node")
 
 
-def by_node(nodes: pl.Series, given: Any, name: str) -> pl.DataFrame:
-    """The columns beside `node`, with a row for each of `nodes`; null where none is given."""
+def labels_by_node(given: Any, name: str, column: str) -> pl.DataFrame:
+    """`node`, `column` and perhaps `side`, from a table that has one label for each node."""
+    table = node_table(given, name, column)
+    node = "node" if "node" in table.columns else next(iter(table.columns), "")
+    others = [other for other in table.columns if other not in (node, "side")]
+    if column not in others and len(others) != 1:
+        raise InputError(
+            f"{name} must be a dict by node, or a table with the columns 'node' and {column!r}."
+        )
+    label = pl.col(column if column in others else others[0]).alias(column)
+    return table.select(pl.col(node).alias("node"), label, *["side"] * ("side" in table.columns))
+
+
+def locate(nodes: pl.DataFrame, table: pl.DataFrame, name: str) -> NDArray[np.int64]:
+    """Which of a network's `nodes` each row of `table` names, by `node` and perhaps `side`; or -1."""
+    if "side" not in nodes.columns:
+        return positions(nodes["node"], table["node"])
+    found, first = np.full(table.height, -1), 0
+    for (side,), of_side in nodes.group_by("side", maintain_order=True):
+        at = positions(of_side["node"], table["node"])
+        if "side" in table.columns:
+            at = np.where(table["side"].cast(pl.String).eq_missing(side).to_numpy(), at, -1)
+        if len(both := np.flatnonzero((at >= 0) & (found >= 0))):
+            raise InputError(
+                f"{name} names {quoted(table['node'][int(both[0])])}, which is a node on both sides. "
+                "Give it as a table with a column 'side': 'source' or 'target'."
+            )
+        found, first = np.where(at >= 0, at + first, found), first + of_side.height
+    return found
+
+
+def by_node(nodes: pl.DataFrame, given: Any, name: str) -> pl.DataFrame:
+    """The other columns of `given`, with a row for each of `nodes`; null where none is given."""
     table = node_table(given, name, "value")
     if table.width < 2:
         raise InputError(f"{name} needs a column of nodes and at least one more.")
-    labels = table["node"] if "node" in table.columns else table.to_series(0)
-    table = table.filter(labels.is_not_null()).unique(maintain_order=True)
-    labels = table[labels.name]
-    if labels.is_duplicated().any():
-        twice = quoted(labels.filter(labels.is_duplicated())[0])
+    label = "node" if "node" in table.columns else table.columns[0]
+    keys = [label, *["side"] * ("side" in nodes.columns and "side" in table.columns)]
+    table = table.filter(table[label].is_not_null()).unique(maintain_order=True)
+    named = table.select(keys).rename({label: "node"})
+    if named.is_duplicated().any():
+        twice = quoted(named.filter(named.is_duplicated())["node"][0])
         raise InputError(f"{name} has several rows for the node {twice}. Keep one for each node.")
-    row = pl.Series(positions(labels, nodes))
+    node, row = locate(nodes, named, name), np.full(nodes.height, -1)
+    row[node[node >= 0]] = np.flatnonzero(node >= 0)
     if (row < 0).all():
         raise InputError(
-            f"No value in the column {labels.name!r} of {name} is a node of the network, such as "
-            f"{quoted(nodes[0])}. Call the column that holds the nodes 'node'."
+            f"No value in the column {label!r} of {name} is a node of the network, such as "
+            f"{quoted(nodes['node'][0])}. Call the column that holds the nodes 'node'."
         )
-    return table.drop(labels.name).select(pl.all().gather(row.set(row < 0, None)))
+    rows = pl.Series(row)
+    return table.drop(keys).select(pl.all().gather(rows.set(rows < 0, None)))
 
 
 def has_positions(table: pl.DataFrame) -> bool:

@@ -59,6 +59,11 @@ def describe(network: Network, *, with_pairs: bool = False) -> str:
     ]
     if known["not_used"]:
         rows.append(("not used", listing(map(repr, known["not_used"]), 12)))
+    if network._types is not None:
+        kinds = network._types.value_counts(sort=True).rows()
+        rows.append(
+            (f"{network._types.name}s", listing(f"{kind} ({n:,})" for kind, n in sorted(kinds)))
+        )
     if with_pairs or 2 * known["pairs"] <= known["edges"]:
         rows.append(("pairs", f"{known['pairs']:,}, joined by {counted(known['edges'], 'edge')}"))
     rows += [("loops", f"{known['loops']:,}"), ("repeats", f"{known['repeats']:,}")]

@@ -10,9 +10,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from layersbm.base.checks import checks_keywords, flag
-from layersbm.data.arrays import Integers
+from layersbm.data.arrays import Integers, ordered
+from layersbm.errors import InputError
 from layersbm.plot import _canvas as canvas
-from layersbm.plot._colors import SHADES, count_scale, palette
+from layersbm.plot._colors import SHADES, count_scale, palette, weight_scale
 from layersbm.plot._panels import panels_of, titles_of
 from layersbm.plot._text import as_text
 from layersbm.plot._tree import Tree
@@ -27,6 +28,7 @@ def blocks(
     *,
     per_bin: bool | None = None,
     bins: int | Iterable[int] | None = None,
+    weights: bool | None = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw the number of edges between each two groups, in the order of the hierarchy.
@@ -38,6 +40,8 @@ def blocks(
         fit: What to draw.
         per_bin: Whether each bin gets a panel of its own. By default it does, unless `ax` is given.
         bins: The numbers of the bins to draw. By default all.
+        weights: Whether to draw the median weight in place of the number of edges. By default it
+            is, if the network has weights.
         ax: Where to draw a single panel. By default, a new figure.
     """
     fit = canvas.check_fit(fit)
@@ -49,24 +53,37 @@ def blocks(
     side = 0.85 * canvas.side_of(panels[0])
     # A cell much smaller than a point would vanish in print.
     per_cell = int(np.ceil(fit.n_groups / (1.5 * side)))
-    matrices = [_matrix(fit, counts, of_panel, tree.place // per_cell) for of_panel in shown]
-    scale = count_scale(max(matrix.max() for matrix in matrices))
+    if _shows_weights(fit, weights):
+        table = fit._tables.weights
+        matrices = [_medians(fit, table, of_panel, tree.place // per_cell) for of_panel in shown]
+        (shades, scale), label, style = (
+            weight_scale(np.ma.masked_invalid(matrices).compressed()),
+            "median weight",
+            ".3g",
+        )
+    else:
+        matrices = [_matrix(fit, counts, of_panel, tree.place // per_cell) for of_panel in shown]
+        shades, scale = SHADES, count_scale(max(matrix.max() for matrix in matrices))
+        matrices, label, style = [np.where(m > 0, m, np.nan) for m in matrices], None, ".0f"
     titles = titles_of(fit, shown, int(side / 4.6))
     for panel, matrix, title in zip(panels, matrices, titles, strict=True):
         end = len(matrix) * per_cell
         image = panel.imshow(
-            np.ma.masked_equal(matrix, 0),
-            SHADES,
+            np.ma.masked_invalid(matrix),
+            shades,
             scale,
             extent=(0, end, end, 0),
             interpolation="none",
         )
         _draw_branches(panel, tree, side)
         _draw_groups(panel, tree, side)
-        if per_cell == 1 and side / len(matrix) > 4.5 * len(f"{matrix.max():.0f}") + 6:
-            _write_counts(panel, matrix, scale)
+        if per_cell == 1:
+            _write_cells(panel, image, matrix, style, side)
         as_text(panel.set_title(title, fontsize="small" if side > 110 else "x-small", pad=3))
-    canvas.count_bar(image, panels)
+    if label is None:
+        canvas.count_bar(image, panels)
+    else:
+        canvas.color_bar(image, panels, label)
     directed = "Edges run from a row's group to a column's." * fit.network.directed
     merged = f"A cell sums {per_cell} × {per_cell} of the {fit.n_groups:,} groups." * (per_cell > 1)
     return canvas.finish(panels, [left_out, directed, merged])
@@ -78,6 +95,23 @@ def _matrix(fit: Fit, counts: pl.DataFrame, bins: Sequence[int], cell: Integers)
     ends = cell[here["source_group"].to_numpy()], cell[here["target_group"].to_numpy()]
     np.add.at(matrix, ends, here["edges"].to_numpy())
     return matrix if fit.network.directed else matrix + matrix.T - np.diag(matrix.diagonal())
+
+
+def _shows_weights(fit: Fit, asked: bool | None) -> bool:
+    has_weights = fit.network._coded.weight is not None
+    if asked is not None and flag("weights", asked) and not has_weights:
+        raise InputError("The network has no weights. Name them with Network(..., weight=...).")
+    return has_weights and asked is not False
+
+
+def _medians(fit: Fit, weights: pl.DataFrame, bins: Sequence[int], cell: Integers) -> canvas.Floats:
+    here = weights.filter(pl.col("bin").is_in(bins))
+    r, s = (cell[here[name].to_numpy()] for name in ("source_group", "target_group"))
+    r, s = ordered(r, s, fit.network.directed)
+    medians = here.with_columns(r=r, s=s).group_by("r", "s").agg(pl.col("weight").median())
+    matrix = np.full((int(cell.max()) + 1,) * 2, np.nan)
+    matrix[medians["r"].to_numpy(), medians["s"].to_numpy()] = medians["weight"].to_numpy()
+    return matrix if fit.network.directed else np.fmax(matrix, matrix.T)
 
 
 def _boxes(left: Any, right: Any, top: Any, bottom: Any) -> list[canvas.Floats]:
@@ -113,9 +147,17 @@ def _draw_groups(ax: Axes, tree: Tree, side: float) -> None:
         ax.tick_params(length=0 if len(named) == n else 1.5, width=0.4, pad=2, labelsize=size)
 
 
-def _write_counts(ax: Axes, matrix: canvas.Floats, scale: Any) -> None:
-    for row, column in np.argwhere(matrix):
-        count = matrix[row, column]
-        style: dict[str, Any] = {"color": "white" if scale(count) > 0.45 else canvas.INK}
-        style |= {"ha": "center", "va": "center", "fontsize": 6.5}
-        ax.text(column + 0.5, row + 0.5, f"{count:.0f}", **style)
+def _write_cells(ax: Axes, image: Any, matrix: canvas.Floats, form: str, side: float) -> None:
+    """Each cell's number, if there is room for all."""
+    if side / len(matrix) <= 10.5:
+        return
+    cells = [(r, s, _written(matrix[r, s], form)) for r, s in np.argwhere(np.isfinite(matrix))]
+    if side / len(matrix) > 4.5 * max((len(text) for *_, text in cells), default=0) + 6:
+        for row, column, text in cells:
+            is_dark = np.dot(image.to_rgba(matrix[row, column])[:3], (0.3, 0.6, 0.1)) < 0.5
+            style: dict[str, Any] = {"color": "white" if is_dark else canvas.INK, "fontsize": 6.5}
+            ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", **style)
+
+
+def _written(number: float, form: str) -> str:
+    return f"{number:.0f}" if 100 <= abs(number) < 1e6 else format(number, form)

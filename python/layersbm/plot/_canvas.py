@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -128,18 +129,24 @@ def legend(ax: Axes, colors: Sequence[Any], names: Sequence[str], title: str | N
     as_text(key.get_title(), *key.get_texts())
 
 
-def count_bar(image: ScalarMappable, panels: Sequence[Axes]) -> None:
-    """The key to a logarithmic shading by the number of edges."""
+def color_bar(image: ScalarMappable, panels: Sequence[Axes], label: str) -> Colorbar:
+    """The key to a shading."""
     figure = panels[0].figure
     shrink = min(0.7, 2.2 * figure.dpi / figure.bbox.height)
     bar = figure.colorbar(image, ax=list(panels), shrink=shrink, aspect=22, pad=0.03)
+    bar.set_label(label, fontsize="small")
+    bar.ax.tick_params(labelsize="x-small")
+    bar.ax.spines[:].set_visible(False)
+    return bar
+
+
+def count_bar(image: ScalarMappable, panels: Sequence[Axes]) -> None:
+    """The key to a logarithmic shading by the number of edges."""
+    bar = color_bar(image, panels, "edges")
     few_decades = image.get_clim()[1] < 200
     bar.locator = LogLocator(subs=(1, 2, 5) if few_decades else (1,))
     bar.formatter = FuncFormatter(lambda value, _: number(value))
     bar.minorformatter = NullFormatter()
-    bar.set_label("edges", fontsize="small")
-    bar.ax.tick_params(labelsize="x-small")
-    bar.ax.spines[:].set_visible(False)
 
 
 def uncrowded(places: Floats, room: float, period: float = math.inf) -> list[int]:

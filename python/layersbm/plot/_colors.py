@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import ListedColormap, LogNorm, to_hex, to_rgba_array
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize, to_hex, to_rgba_array
 
 from layersbm.plot._canvas import Floats, check_fit
 from layersbm.result.fit import Fit
@@ -46,6 +46,14 @@ def palette(how_many: int) -> Floats:
 
 def count_scale(greatest: float) -> LogNorm:
     return LogNorm(1, max(greatest, 2))
+
+
+def weight_scale(weights: Floats) -> tuple[Colormap, Normalize]:
+    """Two hues around zero if the weights have both signs, and logarithmic if they spread widely."""
+    low, high = (weights.min(), weights.max()) if len(weights) else (0, 1)
+    if low < 0:
+        return colormaps["RdBu_r"], Normalize(-max(-low, high), max(-low, high))
+    return SHADES, LogNorm(low, high) if high > 30 * low > 0 else Normalize(0, high or 1)
 
 
 @cache

@@ -28,5 +28,5 @@ def fact_of(fit: Fit, facts: Any, column: str | None, option: str) -> pl.Series 
     return (
         None
         if facts is None
-        else column_of(by_node(fit.network.nodes, facts, "facts"), column, option)
+        else column_of(by_node(fit.network._node_table, facts, "facts"), column, option)
     )

@@ -52,7 +52,7 @@ def network(
     fit = canvas.check_fit(fit)
     shown, table = (
         check_bins(fit, bins),
-        by_node(fit.network.nodes, _unpaired(positions), "positions"),
+        by_node(fit.network._node_table, _unpaired(positions), "positions"),
     )
     flag("edges", edges)
     columns = _coordinate(table, x, "x", LONGITUDE), _coordinate(table, y, "y", LATITUDE)

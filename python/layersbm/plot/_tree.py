@@ -3,6 +3,7 @@
 import numpy as np
 
 from layersbm.data.arrays import Integers
+from layersbm.model import keeps_types
 from layersbm.result.fit import Fit
 
 
@@ -11,8 +12,11 @@ class Tree:
         rows = [np.arange(fit.n_groups)]
         for parent in fit._solution.levels[1:]:
             rows.append(parent[rows[-1]].astype(np.int64))
+        if (types := fit.network._coded.types) is not None and keeps_types(fit.model):
+            rows.append(np.zeros_like(rows[0]))
+            rows[-1][fit._solution.levels[0]] = types
         self.ancestors: Integers = np.array([*rows, np.zeros_like(rows[0])])
-        """By level and group: the group itself, its parent, and so on up to the root."""
+        """By level and group: the group itself, its parent, and so on; its type; and the root."""
         self.order: Integers = np.lexsort(self.ancestors)
         """The groups, such that each branch is a run."""
         self.place: Integers = np.argsort(self.order)

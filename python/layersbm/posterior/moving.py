@@ -33,7 +33,7 @@ def run_paths(problem: Problem, chains: Chains, control: _core.Control) -> Drawn
     counting, (bins,) = problem.counting, chains.starts[0].bins
     starts = [counting.narrow(start) for start in chains.starts]
     counted = problem.visits(starts[0].bins[0])
-    found = counted.core.sample(
+    found = counted.under(problem, starts[0]).sample(
         control, [counted.levels(start) for start in starts], chains, chains.options.seed
     )
     # Where none of a node's records is counted, it has the group in which it was last seen.

@@ -27,7 +27,6 @@ def run_redrawing(
     own = problem.counting
     assert isinstance(own, OncePerPair)
     seed, starts = chains.options.seed, chains.starts
-    form = problem.form_for(own.narrow(starts[0]))
     rng = np.random.default_rng(seed)
     stretches: list[Draws] = []
     sizes = [len(part) for part in np.array_split(range(chains.draws), _STRETCHES) if len(part)]
@@ -41,7 +40,8 @@ def run_redrawing(
             draws=size,
             burn_in=-(-_SETTLING_SWEEPS // chains.thin) if number else chains.burn_in,
         )
-        draws, _ = run(Problem.of(fresh, problem.model), form, stretch, control)
+        drawn = Problem.of(fresh, problem.model)
+        draws, _ = run(drawn, drawn.form_for(fresh.narrow(chains.starts[0])), stretch, control)
         if stretches and control.stopped:
             break
         cuts = {axis: _among_all(fresh, axis, cuts, rng) for axis, cuts in draws.cuts.items()}

@@ -67,12 +67,8 @@ class Posterior:
     @property
     def _items(self) -> pl.DataFrame:
         """What has a group in a draw."""
-        fit = self._fit
-        return (
-            fit.memberships["node", "bin"]
-            if fit.model.moving
-            else fit.network.nodes.to_frame("node")
-        )
+        nodes = self._fit.network._node_table
+        return self._fit.memberships[*nodes.columns, "bin"] if self._fit.model.moving else nodes
 
     @cached_property
     def _shares(self) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -13,7 +13,7 @@ from layersbm.data.arrays import count_of
 from layersbm.data.coded import Codes
 from layersbm.data.solution import Solution, one_group_each
 from layersbm.errors import InputError, checked_kind, warn
-from layersbm.fitting.fit import carry_over
+from layersbm.fitting.known import carry_over
 from layersbm.posterior.draws import Draws, Ragged
 from layersbm.posterior.moving import run_paths
 from layersbm.posterior.printout import disagreement
@@ -146,7 +146,8 @@ def carry_out(
         draws, met = run_redrawing(problem, chains, control, report), [start]
     else:
         draws, best_met = run(problem, problem.form_for(start), chains, control)
-        draws = reweighed(problem, draws, start) if len(problem.objectives) > 1 else draws
+        if len(problem.objectives) > 1 or counting.weights is not None:
+            draws = reweighed(problem, draws, start)
         met = [best_met]
     labels = Ragged(*_core.align(draws.groups.ravel(), start.levels[0], control))
     if not control.stopped:
@@ -162,7 +163,9 @@ def carry_out(
 def _carry_out_moving(
     fit: Fit, problem: Problem, chains: Chains, control: _core.Control
 ) -> Posterior:
-    draws, counting = run_paths(problem, chains, control), problem.counting
+    draws: Draws = run_paths(problem, chains, control)
+    if (counting := problem.counting).weights is not None:
+        draws = reweighed(problem, draws, fit._solution)
     labels = Ragged(
         *_core.align(
             draws.groups.ravel(), fit._tables.coded_memberships[2].astype(np.uint32), control
@@ -197,8 +200,12 @@ def _start(fit: Fit, given: Fit, cut: Sequence[int], options: Options) -> Soluti
             )
         return replace(found, bins=fit._solution.bins)
     found = one_group_each(fit.network._coded, found)
+    types = fit.network._coded.types
+    n_roots = 1 if types is None else count_of(types)
     levels: list[Codes] = [found.levels[0]]
     for parent in found.levels[1:] if fit.model.nested else ():
+        if count_of(parent) <= n_roots:
+            break
         if count_of(parent) == len(parent):
             levels[-1] = parent[levels[-1]]
         else:

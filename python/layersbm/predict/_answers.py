@@ -7,14 +7,16 @@ import numpy as np
 import polars as pl
 
 from layersbm.base.checks import checks_keywords, flag, whole
-from layersbm.data.arrays import positions
+from layersbm.data.arrays import Integers
 from layersbm.errors import InputError
 from layersbm.network import Network
+from layersbm.network.encoding import SIDES
 from layersbm.network.frames import as_table, needs_columns
 from layersbm.posterior.result import Posterior
 from layersbm.predict._odds import Evidence, Floats
 from layersbm.predict._shortlist import best_partners
 from layersbm.predict._slots import Numbers
+from layersbm.result.expected import expected_weights
 from layersbm.result.fit import Fit
 from layersbm.result.tables import beside
 
@@ -32,11 +34,13 @@ def edges(fit: Fit | Posterior, pairs: Any, *, draws: int = 100) -> pl.DataFrame
 
     Returns:
         The rows in their order, with `log_odds` (in nats) and `probability`, odds / (1 + odds).
+        For a weighted network, `typical_weight` is the median that the fit expects of the edge.
     """
     evidence = Evidence(fit, draws)
     table, source, target = _read_pairs(evidence.fit.network, pairs)
-    log_odds = evidence.of_new_edges(source, target, evidence.slots.asked_in(table))
-    return beside(table, _scores(log_odds))
+    slot = evidence.slots.asked_in(table)
+    scores = _scores(evidence.of_new_edges(source, target, slot))
+    return beside(table, scores + _weights(evidence, source, target, slot))
 
 
 @checks_keywords
@@ -59,7 +63,8 @@ def candidates(
         layer: Look only in this layer, or in the bin around this value or time; with two axes,
             a pair. By default the layers and bins compete with each other.
         top: How many edges to list for each node.
-        incoming: List edges that point to the node, not from it.
+        incoming: List edges that point to the node, not from it. In a bipartite network, `nodes`
+            are then targets.
         draws: How many of a posterior's draws to use at most.
 
     Returns:
@@ -71,17 +76,20 @@ def candidates(
     network = evidence.fit.network
     if nodes is None:
         asked = np.arange(network.n_nodes)
+        if network._is_bipartite:
+            asked = np.flatnonzero(evidence.coded.types == int(incoming))
     else:
         many = isinstance(nodes, Iterable) and not isinstance(nodes, str | bytes)
         listed = nodes if isinstance(nodes, pl.Series) else list(nodes) if many else [nodes]
-        asked = np.unique(_find_nodes(network, pl.Series(listed, strict=False)))
+        asked = np.unique(_find_nodes(network, pl.Series(listed, strict=False), SIDES[incoming]))
     if not len(asked):
         raise InputError("nodes is empty. Name at least one node, or leave it out for all.")
     best = best_partners(evidence, asked, _slots_of(evidence, layer), top, incoming)
     ends = [best["node"], best["partner"]][:: -1 if incoming else 1]
     table = _named_pairs(network, *(end.to_numpy() for end in ends))
     slots = evidence.slots.described(best["slot"].to_numpy())
-    return beside(table.hstack(slots), _scores(best["log_odds"].to_numpy()))
+    weights = _weights(evidence, ends[0].to_numpy(), ends[1].to_numpy(), best["slot"].to_numpy())
+    return beside(table.hstack(slots), _scores(best["log_odds"].to_numpy()) + weights)
 
 
 @checks_keywords
@@ -157,11 +165,12 @@ def _read_pairs(network: Network, pairs: Any) -> tuple[pl.DataFrame, Numbers, Nu
     if not set(names) <= set(table.columns) and {"source", "target"} <= set(table.columns):
         names = ["source", "target"]
     needs_columns(table, "pairs", names)
-    return table, _find_nodes(network, table[names[0]]), _find_nodes(network, table[names[1]])
+    source, target = map(_find_nodes, (network, network), table.select(names), SIDES)
+    return table, source, target
 
 
-def _find_nodes(network: Network, given: pl.Series) -> Numbers:
-    found = positions(network.nodes, given)
+def _find_nodes(network: Network, given: pl.Series, side: str) -> Numbers:
+    found = network._find(given, side)
     if len(strangers := np.flatnonzero(found < 0)):
         raise InputError(
             f"The network has no node {given[int(strangers[0])]!r}. To predict for a node without "
@@ -191,6 +200,22 @@ def _named_pairs(network: Network, source: Numbers, target: Numbers) -> pl.DataF
     return pl.DataFrame(
         {columns.source: nodes.gather(source), columns.target: nodes.gather(target)}
     )
+
+
+def _weights(
+    evidence: Evidence, source: Numbers, target: Numbers, slot: Numbers
+) -> list[pl.Series]:
+    if evidence.coded.weight is None:
+        return []
+    slots, a_layer = np.unique(evidence.slots.of_layer, return_index=True)
+    typical, is_placed = np.empty(len(slot)), np.isin(slot, slots)
+    layers = a_layer[np.searchsorted(slots, slot[is_placed])]
+    for rows, layer in ((is_placed, layers), (~is_placed, None)):
+        if rows.any():
+            ends: list[Integers] = [source[rows], target[rows]]
+            groups: list[Integers] = [evidence.fit._solution.levels[0][end] for end in ends]
+            typical[rows] = expected_weights(evidence.fit, ends, groups, layer)
+    return [pl.Series("typical_weight", typical)]
 
 
 def _scores(log_odds: Floats) -> list[pl.Series]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from layersbm import _core
 from layersbm.base.checks import whole
 from layersbm.base.forks import needs_polars
-from layersbm.data.arrays import Integers, count_of, spans, tally
+from layersbm.data.arrays import Integers, count_of, ordered, spans, tally
 from layersbm.data.grid import bin_of_layer
 from layersbm.data.solution import Solution
 from layersbm.errors import InputError, checked_kind
@@ -48,6 +48,14 @@ class Evidence:
         self.coded, self.counting = self.fit.network._coded, self.fit._tables.counting
         self.problem = Problem.of(self.counting, self.fit.model)
         self.slots = Slots(self.fit)
+
+    def may_link(self, source: Integers, target: Integers) -> NDArray[np.bool_] | bool:
+        """Whether some edge joins the types of these two nodes."""
+        if (types := self.coded.types) is None:
+            return True
+        first, second = ordered(types[source], types[target], self.coded.directed)
+        (r, s), n_types = self.counting.type_pairs, count_of(types)
+        return np.isin(first.astype(np.int64) * n_types + second, r * n_types + s)
 
     def each(self, most: int | None = None) -> Iterator[Odds]:
         step = 1 if most is None else -(-len(self.solutions) // most)
@@ -102,7 +110,7 @@ class Odds:
             in_bin = self._slot_bin[at]
             each = self._of_bins(source[part][edge], target[part][edge], in_bin, present=False)
             odds[part] = np.bincount(edge, each * self._weight[at], minlength=len(odds[part]))
-        return odds
+        return np.asarray(odds * self._evidence.may_link(source, target))
 
     def of_own_edges(self, rows: Integers) -> Floats:
         """The odds that one edge of each row would have as a new one, were it taken out."""

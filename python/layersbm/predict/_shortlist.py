@@ -70,8 +70,9 @@ def _in_slot(
         pairs.append(pl.DataFrame({"node": members[member], "partner": head[rank]}))
     table = pl.concat(pairs).filter(pl.col("node") != pl.col("partner"))
     table = table.join(linked, ["node", "partner"], how="anti")
-    scores = np.log(weigh(table["node"].to_numpy(), table["partner"].to_numpy()))
-    return table.with_columns(slot=pl.lit(slot, pl.Int64), log_odds=scores)
+    scores = weigh(table["node"].to_numpy(), table["partner"].to_numpy())
+    table = table.filter(scores > 0)
+    return table.with_columns(slot=pl.lit(slot, pl.Int64), log_odds=np.log(scores[scores > 0]))
 
 
 def _head(table: pl.DataFrame, top: int) -> pl.DataFrame:

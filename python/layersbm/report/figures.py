@@ -64,9 +64,11 @@ def _plan(fit: Fit, facts: pl.DataFrame | None) -> Iterator[Planned]:
             partial(plot.hierarchy, fit, per_bin=True),
             "The same circle, with the edges of each bin.",
         )
+    if fit.network._coded.weight is not None:
+        yield "Weights between groups", partial(plot.blocks, fit), "The median weight of the edges."
     yield (
         "Edges between groups",
-        partial(plot.blocks, fit),
+        partial(plot.blocks, fit, weights=False),
         "Groups are in the order of the hierarchy, and squares frame its branches.",
     )
     if fit.n_bins > 1 and fit.model.overlapping:

@@ -24,7 +24,7 @@ from layersbm.result.tables import beside
 def write_report(result: Fit | Ranking, path: PathLike, title: str | None, facts: Any) -> None:
     target = as_path("The report's path", path)
     fit = best_of(result)
-    known = None if facts is None else by_node(fit.network.nodes, facts, "facts")
+    known = None if facts is None else by_node(fit.network._node_table, facts, "facts")
     body = summary.of_fit(fit).html()
     if isinstance(result, Ranking):
         ranked = summary.of_ranking(result).html() + figures.of_ranking(result)
@@ -52,10 +52,12 @@ def _nodes(fit: Fit, facts: pl.DataFrame | None) -> dict[str, Any]:
     """The table by columns. Cells are text, since JavaScript would round a long integer."""
     table = fit.groups
     if not fit.model.overlapping:
-        table = exported_nodes(fit).with_columns(degree=fit._tables.degrees)
+        table = exported_nodes(fit).with_columns(fit.network.nodes, degree=fit._tables.degrees)
     own = table.columns
     if facts is not None:
-        lined_up = facts[table["node"].rle_id()].drop("node")
+        lined_up = facts[
+            table.select(pl.struct(fit.network._node_table.columns).rle_id()).to_series()
+        ].drop("node")
         table = beside(lined_up, table.get_columns()).select(*own, pl.exclude(own))
     columns = [
         {

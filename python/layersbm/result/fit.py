@@ -1,5 +1,7 @@
 """The result of a search, or of scoring a labelling."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import polars as pl
@@ -7,11 +9,13 @@ import polars as pl
 from layersbm.base.checks import checks_keywords
 from layersbm.base.files import PathLike, as_path, write_whole
 from layersbm.base.forks import needs_polars
-from layersbm.data.arrays import count_of
+from layersbm.data.arrays import count_of, matched
 from layersbm.data.grid import first_values
 from layersbm.data.solution import Solution, n_groups_of
+from layersbm.errors import checked_kind
 from layersbm.model import Model
 from layersbm.network import Network
+from layersbm.network.node_tables import locate
 from layersbm.result.summary import of_fit
 from layersbm.result.tables import Tables
 from layersbm.search.task import Outcome
@@ -65,7 +69,7 @@ class Fit:
 
     @property
     def terms(self) -> dict[str, float]:
-        """The seven terms whose sum is the description length, by name."""
+        """The terms whose sum is the description length, by name: seven, and perhaps `weights`."""
         return dict(self._outcome.terms)
 
     @property
@@ -168,8 +172,22 @@ class Fit:
 
         In an undirected network a pair stands once, with the lower group first. Where each pair of
         nodes counts once, `edges` counts all records, and `counted` those that the model weighed.
+        With weights, `weight` is their median.
         """
         return self._tables.block_counts.clone()
+
+    def groups_like(self, earlier: Fit) -> pl.DataFrame:
+        """Return `groups`, with each group under the number of its like in an earlier fit.
+
+        The pairs of groups that share most nodes are matched first. A group that has no like gets a
+        number that the earlier fit does not use. The levels above are left out.
+        """
+        checked_kind(earlier, Fit, "groups_like needs a Fit")
+        groups = self.groups.drop(pl.selectors.starts_with("level_"))
+        node = locate(earlier.network._node_table, self.network._node_table, "The network")
+        pairs = [self._solution.levels[0][node >= 0], earlier._solution.levels[0][node[node >= 0]]]
+        number = matched(pairs, self.n_groups, earlier.n_groups)
+        return groups.with_columns(group=number[groups["group"].to_numpy()])
 
     def save(self, path: PathLike) -> None:
         """Write the fit and its network to one file, whole or not at all. `load` reads it."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from layersbm.data.arrays import ordered, tally
 from layersbm.layers.repeats import misleading_repeats, pairs_recur, seen
+from layersbm.model import keeps_types
 from layersbm.result.activity import n_told_apart_by_activity
 
 if TYPE_CHECKING:
@@ -25,7 +26,17 @@ _STILL_GAINING = (
 def notes(fit: Fit) -> list[str]:
     on_groups = _on_collapse(fit) or _on_activity(fit)
     on_search = _STILL_GAINING * fit._outcome.still_gaining
-    return [n for n in (_on_repeats(fit), _on_completeness(fit), on_groups, on_search) if n]
+    found = _on_repeats(fit), _on_completeness(fit), _on_left_aside(fit), on_groups, on_search
+    return [note for note in found if note]
+
+
+def _on_left_aside(fit: Fit) -> str:
+    coded, notes = fit.network._coded, []
+    if coded.types is not None and not keeps_types(fit.model):
+        notes.append("This model leaves the types of the nodes aside, so a group may hold several.")
+    if coded.weight is not None and fit.model.overlapping:
+        notes.append("The weights steer the plain groups, but not the search for their overlap.")
+    return " ".join(notes)
 
 
 def _on_repeats(fit: Fit) -> str:
@@ -54,8 +65,8 @@ def _on_completeness(fit: Fit) -> str:
         "Nearly every pair" if fit.n_groups == 1 else "Where groups link at all, nearly every pair"
     )
     return (
-        f"{where} of nodes has a record, so the counts held nearly all the evidence, and counting "
-        "each pair once sets it aside. There may be groups that this fit cannot see."
+        f"{where} of nodes has a record, so the counts held nearly all the evidence. They enter as "
+        "weights, which tell less than single records would: there may be groups too faint to see."
     )
 
 
@@ -84,7 +95,12 @@ def _on_collapse(fit: Fit) -> str:
 
 def _on_activity(fit: Fit) -> str:
     model = fit.model
-    alike = 0 if model.overlapping or model.moving else n_told_apart_by_activity(fit)
+    is_by_links = keeps_types(model) and (fit._outcome.weights_gain or 0) <= 0
+    alike = (
+        0
+        if not is_by_links or fit.network._coded.types is not None
+        else n_told_apart_by_activity(fit)
+    )
     # Degree correction leaves this to a few hubs, which matter once they multiply the groups.
     if not alike or (model.degree_corrected and 2 * alike < fit.n_groups):
         return ""

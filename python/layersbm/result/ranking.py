@@ -41,7 +41,11 @@ class Ranking:
     """
 
     def __init__(
-        self, entries: Sequence[Entry], finished: bool = True, moving_gain: float = 0.0
+        self,
+        entries: Sequence[Entry],
+        finished: bool = True,
+        moving_gain: float = 0.0,
+        weights_gain: float | None = None,
     ) -> None:
         def place(entry: Entry) -> float:
             return min(other.length for other in entries if tied(other.length, entry.length))
@@ -51,6 +55,8 @@ class Ranking:
         self._finished = finished
         # The nats by which a quick trial of moving groups beat the best fit, if it did.
         self._moving_gain = moving_gain
+        # And by which the best fit beats any whose weights have nothing to do with the groups.
+        self._weights_gain = weights_gain
 
     @property
     def fits(self) -> list[Fit]:

@@ -14,12 +14,12 @@ import polars as pl
 from layersbm.base.wording import counted, listing, printable
 from layersbm.data.arrays import count_of
 from layersbm.data.grid import column_name
-from layersbm.model import in_words, may_share_degrees
+from layersbm.model import in_words, keeps_types, may_share_degrees
 from layersbm.network import Network
 from layersbm.result import moving
 from layersbm.result.events import events
 from layersbm.result.notes import notes
-from layersbm.result.verdict import verdict
+from layersbm.result.verdict import NEGLIGIBLE, verdict
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
@@ -182,8 +182,10 @@ def of_fit(fit: Fit) -> Summary:
     if may_share_degrees(fit.model) and fit.n_bins > 1:
         told = "vary from bin to bin" if fit._outcome.degrees_by_bin else "are alike in all bins"
         facts.append(("activity", f"the nodes' shares of their group's edges {told}"))
+    facts += _of_weights(fit) + _of_types(fit)
     if fit.model.overlapping:
-        in_several = groups.filter(pl.col("node").is_duplicated())["node"].n_unique()
+        node = pl.struct(fit.network._node_table.columns)
+        in_several = groups.select(node.filter(node.is_duplicated()).n_unique()).item()
         facts.append(("overlap", f"{counted(in_several, 'node')} in more than one group"))
     if fit.model.moving:
         facts += _of_moving(fit)
@@ -200,6 +202,26 @@ def of_fit(fit: Fit) -> Summary:
     return Summary(
         sentences, facts, _bins(fit, shown), f"and {counted(rest, 'more bin')}" if rest else ""
     )
+
+
+def _of_weights(fit: Fit) -> list[tuple[str, str]]:
+    gain, column = fit._outcome.weights_gain, fit.network._columns.weight
+    if gain is None or (weights := fit._tables.counting.weights) is None:
+        return [] if column is None else [("weights", f"{column!r} is the same on every edge")]
+    what = "how often each pair recurs" if column is None else repr(column)
+    said = "differ between the groups" if gain > NEGLIGIBLE else "say nothing about the groups"
+    coded = fit.network._coded
+    loops = "; those of loops are left aside" * bool((coded.source == coded.target).any())
+    return [("weights", f"{what}, on a {weights.scale.name} scale; they {said}{loops}")]
+
+
+def _of_types(fit: Fit) -> list[tuple[str, str]]:
+    if (types := fit.network._types) is None or not keeps_types(fit.model):
+        return []
+    groups = pl.DataFrame({"type": types, "group": fit._solution.levels[0]})
+    by_type = groups.group_by("type").agg(pl.col("group").unique().sort()).sort("type").rows()
+    each = (f"{kind}: {listing(map(str, numbers))}" for kind, numbers in by_type[:_MOST_SIZES])
+    return [(f"groups by {types.name}", "; ".join(map(printable, each)))]
 
 
 def _of_moving(fit: Fit) -> list[tuple[str, str]]:

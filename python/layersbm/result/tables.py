@@ -36,12 +36,12 @@ class Tables:
 
     @cached_property
     def groups(self) -> pl.DataFrame:
-        nodes, degrees = self._network.nodes, []
+        nodes, degrees = self._network._node_table, []
         group: Integers = self._solution.levels[0]
         if self._solution.ends is not None:
             node, group, degree = mixtures(self._coded, self._solution)
-            nodes, degrees = nodes.gather(node), [pl.Series("degree", degree)]
-        return pl.DataFrame([nodes, _numbers("group", group), *self.levels_above(group), *degrees])
+            nodes, degrees = nodes[node], [pl.Series("degree", degree)]
+        return pl.DataFrame([*nodes, _numbers("group", group), *self.levels_above(group), *degrees])
 
     def levels_above(self, group: Integers) -> list[pl.Series]:
         columns = []
@@ -95,9 +95,12 @@ class Tables:
         keys, edges = tally(block, count)
         columns = map(_numbers, ("bin", "source_group", "target_group"), keys)
         table = pl.DataFrame([*columns, pl.Series("edges", edges)])
+        names = ["bin", "source_group", "target_group"]
+        if self._coded.weight is not None:
+            typical = self.weights.group_by(names).agg(pl.col("weight").median())
+            table = table.join(typical, names, "left", maintain_order="left")
         if not isinstance(counting := self.counting, OncePerPair):
             return table
-        names = ["bin", "source_group", "target_group"]
         ends = self._solution.ends
         drawn = counting.rows if ends is None else np.searchsorted(ends.row, counting.rows)
         pairs = pl.DataFrame(list(map(_numbers, names, (x[drawn] for x in block))))
@@ -105,6 +108,18 @@ class Tables:
             pairs.group_by(names).len("counted"), names, "left", maintain_order="left"
         )
         return table.with_columns(pl.col("counted").fill_null(0).cast(pl.Int64))
+
+    @property
+    def weights(self) -> pl.DataFrame:
+        """`bin`, `source_group`, `target_group` and `weight`, for each edge that is no loop."""
+        coded, ends = self._coded, self._solution.ends
+        assert coded.weight is not None
+        rows = slice(None) if ends is None else ends.row
+        source, target, in_bin, count = self.labelled_edges()
+        block = [in_bin, *ordered(source, target, coded.directed)]
+        columns = map(_numbers, ("bin", "source_group", "target_group"), block)
+        is_weighed = (coded.source != coded.target)[rows] & (True if count is None else count > 0)
+        return pl.DataFrame([*columns, pl.Series("weight", coded.weight[rows])]).filter(is_weighed)
 
     @cached_property
     def bins(self) -> pl.DataFrame:
@@ -183,7 +198,7 @@ class Tables:
         columns = [_numbers("bin", in_bin), _numbers("group", group), pl.Series("degree", degree)]
         # A moving group may be nobody's usual one, and so be missing from `groups`.
         columns += self.levels_above(group) if self._model.moving else []
-        return pl.DataFrame([self._network.nodes.gather(node), *columns])
+        return pl.DataFrame([*self._network._node_table[node], *columns])
 
     @cached_property
     def stretches(self) -> pl.DataFrame:
@@ -191,7 +206,7 @@ class Tables:
         paths = self._solution.paths
         assert paths is not None
         in_bin = _numbers("bin", self._solution.bins[0][paths.since])
-        columns = [self._network.nodes.gather(paths.node), in_bin, _numbers("group", paths.group)]
+        columns = [*self._network._node_table[paths.node], in_bin, _numbers("group", paths.group)]
         return pl.DataFrame(columns + self.levels_above(paths.group))
 
     @cached_property
@@ -203,7 +218,7 @@ class Tables:
         axes, since = self._coded.axes, paths.since[move]
         return pl.DataFrame(
             [
-                self._network.nodes.gather(paths.node[move]),
+                *self._network._node_table[paths.node[move]],
                 _numbers("bin", self._solution.bins[0][since] if axes else none),
                 axes[0].values.gather(since).alias("when") if axes else _numbers("when", none),
                 _numbers("from_group", paths.group[move - 1]),

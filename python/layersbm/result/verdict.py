@@ -31,7 +31,8 @@ def verdict(ranking: Ranking) -> list[str]:
     caveats = notes(ranking.best)
     if not ranking._finished or any(entry.at_limit for entry in entries):
         return [_no_verdict(ranking), f"Best so far: {_described(entries[0])}.", *caveats]
-    sentences = [_on_layers(entries), _on_moving(ranking), f"Best: {_described(entries[0])}."]
+    sentences = [_on_layers(entries), _on_weights(ranking), _on_moving(ranking)]
+    sentences += [f"Best: {_described(entries[0])}."]
     sentences += [_on_merging(entries), _on_overlap(entries), _on_scatter(entries), *caveats]
     return [sentence for sentence in sentences if sentence]
 
@@ -115,6 +116,17 @@ def _on_merging(entries: Sequence[Entry]) -> str:
         yes="Merging some layers beats keeping them all apart",
         no="The layers are best kept apart",
     )
+
+
+def _on_weights(ranking: Ranking) -> str:
+    nats, best = ranking._weights_gain, ranking.best
+    if nats is None or best._outcome.weights_gain is None or best.network._coded.weight is None:
+        return ""
+    if nats >= NEGLIGIBLE:
+        return f"The weights carry information about the groups ({odds(nats)})."
+    if nats > 0 and best.n_groups > 1:
+        return f"The data do not say whether the weights matter ({odds(nats)})."
+    return "The weights carry no information about the groups: the nodes' own strengths and chance explain them."
 
 
 def _on_moving(ranking: Ranking) -> str:

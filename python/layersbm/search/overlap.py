@@ -29,7 +29,8 @@ def search_overlap(search: Search, start: Solution | None) -> Solution:
     best = plain
     if start is not None and start.ends is not None and search.allows(start):
         best = min(standardised(problem.coded, start), plain, key=problem.length)
-    best = _alternate(search, best)
+    # The search for the ends does not see the weights, and may lose by them.
+    best = min(_alternate(search, best), best, key=problem.length)
     # Plain groups may have no use for the bins between which nodes move.
     finer = initial_bins(search, _FINER_BINS)
     if start is None and not search.control.stopped and _n_bins(finer) > _n_bins(plain.bins):

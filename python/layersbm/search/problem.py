@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,18 +12,21 @@ from layersbm import _core
 from layersbm.data.arrays import count_of
 from layersbm.data.coded import Coded, Codes
 from layersbm.data.counting import Counting
-from layersbm.data.grid import bin_of_layer
+from layersbm.data.grid import bin_of_layer, same
 from layersbm.data.paths import Paths
-from layersbm.data.solution import Solution
-from layersbm.model import Model, may_share_degrees
+from layersbm.data.solution import Solution, groups_of_rows, standardised
+from layersbm.data.weights import Weighing
+from layersbm.model import Model, keeps_types, may_share_degrees
 from layersbm.search.bins.priors import bins_term
 
 Terms = dict[str, float]
-TERMS = (*dict.fromkeys(_core.TERMS), "bins")
+Weighings = tuple[Weighing, Weighing]
+TERMS = (*(name for name in dict.fromkeys(_core.TERMS) if name != "weights"), "bins")
+"""Those that every fit has."""
 
 
 def build_graph(coded: Coded) -> _core.Graph:
-    return _core.Graph(
+    graph = _core.Graph(
         coded.n_nodes,
         coded.n_layers,
         coded.source,
@@ -32,6 +35,7 @@ def build_graph(coded: Coded) -> _core.Graph:
         coded.count,
         coded.directed,
     )
+    return graph if coded.types is None else graph.with_rules(coded.types, None)
 
 
 class Visits:
@@ -41,6 +45,13 @@ class Visits:
         of_layer = bin_of_layer(problem.coded, (bins,))
         self.bins, self.core = bins, _core.Visits(problem.graph, problem.objectives[0], of_layer)
         self.node, self.bin = self.core.places()
+
+    def under(self, problem: Problem, solution: Solution) -> _core.Visits:
+        """`core`, with the weights as this solution fits them."""
+        if problem.counting.weights is None:
+            return self.core
+        form = problem.form_for(self.solution(self.levels(solution)))
+        return _core.Visits(problem.graph, form, bin_of_layer(problem.coded, (self.bins,)))
 
     def levels(self, solution: Solution) -> list[Codes]:
         """A solution under any bins, as the core takes it: without groups that nobody visits."""
@@ -65,6 +76,9 @@ class Problem:
     graph: _core.Graph
     counting: Counting
     model: Model
+    blind: bool = False
+    """Whether the weights are taken to have nothing to do with the groups."""
+    _last_weighing: list[tuple[Solution, Weighings]] = field(default_factory=list, init=False)
     _last_visits: list[Visits] = field(default_factory=list, init=False)
 
     @classmethod
@@ -88,7 +102,35 @@ class Problem:
         model = self.model
         scopes = [False, True] if may_share_degrees(model) else [model.layers == "independent"]
         switches = {"degree_corrected": model.degree_corrected, "nested": model.nested}
-        return [_core.Objective(independent=x, **switches, priors=model.priors) for x in scopes]
+        type_pairs = len(self.counting.type_pairs[0]) if keeps_types(model) else 0
+        return [
+            _core.Objective(independent=x, **switches, priors=model.priors, type_pairs=type_pairs)
+            for x in scopes
+        ]
+
+    def conformed(self, solution: Solution) -> Solution:
+        """The nearest solution that keeps types apart, and pinned nodes together."""
+        if solution.ends is not None or solution.paths is not None:
+            return solution
+        levels = _core.conformed(self.graph, self.objectives[0], list(solution.levels))
+        return standardised(self.coded, replace(solution, levels=tuple(levels)))
+
+    def weighings(self, solution: Solution) -> Weighings:
+        """The weights term apart from the groups, and by them. There must be weights."""
+        weights, coded = self.counting.weights, self.coded
+        assert weights is not None
+        kept = [each for each in self._last_weighing if _is_same_labelling(each[0], solution)]
+        if not kept:
+            in_bin = bin_of_layer(coded, solution.bins)[weights.places[2]]
+            kept = [
+                (solution, weights.weigh(groups_of_rows(coded, solution, weights.rows), in_bin))
+            ]
+        self._last_weighing[:] = kept
+        return kept[0][1]
+
+    def weighing(self, solution: Solution) -> Weighing:
+        """The shorter of those."""
+        return min(self.weighings(solution)[: 2 - self.blind], key=lambda each: each.nats)
 
     def form_cost(self, n_bins: int) -> float:
         """The nats that say which form holds. With one bin they are all the same."""
@@ -105,6 +147,11 @@ class Problem:
         else:
             terms, form = _core.score_overlap(self.graph, form, of_layer, self.labelling(solution))
         terms["degrees"] += self.form_cost(count_of(of_layer))
+        del terms["weights"]
+        if (weights := self.counting.weights) is not None:
+            weighing = self.weighing(solution)
+            terms["weights"] = weighing.nats
+            form = form if solution.ends is not None else weighing.held_in(form, weights)
         return terms | {"bins": bins_term(self.coded.axes, solution.bins)}, form
 
     def weighed(self, solution: Solution) -> tuple[Terms, _core.Objective]:
@@ -119,11 +166,11 @@ class Problem:
     def form_for(self, solution: Solution) -> _core.Objective:
         """The shortest form, with its concentration left to be found."""
         first, *others = self.objectives
-        return self.weighed(solution)[1].unset() if others else first
+        return self.weighed(solution)[1].unset() if others or self.counting.weights else first
 
     def held_for(self, solution: Solution, form: _core.Objective | None = None) -> _core.Objective:
         """A form, by default the shortest, with the concentration that suits the solution."""
-        if self.model.priors != "smooth":
+        if self.model.priors != "smooth" and self.counting.weights is None:
             return self.objectives[0]
         return (self.weighed(solution) if form is None else self.under(form, solution))[1]
 
@@ -137,3 +184,8 @@ class Problem:
 
     def length(self, solution: Solution) -> float:
         return math.fsum(self.terms(solution).values())
+
+
+def _is_same_labelling(a: Solution, b: Solution) -> bool:
+    alike = a.ends is b.ends and a.paths is b.paths and same(a.bins, b.bins)
+    return alike and np.array_equal(a.levels[0], b.levels[0])

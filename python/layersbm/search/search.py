@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,6 +17,10 @@ from layersbm.search.problem import Problem
 
 _PLAINLY = 0.05  # nats for each edge
 _ADAPTING = 0.3  # the effort with which groups adapt to the other form of a model
+# The effort of a first look under a guess at the noise: with few weights, and with many.
+_LOOKS, _MANY_WEIGHTS = (0.3, 0.05), 50_000
+_FEW_BINS = 8  # among more, the blocks of single bins are too small to show groups at first
+_MOST_TURNS, _LEAST_GAIN = 4, 0.02  # nats for each weight
 
 
 @dataclass(eq=False)
@@ -58,6 +63,8 @@ class Search:
             return self._at_once(bins, start)
         seed = derive_seed(self.options.seed, "stream", stream) if stream else self.options.seed
         problem = self.problem
+        if problem.counting.weights is not None:
+            return self._with_weights(bins, start, effort, seed, doubts_start)
         form = (
             self._first_form(bins) if start is None else problem.form_for(replace(start, bins=bins))
         )
@@ -68,6 +75,36 @@ class Search:
         ):
             found = self._under(best, bins, found, self.asked(effort * _ADAPTING, seed))
         return found
+
+    def _with_weights(
+        self, bins: Binning, start: Solution | None, effort: float, seed: int, doubts_start: bool
+    ) -> Solution:
+        """The core holds the strengths and the noise, so those and the groups are fitted in turns."""
+        problem, weights = self.problem, self.problem.counting.weights
+        assert weights is not None
+        is_small = len(weights.rows) < _MANY_WEIGHTS
+        found = [] if start is None else [replace(start, bins=bins)]
+        if start is None or doubts_start:
+            form, n_bins = self._first_form(bins), count_of(bin_of_layer(problem.coded, bins))
+            if not problem.blind:
+                form = weights.first_guess(1 < n_bins <= _FEW_BINS).held_in(form, weights)
+            look = effort * (_LOOKS[0] if is_small else _LOOKS[1])
+            found.append(self._under(form, bins, None, self.asked(look, seed)))
+        best = found[0] if len(found) == 1 else min(found, key=problem.length)
+        for turn in range(_MOST_TURNS):
+            if self.control.stopped:
+                return best if self._has_groups_asked(best) else self._at_once(bins, None)
+            asked = self.asked(effort * (_ADAPTING if turn else 1), derive_seed(seed, turn))
+            length, form = problem.length(best), problem.form_for(best)
+            better = self._under(form, bins, best, asked)
+            gain = length - problem.length(better) if self._has_groups_asked(best) else math.inf
+            best = better if gain > 0 else best
+            if gain < _LEAST_GAIN * len(weights.rows):
+                break
+        return best
+
+    def _has_groups_asked(self, solution: Solution) -> bool:
+        return self.options.n_groups[0] <= n_groups_of(solution) <= self.options.n_groups[1]
 
     def _first_form(self, bins: Binning) -> _core.Objective:
         """Groups show sooner under shared degrees, so those by bin must be plainly shorter."""
@@ -93,16 +130,17 @@ class Search:
 
     def allows(self, solution: Solution) -> bool:
         """Whether it has as many groups, and as few bins on the searched axes, as were asked."""
-        (least, most), pairs = self.options.n_groups, zip(self.plan, solution.bins, strict=True)
+        pairs = zip(self.plan, solution.bins, strict=True)
         n_bins = max((count_of(bins) for given, bins in pairs if given is None), default=1)
-        return least <= n_groups_of(solution) <= most and n_bins <= self.options.max_bins
+        return self._has_groups_asked(solution) and n_bins <= self.options.max_bins
 
     def _at_once(self, bins: tuple[Codes, ...], start: Solution | None) -> Solution:
         """Valid groups, without the passes over the edges that the core would make first."""
         least, most = self.options.n_groups
         if start is not None and least <= count_of(start.levels[0]) <= most:
             return Solution(start.levels, bins)
-        return Solution((np.arange(self.problem.coded.n_nodes, dtype=np.uint32) % least,), bins)
+        groups = np.arange(self.problem.coded.n_nodes, dtype=np.uint32) % least
+        return self.problem.conformed(Solution((groups,), bins))
 
     def offer(self, solution: Solution) -> None:
         """Tell the watcher of the best solution so far, for a checkpoint."""

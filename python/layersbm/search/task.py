@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Protocol, TypeAlias, TypeVar
 
 from layersbm.data.arrays import count_of
+from layersbm.data.coded import Codes
 from layersbm.data.grid import Plan
 from layersbm.data.solution import (
     Solution,
@@ -23,6 +24,7 @@ from layersbm.search.options import Options, derive_seed
 from layersbm.search.problem import Problem
 
 R_co = TypeVar("R_co", covariant=True)
+LOOSE = (1 << 32) - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,12 @@ class Task:
     """Which row of a ranking it works for."""
     round: int = 0
     """How often the ranking has searched on."""
+    pins: Codes | None = None
+    """For each node, the number of the set that it must stay with, or `LOOSE`."""
+    blind: bool = False
+    """As for `Problem`."""
+    trusts_start: bool = False
+    """Whether the start is known to be good, so that no fresh one is tried beside it."""
 
     def starting_from(self, earlier: Solution | None) -> Task:
         """This task begun from a solution of any model, keeping what the plan leaves open."""
@@ -67,6 +75,7 @@ class Task:
             arrays += [] if start.ends is None else vars(start.ends).values()
             if start.paths is not None:
                 arrays += [start.paths.node, start.paths.since, start.paths.group]
+        arrays += [None] * self.blind + ([] if self.pins is None else [None, None, self.pins])
         lengths = [None if array is None else len(array) for array in arrays]
         digest = hashlib.sha256(
             repr(
@@ -88,6 +97,10 @@ class Outcome:
     """Whether each node's degree is told anew in each bin."""
     still_gaining: bool = False
     """Whether the search ended on its budget, while it still gained much."""
+    weights_gain: float | None = None
+    """The nats by which the weights are shorter when told by these groups; None without weights."""
+    is_thorough: bool = False
+    """Whether a whole search found it, at the usual effort or more, and with no limit on the groups."""
 
     @property
     def length(self) -> float:
@@ -112,5 +125,10 @@ def weigh(problem: Problem, solution: Solution, complete: bool = True) -> Outcom
     model = problem.model
     shape = with_paths if model.moving else with_overlap if model.overlapping else one_group_each
     solution = standardised(counting.records, counting.agreeing(shape(counting.records, solution)))
-    terms, form = problem.weighed(counting.narrow(solution))
-    return Outcome(solution, terms, complete, form.independent or model.moving)
+    counted = counting.narrow(solution)
+    terms, form = problem.weighed(counted)
+    outcome = Outcome(solution, terms, complete, form.independent or model.moving)
+    if counting.weights is None:
+        return outcome
+    apart, by_group = problem.weighings(counted)
+    return replace(outcome, weights_gain=apart.nats - by_group.nats)

@@ -11,7 +11,8 @@ from typing import Any
 
 from layersbm import _core
 from layersbm.data.counting import Counting
-from layersbm.model import in_words
+from layersbm.data.solution import one_group_each
+from layersbm.model import in_words, keeps_types
 from layersbm.search.bins.alternation import search_plain
 from layersbm.search.bins.placement import placed
 from layersbm.search.moving.driver import search_moving
@@ -91,14 +92,22 @@ def perform(
             seconds = min(seconds, allowance.deadline - time.time())
         seconds = max(seconds - prepared.wind_down, seconds / 2, 0)
     control = _core.Control(allowance.threads, seconds)
-    problem = Problem(prepared.graph, counting, task.model)
-    search = Search(
-        problem, counting.narrow_plan(task.plan), task.options, control, task.round == 0
-    )
+    graph = prepared.graph
+    if task.pins is not None:
+        graph = graph.with_rules(counting.coded.types, task.pins)
+    problem = Problem(graph, counting, task.model, task.blind)
+    doubts_start = task.round == 0 and not task.trusts_start
+    search = Search(problem, counting.narrow_plan(task.plan), task.options, control, doubts_start)
     running.add(search, task)
     try:
         driver = search_overlap if task.model.overlapping else search_plain
         driver, start = search_moving if task.model.moving else driver, task.start
+        if start and (task.pins is not None or counting.coded.types is not None):
+            start = (
+                problem.conformed(one_group_each(counting.records, start))
+                if keeps_types(task.model)
+                else start
+            )
         found = driver(search, start and counting.narrow(start))
         complete, found = not control.stopped, counting.widen(found, task.plan)
         solution = placed(problem, found, task.plan, control) if complete else found

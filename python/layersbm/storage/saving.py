@@ -48,13 +48,16 @@ class Writer:
 
     def __init__(self, network: Network) -> None:
         needs_polars()
+        columns = dataclasses.asdict(network._columns)
+        if columns["weight"] is None:
+            del columns["weight"]
         self._about = {
             "directed": network.directed,
-            "columns": dataclasses.asdict(network._columns),
+            "columns": columns,
         }
         self._tables = {
             "edges.parquet": parquet(_storable(network.edges)),
-            "nodes.parquet": parquet(network.nodes.to_frame("node")),
+            "nodes.parquet": parquet(network._listing),
         }
 
     def write(
@@ -71,7 +74,7 @@ class Writer:
             manifest["fits"] = [_add_fit(members, "fits/0", result)]
         else:
             manifest |= {"kind": "ranking", "finished": result._finished}
-            manifest |= {"moving_gain": result._moving_gain} if result._moving_gain else {}
+            manifest |= _set(moving_gain=result._moving_gain, weights_gain=result._weights_gain)
             manifest["fits"] = [
                 _add_fit(members, f"fits/{number}", entry.fit)
                 | {"merged": entry.merged, "unsettled": entry.unsettled}
@@ -112,7 +115,13 @@ def _add_fit(members: dict[str, bytes], folder: str, fit: Fit) -> dict[str, Any]
     }
     if may_share_degrees(fit.model):
         about["degrees_by_bin"] = fit._outcome.degrees_by_bin
-    return about | ({"still_gaining": True} if fit._outcome.still_gaining else {})
+    outcome = fit._outcome
+    about |= _set(still_gaining=outcome.still_gaining, thorough=outcome.is_thorough)
+    return about | ({} if outcome.weights_gain is None else {"weights_gain": outcome.weights_gain})
+
+
+def _set(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value}
 
 
 def _axis_table(axis: Axis, bins: Codes) -> pl.DataFrame:
@@ -135,7 +144,7 @@ class Reader:
                 names["time"] = tuple(names["time"])
             self._parts = (
                 archive.table("edges.parquet"),
-                archive.table("nodes.parquet")["node"],
+                archive.table("nodes.parquet"),
                 Columns(**names),
                 bool(about["directed"]),
             )
@@ -146,7 +155,7 @@ class Reader:
         given = _storable(network.edges)
         return (
             (columns, directed, edges.schema) == (network._columns, network.directed, given.schema)
-            and nodes.equals(network.nodes)
+            and nodes.equals(network._listing)
             and edges.equals(given)
         )
 
@@ -162,7 +171,8 @@ class Reader:
                 Entry(fit, about["merged"], about["unsettled"])
                 for fit, about in zip(fits, manifest["fits"], strict=True)
             ]
-            return Ranking(entries, manifest["finished"], float(manifest.get("moving_gain", 0)))
+            gains = (float(manifest.get(name, 0)) for name in ("moving_gain", "weights_gain"))
+            return Ranking(entries, manifest["finished"], *gains)
 
     def searches(self, network: Network) -> dict[str, Outcome]:
         with self._checked():
@@ -186,6 +196,8 @@ class Reader:
             about["complete"],
             by_bin,
             "still_gaining" in about,
+            float(about["weights_gain"]) if "weights_gain" in about else None,
+            "thorough" in about,
         )
         return Fit(network, model, outcome, about["seed"], about["at_max_bins"])
 

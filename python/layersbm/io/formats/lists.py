@@ -154,6 +154,10 @@ def read_konect(file: File, settings: Settings) -> Given:
         given.table = given.table.with_columns(
             (side + pl.col(end).cast(pl.String)).alias(end) for end, side in sides.items()
         )
+        given.types = pl.concat(
+            given.table.select(node=pl.col(end).unique(), type=pl.lit(side.strip()))
+            for end, side in sides.items()
+        )
         given.notes.append("Each side numbers its nodes from 1, so they are named left and right.")
     return given
 

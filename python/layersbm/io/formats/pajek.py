@@ -32,7 +32,7 @@ def read_pajek(file: File, settings: Settings) -> Given:
     lines = lines_of(file.data).filter(~pl.col("text").str.contains(r"^\s*[#%]"))
     lines = with_cells(lines, WHITESPACE)
     relations: dict[str, str] = {}
-    parts, size = [], None
+    parts, size, first_mode = [], None, 0
     vertices, previous = lines.clear(), ""
     for heading, body in sections(lines, r"^\s*\*"):
         words = heading["cells"][0].drop_nulls().to_list() if heading.height else ["*links"]
@@ -43,11 +43,11 @@ def read_pajek(file: File, settings: Settings) -> Given:
         if kind in ("vertices", "nodes"):
             if size is not None:
                 refuse_any(heading, "begins a second network. Save each in a file of its own")
-            vertices, size = body, _size(words)
+            vertices, size, first_mode = body, _size(words), _size(words[1:])
             continue
         if kind not in _COLUMNS and kind not in _DIRECTED:
             refuse_any(heading, "begins a section that this model has no place for")
-        part = _edges(kind, body, size or 0)
+        part = _edges(kind, body, size or 0, first_mode)
         if relation := re.fullmatch(r": ?([0-9]+) ?(.*)", " ".join(words[1:])):
             relations[relation[1]] = relation[2] or relations.get(relation[1], relation[1])
             own = pl.col("layer") if "layer" in part.columns else pl.lit(None, pl.String)
@@ -60,7 +60,7 @@ def read_pajek(file: File, settings: Settings) -> Given:
     if lines["text"].str.contains(r"\s\[[0-9][-0-9,* ]*\]\s*$").any():
         given.doubts.append("Pajek's time intervals, such as [1-5], are not read.")
     if size is not None:
-        _name_nodes(given, vertices, size)
+        _name_nodes(given, vertices, size, first_mode)
     return weighted(given)
 
 
@@ -70,10 +70,10 @@ def _size(words: list[str]) -> int:
     return size
 
 
-def _edges(kind: str, body: pl.DataFrame, size: int) -> pl.DataFrame:
+def _edges(kind: str, body: pl.DataFrame, size: int, first_mode: int) -> pl.DataFrame:
     cells = pl.col("cells")
     if kind == "matrix":
-        return _matrix(body, size)
+        return _matrix(body, size, first_mode)
     # A line may begin with the number of its relation, as in "2: 1 5".
     layer = pl.col("text").str.extract(r"^\s*([0-9]+):\s")
     body = body.with_columns(layer=layer, cells=cells.list.slice(layer.is_not_null().cast(pl.Int8)))
@@ -93,17 +93,19 @@ def _edges(kind: str, body: pl.DataFrame, size: int) -> pl.DataFrame:
     return table.with_columns(weight=weight.then("weight"), layer=body["layer"], _line=body["line"])
 
 
-def _matrix(body: pl.DataFrame, size: int) -> pl.DataFrame:
+def _matrix(body: pl.DataFrame, size: int, first_mode: int) -> pl.DataFrame:
     entries = body.select(weight="cells", _line="line").explode("weight")
-    if entries.height != size * size or not size:
+    # With two modes, the rows are the first and the columns the second.
+    skipped = first_mode if entries.height == first_mode * (size - first_mode) else 0
+    if not (skipped or entries.height == size * size) or not size:
         raise InputError(f"Its *Matrix has {entries.height:,} entries for {size:,} vertices.")
-    place = pl.int_range(pl.len())
-    ends = [(place // size + 1).alias("source"), (place % size + 1).alias("target")]
+    place, width = pl.int_range(pl.len()), size - skipped
+    ends = [(place // width + 1).alias("source"), (place % width + skipped + 1).alias("target")]
     entries = entries.select(*(end.cast(pl.String) for end in ends), "weight", "_line")
     return entries.filter(pl.col("weight").cast(pl.Float64, strict=False).ne_missing(0))
 
 
-def _name_nodes(given: Given, vertices: pl.DataFrame, size: int) -> None:
+def _name_nodes(given: Given, vertices: pl.DataFrame, size: int, first_mode: int) -> None:
     listed = as_table(vertices.with_columns(pl.col("cells").list.head(2)), ["id", "name"])
     ids = listed["id"].cast(pl.Int64, strict=False)
     refuse_any(
@@ -131,4 +133,6 @@ def _name_nodes(given: Given, vertices: pl.DataFrame, size: int) -> None:
         given.doubts.append("Some vertices share a label, so all are called by their numbers.")
         names = ids
     given.nodes = names
+    if 0 < first_mode < size:
+        given.types = pl.DataFrame({"node": names, "type": (ids > first_mode) + 1})
     given.table = given.table.with_columns(end.replace_strict(ids, names) for end in ends)

@@ -56,7 +56,11 @@ class PathSearch:
         levels = visits.levels(start)
         if count_of(levels[0]) < self.search.options.n_groups[0]:
             return self.afresh(bins)
-        return self.weigh(visits.solution(visits.core.search(self.search.control, levels, asked)))
+        core = visits.under(self.search.problem, start)
+        found = self.weigh(visits.solution(core.search(self.search.control, levels, asked)))
+        if core is visits.core or count_of(levels[0]) > self.search.options.n_groups[1]:
+            return found
+        return shorter(found, self.weigh(visits.solution(levels)))
 
     def afresh(self, bins: Codes) -> Found:
         """From groups that stay the same throughout."""
@@ -107,6 +111,8 @@ class PathSearch:
         form = _core.Objective(
             independent=False, degree_corrected=True, nested=False, priors="smooth"
         )
+        if graph is problem.graph and (weights := problem.counting.weights) and not problem.blind:
+            form = weights.first_guess(by_bin=False).held_in(form, weights)
         _, most, effort, seed, _ = self._asked(_WINDOW_EFFORT)
         most = max(min(most, math.isqrt(_MOST_TABLE_CELLS // count_of(bins))), least)
         asked = least, most, min(effort, _WINDOW_EFFORT), seed, False

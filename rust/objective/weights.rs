@@ -1,0 +1,106 @@
+//! The part of the weights term that the groups and bins change.
+//!
+//! The residuals of a block are its mean μ plus noise of variance σ², and μ has a variance of σ²/κ.
+//! With μ integrated out, a block of m residuals that sum to S costs
+//!
+//! ```text
+//! ½ ln(1 + m/κ) − S² / (2σ² (m + κ))
+//! ```
+//!
+//! A search holds σ and κ. Python integrates σ out and chooses κ, from the two parts of this.
+
+use super::{FREE, Objective, Term};
+use crate::math::ln;
+use std::ops::{Add, Neg};
+
+/// κ is one of 2⁻⁴, 2⁻³, … 2¹¹: as many sixteenths as 2 to the power of a `shrinkage` below this.
+pub const SHRINKAGES: u8 = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Noise {
+    /// 1 / (2σ²).
+    pub half_precision: f64,
+    pub shrinkage: u8,
+    /// What tells the blocks of weights apart.
+    pub by_group: bool,
+    pub by_bin: bool,
+}
+
+impl Noise {
+    /// The block of an edge between two groups, within its bin.
+    pub fn block(self, [r, s]: [u32; 2], directed: bool) -> [u32; 2] {
+        match self.by_group {
+            true if directed => [r, s],
+            true => [r.min(s), r.max(s)],
+            false => [0, 0],
+        }
+    }
+}
+
+/// Some residuals, or a change in them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Residuals {
+    pub count: i32,
+    pub sum: f64,
+}
+
+impl Residuals {
+    pub fn one(residual: f64) -> Self {
+        Self { count: 1, sum: residual }
+    }
+
+    /// Rounding must not keep an emptied block alive.
+    #[inline(always)]
+    pub fn changed(self, by: Self) -> Self {
+        if self.count + by.count == 0 { Self::default() } else { self + by }
+    }
+
+    /// 1 / (m + κ).
+    #[inline(always)]
+    pub fn leverage(self, shrinkage: u8) -> f64 {
+        16.0 / self.sixteenths(shrinkage) as f64
+    }
+
+    /// ½ ln(1 + m/κ), and the squares S² / (m + κ) that the block's mean explains.
+    #[inline(always)]
+    pub fn parts(self, shrinkage: u8) -> [f64; 2] {
+        let spread = ln(self.sixteenths(shrinkage) as u64) - ln(1 << shrinkage);
+        [spread / 2.0, self.sum * self.sum * self.leverage(shrinkage)]
+    }
+
+    #[inline(always)]
+    fn sixteenths(self, shrinkage: u8) -> i64 {
+        16 * i64::from(self.count) + (1 << shrinkage)
+    }
+}
+
+impl Add for Residuals {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { count: self.count + other.count, sum: self.sum + other.sum }
+    }
+}
+
+impl Neg for Residuals {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { count: -self.count, sum: -self.sum }
+    }
+}
+
+pub struct Weights;
+
+impl Term for Weights {
+    const NAME: &str = "weights";
+
+    #[inline(always)]
+    fn weights(objective: &Objective, block: Residuals) -> f64 {
+        let Some(noise) = objective.noise else { return FREE };
+        let [spread, explained] = block.parts(noise.shrinkage);
+        spread - explained * noise.half_precision
+    }
+}
