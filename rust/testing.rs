@@ -47,7 +47,12 @@ pub fn multigraphs(most_nodes: u32, most_rows: usize) -> impl Strategy<Value = M
 /// Gives each edge but the loops a residual, and the objective some noise that tells groups apart.
 pub fn add_weights(graph: &mut Multigraph, objective: &mut Objective, rng: &mut Rng) {
     let weight = |&Edge { source, target, layer, .. }: &Edge| {
-        (source != target).then(|| Weight { source, target, layer, residual: 4.0 * rng.f64() - 2.0 })
+        (source != target).then(|| Weight {
+            source,
+            target,
+            layer,
+            residual: 4.0 * rng.f64() - 2.0,
+        })
     };
     graph.weights = graph.edges.iter().filter_map(weight).collect();
     let (half_precision, shrinkage) = (0.1 + rng.f64(), rng.u8(..SHRINKAGES));

@@ -27,7 +27,8 @@ impl HeldAxis {
         stratum_of_layer: Codes,
         control: Py<Control>,
     ) -> PyResult<Self> {
-        let (py, graph, objective) = (node_of_unit.py(), &*objective.applied_to(graph)?, objective.0);
+        let (py, graph, objective) =
+            (node_of_unit.py(), &*objective.applied_to(graph)?, objective.0);
         let levels = partitions(&levels, graph.n_nodes, objective.nested)?;
         let nodes = labels(&node_of_unit, graph.n_nodes)?;
         let is_sorted = nodes.iter().zip(&levels[0]).is_sorted_by(|a, b| a < b);

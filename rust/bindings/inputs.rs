@@ -124,7 +124,10 @@ impl Graph {
         let types = types.map(|types| labels(&types, self.0.n_nodes)).transpose()?;
         let pins = pins.map_or_else(Vec::new, |pins| values(&pins).into_owned());
         let is_sound = pins.iter().all(|&pin| pin == LOOSE || (pin as usize) < pins.len());
-        require(is_sound && [0, self.0.n_nodes].contains(&pins.len()), "one pin for each is needed")?;
+        require(
+            is_sound && [0, self.0.n_nodes].contains(&pins.len()),
+            "one pin for each is needed",
+        )?;
         let rules = Arc::new(Rules::new(types.unwrap_or_default(), pins));
         Ok(Self(Multigraph { rules, ..self.0.clone() }, Mutex::default()))
     }
@@ -162,7 +165,8 @@ impl Objective {
     ) -> PyResult<Self> {
         let named = Priors::ALL.iter().find(|named| named.0 == priors);
         let priors = named.ok_or_else(|| PyValueError::new_err("no such priors"))?.1;
-        let mut objective = objective::Objective::new(independent, degree_corrected, nested, priors);
+        let mut objective =
+            objective::Objective::new(independent, degree_corrected, nested, priors);
         objective.type_pairs = type_pairs;
         Ok(Self(objective, Arc::default()))
     }
@@ -174,17 +178,25 @@ impl Objective {
 
     fn with_weights(
         &self,
-        (variance, shrinkage, by_group, by_bin): (f64, u8, bool, bool),
+        noise: (f64, u8, bool, bool),
         places: [Codes; 3],
         residuals: PyReadonlyArray1<f64>,
     ) -> PyResult<Self> {
-        let ([source, target, layer], residuals) = (places.each_ref().map(values), residuals.as_slice()?);
+        let ([source, target, layer], residuals) =
+            (places.each_ref().map(values), residuals.as_slice()?);
+        let (variance, shrinkage, by_group, by_bin) = noise;
         require(variance > 0.0 && shrinkage < SHRINKAGES, "no such noise")?;
         let lengths = [source.len(), target.len(), layer.len()];
         require(lengths == [residuals.len(); 3], "the columns differ in length")?;
-        let weight = |(row, &residual): (usize, &f64)| Weight { source: source[row], target: target[row], layer: layer[row], residual };
+        let weight = |(row, &residual): (usize, &f64)| Weight {
+            source: source[row],
+            target: target[row],
+            layer: layer[row],
+            residual,
+        };
         let mut objective = self.0;
-        objective.noise = Some(Noise { half_precision: 0.5 / variance, shrinkage, by_group, by_bin });
+        objective.noise =
+            Some(Noise { half_precision: 0.5 / variance, shrinkage, by_group, by_bin });
         Ok(Self(objective, residuals.iter().enumerate().map(weight).collect()))
     }
 
@@ -203,7 +215,10 @@ pub fn by_name(
     let named = NAMES.iter().zip(terms.0);
     let total =
         |name| named.clone().filter(|term| term.0 == name).fold(0.0, |sum, term| sum + term.1);
-    Ok((NAMES.iter().map(|name| (name, total(name))).into_py_dict(py)?, Objective(objective, Arc::default())))
+    Ok((
+        NAMES.iter().map(|name| (name, total(name))).into_py_dict(py)?,
+        Objective(objective, Arc::default()),
+    ))
 }
 
 /// The options of a search, which Python passes as a tuple.

@@ -15,7 +15,8 @@ pub fn ridge<'py>(
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
     let (py, columns) = (y.py(), columns.iter().map(values).collect::<Vec<_>>());
     let columns: Vec<&[u32]> = columns.iter().map(|column| &column[..]).collect();
-    let (y, penalties, mut effects) = (y.as_slice()?, penalties.as_slice()?, start.to_vec()?);
+    let (y, penalties, mut effects) =
+        (y.as_slice()?, penalties.as_slice()?, start.as_slice()?.to_vec());
     let fits = |column: &&[u32]| column.len() == y.len() && n_labels(column) <= effects.len();
     require(columns.iter().all(fits) && penalties.len() == effects.len(), "the columns differ")?;
     py.detach(|| crate::math::ridge(&columns, y, penalties, &mut effects));
@@ -25,7 +26,8 @@ pub fn ridge<'py>(
 #[pyfunction]
 pub fn weigh_blocks(counts: Codes, sums: PyReadonlyArray1<f64>) -> PyResult<Vec<[f64; 2]>> {
     let (counts, sums) = (values(&counts), sums.as_slice()?);
-    let blocks = counts.iter().zip(sums).map(|(&count, &sum)| Residuals { count: count as i32, sum });
+    let blocks =
+        counts.iter().zip(sums).map(|(&count, &sum)| Residuals { count: count as i32, sum });
     let add = |[a, b]: [f64; 2], [c, d]: [f64; 2]| [a + c, b + d];
     let total = |shrinkage| blocks.clone().map(|block| block.parts(shrinkage)).fold([0.0; 2], add);
     Ok((0..SHRINKAGES).map(total).collect())

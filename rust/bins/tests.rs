@@ -7,7 +7,8 @@ use crate::math::random::Rng;
 use crate::objective::Objective;
 use crate::state::{Items, Partitions, State};
 use crate::testing::{
-    add_rules, add_weights, assert_close, cases, every_set_objective, multigraphs, random_labels, random_partitions,
+    add_rules, add_weights, assert_close, cases, every_set_objective, multigraphs, random_labels,
+    random_partitions,
 };
 use proptest::prelude::*;
 

@@ -27,7 +27,8 @@ impl WeightIncrements {
         for value in 0..n_values as u32 {
             for weight in by_value.get(value).iter().map(|&at| weights[at as usize]) {
                 let groups = [weight.source, weight.target].map(|unit| held.group(unit));
-                let block = (strata[weight.layer as usize], noise.block(groups, held.graph.directed));
+                let block =
+                    (strata[weight.layer as usize], noise.block(groups, held.graph.directed));
                 let next = numbers.len() as u32;
                 entries.push((*numbers.entry(block).or_insert(next), weight.residual));
             }

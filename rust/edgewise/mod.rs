@@ -89,7 +89,8 @@ impl EdgeCounts {
     /// As `add`, for the weight of an edge. Those that no bin changes are passed over.
     pub fn add_weight(&mut self, weight: Weight, bin: u64, count: i32) -> f64 {
         let Some(noise) = self.objective.noise.filter(|noise| noise.by_bin) else { return 0.0 };
-        let groups = [weight.source, weight.target].map(|node| self.tiers[0].parents[node as usize]);
+        let groups =
+            [weight.source, weight.target].map(|node| self.tiers[0].parents[node as usize]);
         let block = self.weights.entry((bin, noise.block(groups, self.directed))).or_default();
         let old = *block;
         *block = old.changed(Residuals { count, sum: f64::from(count) * weight.residual });

@@ -58,7 +58,11 @@ impl Rules {
     }
 
     /// The type of each of the `n` slots at the top of `partitions`; 0 for those that are free.
-    pub fn roots<'p>(&self, partitions: impl Iterator<Item = &'p [u32]> + Clone, n: usize) -> Vec<u32> {
+    pub fn roots<'p>(
+        &self,
+        partitions: impl Iterator<Item = &'p [u32]> + Clone,
+        n: usize,
+    ) -> Vec<u32> {
         let mut roots = vec![0; n];
         for (item, &of_type) in self.types.iter().enumerate() {
             roots[partitions.clone().fold(item, |at, labels| labels[at] as usize)] = of_type;
@@ -87,9 +91,11 @@ impl Rules {
         }
         let mut claims: Vec<_> = counts.into_iter().map(|(claim, n)| (-n, claim)).collect();
         claims.sort_unstable();
-        let (mut homes, mut is_taken) = (FxHashMap::default(), vec![false; n_labels(&partitions[0])]);
+        let (mut homes, mut is_taken) =
+            (FxHashMap::default(), vec![false; n_labels(&partitions[0])]);
         for &(_, (pin, group)) in &claims {
-            if !homes.contains_key(&pin) && !std::mem::replace(&mut is_taken[group as usize], true) {
+            if !homes.contains_key(&pin) && !std::mem::replace(&mut is_taken[group as usize], true)
+            {
                 homes.insert(pin, group);
             }
         }

@@ -66,7 +66,8 @@ impl WeightRows {
     pub fn by_sign(&self) -> Adjacency {
         let (n_items, channels) = (self.starts.len() - 1, self.channels);
         let edges = (0..n_items as u32).flat_map(|source| {
-            let is_listed = move |link: &&WeightLink| !channels.was_met(link.channel, source, link.other);
+            let is_listed =
+                move |link: &&WeightLink| !channels.was_met(link.channel, source, link.other);
             self.row(source).iter().filter(is_listed).map(move |link| {
                 let layer = 2 * channels.bin(link.channel) + u32::from(link.residuals.sum > 0.0);
                 Edge { source, target: link.other, layer, count: 1 }

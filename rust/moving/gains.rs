@@ -75,7 +75,8 @@ impl Gains {
             self.of_visit(state, visit as u32, counts.visits.bin[visit], &mut room.terms, row);
             if let (Some(table), Some(sums)) = (&self.weights, &state.weights) {
                 let (labels, own) = (state.labels(), state.labels()[visit]);
-                let grouped = |link: &WeightLink| WeightLink { other: labels[link.other as usize], ..*link };
+                let grouped =
+                    |link: &WeightLink| WeightLink { other: labels[link.other as usize], ..*link };
                 let links = sums.rows.row(visit as u32).iter().map(grouped);
                 table.add(links.clone(), own, &mut room.weights, row);
                 row[own as usize] -= WeightTable::own_share(state, links, own);

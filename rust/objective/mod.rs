@@ -94,6 +94,8 @@ objective! {
     fn presence(sets: &membership::Sets, n_bins: u64);
     /// The residuals of the weights in one block.
     fn weights(block: Residuals);
+    /// The squares of all those residuals.
+    fn squares(sum: f64);
     /// So many nodes have each type.
     fn types(sizes: &[u32]);
     /// With moving groups, in place of `grouping` and `group`: so many (node, bin) have a group.
@@ -145,12 +147,27 @@ impl Objective {
         nested: bool,
         priors: Priors,
     ) -> Self {
-        Self { independent, degree_corrected, nested, priors, setting: None, noise: None, type_pairs: 0 }
+        Self {
+            independent,
+            degree_corrected,
+            nested,
+            priors,
+            setting: None,
+            noise: None,
+            type_pairs: 0,
+        }
     }
 
     /// Flat, with degrees over all bins together: the model under which groups show soonest.
     pub fn pooled(self) -> Self {
-        Self { independent: false, degree_corrected: true, nested: false, setting: None, noise: None, ..self }
+        Self {
+            independent: false,
+            degree_corrected: true,
+            nested: false,
+            setting: None,
+            noise: None,
+            ..self
+        }
     }
 
     /// A stand-in whose costs are smooth in the counts, for ranking proposals.

@@ -97,6 +97,11 @@ pub struct Weights;
 impl Term for Weights {
     const NAME: &str = "weights";
 
+    /// No move changes this, but the search takes shares of a length, which must be above zero.
+    fn squares(objective: &Objective, sum: f64) -> f64 {
+        objective.noise.map_or(FREE, |noise| sum * noise.half_precision)
+    }
+
     #[inline(always)]
     fn weights(objective: &Objective, block: Residuals) -> f64 {
         let Some(noise) = objective.noise else { return FREE };

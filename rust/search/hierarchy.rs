@@ -30,7 +30,8 @@ impl Optimiser<'_> {
         if above.state.length() < before - NEGLIGIBLE {
             hierarchy = above.state.partitions();
         }
-        hierarchy.truncate(hierarchy.iter().take_while(|parents| n_labels(parents) > n_roots).count());
+        hierarchy
+            .truncate(hierarchy.iter().take_while(|parents| n_labels(parents) > n_roots).count());
         self.state.set_hierarchy(&hierarchy, 0);
         self.add_work(above.work() + 4 * groups.adjacency.n_links() as u64);
     }

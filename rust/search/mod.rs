@@ -86,7 +86,8 @@ pub fn search<'a>(
         let is_confirmed = replicas.len() > 1
             && best.state.n_groups() > fewest
             && replicas.iter().all(|r| r.confirms(length));
-        let is_clear = best.state.n_groups() > fewest && replicas.iter().all(|r| r.rests_at(length));
+        let is_clear =
+            best.state.n_groups() > fewest && replicas.iter().all(|r| r.rests_at(length));
         let outlook = match is_clear || is_confirmed && replicas.iter().all(Replica::is_idle) {
             true => Outlook::Agreed,
             false if replicas.iter().all(Replica::is_growing) => Outlook::Growing,

@@ -142,7 +142,8 @@ impl Proposer {
         for &to in &self.shortlist {
             let change = state.change(&mut self.moving, to);
             let allowance = if temperature > 0.0 { temperature * logistic(rng) } else { 0.0 };
-            if change - allowance < best.map_or(f64::INFINITY, |best| best.change - best.allowance) {
+            if change - allowance < best.map_or(f64::INFINITY, |best| best.change - best.allowance)
+            {
                 best = Some(Choice { to, change, allowance });
             }
         }

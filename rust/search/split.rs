@@ -93,7 +93,9 @@ pub fn guess_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -
     let inside: FxHashSet<u32> = part.into_iter().collect();
     let (part, rest): (Vec<u32>, Vec<u32>) = members.iter().partition(|item| inside.contains(item));
     let mut sides = [part, rest];
-    sides.sort_by_key(|side| (!side.iter().any(is_loose), side.iter().filter(|x| !is_loose(x)).count()));
+    sides.sort_by_key(|side| {
+        (!side.iter().any(is_loose), side.iter().filter(|x| !is_loose(x)).count())
+    });
     sides[0].iter().copied().filter(is_loose).collect()
 }
 

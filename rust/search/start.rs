@@ -81,7 +81,8 @@ impl<'a> Problem<'a> {
             return Optimiser::new(items, &[(0..items.len() as u32).collect()], control, rng);
         }
         let is_coarse = start == Start::Coarse;
-        let n_groups = if is_coarse { TUNING.coarse.0 + n_groups / TUNING.coarse.1 } else { n_groups };
+        let n_groups =
+            if is_coarse { TUNING.coarse.0 + n_groups / TUNING.coarse.1 } else { n_groups };
         if items.weights.is_none() && (is_coarse || !items.adjacency.are_layers_sparse()) {
             return self.embedded(&items.adjacency, n_groups, rng);
         }
@@ -90,7 +91,11 @@ impl<'a> Problem<'a> {
             Some(weights) => self.embedded(&weights.by_sign(), n_groups, other),
             None => {
                 let items = &items.simplified(items.adjacency.collapsed());
-                self.taking_over(Problem { items, ..self }.embedded(&items.adjacency, n_groups, other))
+                self.taking_over(Problem { items, ..self }.embedded(
+                    &items.adjacency,
+                    n_groups,
+                    other,
+                ))
             }
         };
         let (mut best, mut worse) =
@@ -138,7 +143,9 @@ impl Optimiser<'_> {
             if self.state.items.adjacency.n_links() > TUNING.impatient_links { 1 } else { 2 };
         let mut best = 0;
         let fewest = self.state.items.rules.least_groups();
-        while self.state.n_groups() > fewest && trail.len() <= best + patience && !self.control.stopped()
+        while self.state.n_groups() > fewest
+            && trail.len() <= best + patience
+            && !self.control.stopped()
         {
             let n_groups = self.state.n_groups();
             let is_far = n_groups * n_groups > self.state.items.adjacency.n_links();

@@ -2,7 +2,10 @@
 //! ends, or the groups of the level below.
 
 use super::{Bundles, State};
-use crate::graph::{Adjacency, Channels, Degrees, Edge, Multigraph, Rules, Visits, Weight, WeightRows, n_labels, sizes};
+use crate::graph::{
+    Adjacency, Channels, Degrees, Edge, Multigraph, Rules, Visits, Weight, WeightRows, n_labels,
+    sizes,
+};
 use crate::objective::membership::{Set, Sets};
 use crate::objective::{Objective, Terms};
 use std::sync::Arc;
@@ -156,6 +159,7 @@ fn of_degrees(
     let each = (0..degrees.n_nodes() as u32).flat_map(|node| degrees.of_node(node));
     terms
         + each.map(|degree| objective.degree(degree.ends)).sum()
+        + objective.squares(graph.weights.iter().map(|weight| weight.residual.powi(2)).sum())
         + (objective.once() + of_bins(graph, objective, bins, degrees))
 }
 

@@ -151,8 +151,9 @@ impl<'a> State<'a> {
         };
         let levels = vec![Level::of_items(items, &labels, &by_group, n_slots)];
         let share = least_share(&items.adjacency);
-        let weights = (items.weights.as_ref())
-            .map(|rows| WeightSums::new(items.objective, rows, &labels, (&by_group, n_slots), share));
+        let weights = (items.weights.as_ref()).map(|rows| {
+            WeightSums::new(items.objective, rows, &labels, (&by_group, n_slots), share)
+        });
         Self { items, labels, levels, members, weights, length: 0.0 }
     }
 

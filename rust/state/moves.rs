@@ -49,7 +49,8 @@ impl Move {
         self.n_tallied = 1;
         self.leaving = None;
         let rules = &state.items.rules;
-        self.is_pinned = !rules.pins().is_empty() && items.iter().any(|&item| rules.is_pinned(item));
+        self.is_pinned =
+            !rules.pins().is_empty() && items.iter().any(|&item| rules.is_pinned(item));
         if let Members::Ends(ends) = &state.members {
             self.transfer.load(ends.bundles, items);
         } else if let Members::Visits(counts) = &state.members {

@@ -56,7 +56,13 @@ impl WeightTally {
         self.links.sort_unstable_by_key(|link| packed(link.channel, link.other));
     }
 
-    pub fn load_items(&mut self, sums: &WeightSums, labels: &[u32], items: &[u32], is_inside: &[bool]) {
+    pub fn load_items(
+        &mut self,
+        sums: &WeightSums,
+        labels: &[u32],
+        items: &[u32],
+        is_inside: &[bool],
+    ) {
         let channels = sums.rows.channels;
         for &item in items {
             for link in sums.rows.row(item) {
@@ -68,7 +74,11 @@ impl WeightTally {
                 }
             }
         }
-        let link = |(key, residuals)| WeightLink { channel: (key >> 32) as u32, other: key as u32, residuals };
+        let link = |(key, residuals)| WeightLink {
+            channel: (key >> 32) as u32,
+            other: key as u32,
+            residuals,
+        };
         self.links.clear();
         self.links.extend(self.sums.drain().map(link));
         self.links.sort_unstable_by_key(|link| packed(link.channel, link.other));

@@ -20,7 +20,7 @@ from layersbm.network import Network
 from layersbm.result.fit import Fit
 from layersbm.result.moving import length_if_all_stay, n_moves
 from layersbm.result.ranking import Entry, Ranking
-from layersbm.result.verdict import EVIDENCE, tied
+from layersbm.result.verdict import DECISIVE, tied
 from layersbm.search.task import History, Outcome, Task
 
 _MOST_ROUNDS = 3
@@ -239,4 +239,4 @@ def _gain_by_moves(trial: Fit, best: Outcome) -> float:
         return 0.0
     held = (length_if_all_stay(trial, solution) for solution in (trial._solution, best.solution))
     gain = min(best.length, *held) - trial.description_length
-    return gain if gain > math.log(EVIDENCE[0][0]) else 0.0
+    return gain if gain > DECISIVE else 0.0

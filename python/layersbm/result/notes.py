@@ -18,6 +18,7 @@ _LEAST_NODES = 10  # among fewer, groups of one or two are no sign of anything
 # A block is nearly complete if this share of its pairs have an edge, and a network if this share
 # of its linked pairs lie in such blocks.
 _NEARLY_ALL = 0.75
+_SLIGHT = 3.0  # nats that weights may gain by chance
 _STILL_GAINING = (
     "The search was still gaining when it ended, so more effort will find a shorter fit."
 )
@@ -95,7 +96,7 @@ def _on_collapse(fit: Fit) -> str:
 
 def _on_activity(fit: Fit) -> str:
     model = fit.model
-    is_by_links = keeps_types(model) and (fit._outcome.weights_gain or 0) <= 0
+    is_by_links = keeps_types(model) and (fit._outcome.weights_gain or 0) <= _SLIGHT
     alike = (
         0
         if not is_by_links or fit.network._coded.types is not None

@@ -19,7 +19,7 @@ from layersbm.network import Network
 from layersbm.result import moving
 from layersbm.result.events import events
 from layersbm.result.notes import notes
-from layersbm.result.verdict import NEGLIGIBLE, verdict
+from layersbm.result.verdict import DECISIVE, verdict
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
@@ -209,7 +209,7 @@ def _of_weights(fit: Fit) -> list[tuple[str, str]]:
     if gain is None or (weights := fit._tables.counting.weights) is None:
         return [] if column is None else [("weights", f"{column!r} is the same on every edge")]
     what = "how often each pair recurs" if column is None else repr(column)
-    said = "differ between the groups" if gain > NEGLIGIBLE else "say nothing about the groups"
+    said = "differ between the groups" if gain > DECISIVE else "say nothing about the groups"
     coded = fit.network._coded
     loops = "; those of loops are left aside" * bool((coded.source == coded.target).any())
     return [("weights", f"{what}, on a {weights.scale.name} scale; they {said}{loops}")]

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 # Jeffreys' scale: the least odds for each word.
 EVIDENCE = ((100, "decisive"), (30, "very strong"), (10, "strong"), (3, "substantial"))
-NEGLIGIBLE = math.log(EVIDENCE[-1][0])
+DECISIVE, NEGLIGIBLE = math.log(EVIDENCE[0][0]), math.log(EVIDENCE[-1][0])
 
 
 def tied(a: float, b: float) -> bool:
@@ -122,9 +122,10 @@ def _on_weights(ranking: Ranking) -> str:
     nats, best = ranking._weights_gain, ranking.best
     if nats is None or best._outcome.weights_gain is None or best.network._coded.weight is None:
         return ""
-    if nats >= NEGLIGIBLE:
+    if nats >= DECISIVE:
         return f"The weights carry information about the groups ({odds(nats)})."
-    if nats > 0 and best.n_groups > 1:
+    # Blocks whose means barely differ cost next to nothing, so slight odds arise by chance.
+    if nats >= DECISIVE / 2:
         return f"The data do not say whether the weights matter ({odds(nats)})."
     return "The weights carry no information about the groups: the nodes' own strengths and chance explain them."
 

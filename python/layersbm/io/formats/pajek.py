@@ -134,5 +134,5 @@ def _name_nodes(given: Given, vertices: pl.DataFrame, size: int, first_mode: int
         names = ids
     given.nodes = names
     if 0 < first_mode < size:
-        given.types = pl.DataFrame({"node": names, "type": (ids > first_mode) + 1})
+        given.types = pl.DataFrame({"node": names, "type": (ids > first_mode).cast(pl.Int64) + 1})
     given.table = given.table.with_columns(end.replace_strict(ids, names) for end in ends)

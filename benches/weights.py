@@ -1,0 +1,144 @@
+"""Weights and updates: accuracy beside graph-tool and Leiden, time, and memory.
+
+    python benches/weights.py [truth] [schools] [speed] [matrix] [update] [--data DIR] [--peer PYTHON]
+
+It needs scikit-learn and leidenalg. `--peer` is a Python with graph-tool, which gets three seeds.
+"""
+
+import argparse
+import json
+import resource
+import statistics
+import subprocess
+import time
+import warnings
+from functools import partial
+from pathlib import Path
+
+import layersbm as sbm
+import numpy as np
+import polars as pl
+from layersbm import generate
+from sklearn.metrics import adjusted_mutual_info_score as ami
+
+CASES = {
+    "flows, noise 0.3": partial(generate.flows, noise=0.3),
+    "flows, noise 1": generate.flows,
+    "sparse flows, noise 0.5": partial(generate.flows, nodes=400, edges=6_000, noise=0.5),
+    "correlations": generate.correlations,
+}
+MILLION = {"nodes": 100_000, "edges": 1_000_000, "groups": 50, "layers": 5, "seed": 1}
+
+
+def timed(*args, **options):
+    began = time.perf_counter()
+    return sbm.fit(*args, seed=1, **options), time.perf_counter() - began
+
+
+def ours(truth, _):
+    return sbm.fit(truth.network, seed=1).groups["group"]
+
+
+def leiden(truth, _):
+    import igraph
+    import leidenalg
+
+    graph = igraph.Graph(truth.groups.height, truth.edges["source", "target"].rows())
+    weights, kind = truth.edges["weight"].clip(0).to_list(), leidenalg.ModularityVertexPartition
+    return leidenalg.find_partition(graph, kind, weights=weights, seed=1).membership
+
+
+def graph_tool(truth, args):
+    """On the scale that suits it best: logarithms, where the weights have them."""
+    weight = truth.edges["weight"]
+    rows = truth.edges.select("source", "target", weight.log() if weight.min() > 0 else weight)
+    command = [args.peer, Path(__file__).parent / "peers" / "weighted_graph_tool.py"]
+    return json.loads(
+        subprocess.check_output(command, input=json.dumps(rows.rows()).encode(), env={})
+    )
+
+
+def truth(args):
+    fitters = {"layersbm": (ours, 10), "Leiden": (leiden, 10)}
+    fitters |= {"graph-tool": (graph_tool, 3)} if args.peer else {}
+    print(
+        "| Weights | Fitted by | One group where there is one | AMI with 4 groups, median (least) |"
+    )
+    print("|---|---|--:|--:|")
+    for name, make in CASES.items():
+        for fitter, (find, seeds) in fitters.items():
+            ones = [len(set(find(make(groups=1, seed=s), args))) == 1 for s in range(seeds)]
+            planted = [make(seed=s) for s in range(seeds)]
+            amis = [ami(each.groups["group"], find(each, args)) for each in planted]
+            middle, least = statistics.median(amis), min(amis)
+            print(
+                f"| {name} | {fitter} | {sum(ones)} of {seeds} | {middle:.2f} ({least:.2f}) |",
+                flush=True,
+            )
+
+
+def schools(args):
+    classes = pl.read_csv(args.data / "highschool.nodes.csv")
+    for name in ("highschool-day1", "highschool"):
+        edges = pl.read_csv(args.data / f"{name}.csv")
+        ends = {"source": pl.min_horizontal, "target": pl.max_horizontal}
+        pairs = edges.group_by(**{end: of("source", "target") for end, of in ends.items()}).len()
+        fits = [sbm.fit(sbm.Network(pairs, count="len"), seed=seed) for seed in range(10)]
+        both = [fit.groups.join(classes, "node") for fit in fits]
+        amis = sorted(ami(each["class"], each["group"]) for each in both)
+        print(
+            f"{name} as counts: {statistics.median(fit.n_groups for fit in fits):.0f} groups, "
+            f"AMI {statistics.median(amis):.2f} ({amis[0]:.2f} to {amis[-1]:.2f})"
+        )
+
+
+def speed(_):
+    for shape in (MILLION | {"nodes": 10_000, "edges": 100_000, "groups": 20}, MILLION):
+        planted = generate.planted(**shape, heavy_tails=True)
+        noise = np.random.default_rng(1).lognormal(size=shape["edges"])
+        inside = planted.ends["source_group"] == planted.ends["target_group"]
+        model = sbm.Model()
+        _, plain = timed(planted.network, model)
+        for kind, weight in (("random", noise), ("telling", noise * np.where(inside, 4, 1))):
+            fit, seconds = timed(
+                sbm.Network(planted.edges.with_columns(w=weight), weight="w"), model
+            )
+            print(
+                f"{shape['edges']:,} edges, {kind} weights: {seconds:.1f} s, {seconds / plain:.2f} "
+                f"times that without; NMI {sbm.compare(fit, planted).nmi:.2f}",
+                flush=True,
+            )
+
+
+def matrix(_):
+    planted = generate.flows(nodes=2_000, seed=1)
+    dense = np.zeros((2_000, 2_000))
+    dense[planted.edges["source"], planted.edges["target"]] = planted.edges["weight"]
+    groups, planted = planted.groups, None
+    fit, seconds = timed(sbm.Network(dense + dense.T, weight="weight"))
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    print(f"2,000 × 2,000: NMI {sbm.compare(fit, groups).nmi:.2f}, {seconds:.0f} s, {megabytes} MB")
+
+
+def update(_):
+    edges = generate.planted(**MILLION, heavy_tails=True).edges
+    earlier, _ = timed(sbm.Network(edges.filter(pl.min_horizontal("source", "target") >= 500)))
+    fresh, fresh_seconds = timed(sbm.Network(edges))
+    updated, seconds = timed(sbm.Network(edges), start=earlier)
+    print(
+        f"After {1 - earlier.network.n_edges / edges.height:.1%} of the edges came: {seconds:.1f} s, "
+        f"{fresh_seconds / seconds:.1f} times as fast as afresh, and "
+        f"{updated.description_length / fresh.description_length - 1:+.3%} in length"
+    )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", sbm.LayerSBMWarning)
+    parts = {part.__name__: part for part in (matrix, truth, schools, speed, update)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--data", type=Path, default=Path("data"))
+    parser.add_argument("--peer")
+    args = parser.parse_args()
+    for name in args.parts:
+        parts[name](args)
