@@ -92,7 +92,7 @@ def test_a_loaded_fit_can_be_scored_and_improved(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["plain", "two-axes", "overlap", "ranking", "once", "smooth", "moving"]
+    "name", ["plain", "two-axes", "overlap", "ranking", "once", "smooth", "moving", "weighted"]
 )
 def test_files_of_version_1_still_open(name):
     """Never write these files again: every release must open them as they are."""

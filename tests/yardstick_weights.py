@@ -40,28 +40,33 @@ def weights_term(edges, *, directed=False, are_counts=False):
             fits[-1] = nats, fixed, y, penalties, effects
     _, fixed, y, penalties, alone = min(fits, key=lambda fit: fit[0])
 
-    def best(blocks, effects):
+    def best(blocks, effects, least):
         left, stated = y - strengths @ effects, penalties @ effects**2
-        return min((blocks_nats(blocks, left, stated, k), k) for k in SHRINKAGES)
+        return min((*blocks_nats(blocks, left, stated, k, least), k) for k in SHRINKAGES)
 
     if are_counts:
         kinds = [[0] * len(y), list(zip(r, s, strict=True))]
     else:
         kinds = [in_bin, list(zip(in_bin, r, s, strict=True)), list(zip(r, s, strict=True))]
     apart, *by_group = map(_design, kinds)
-    blocks = min(by_group, key=lambda blocks: best(blocks, alone)[0])
-    means = [best(blocks, alone)[1]] * blocks.shape[1]
+    nats_apart, squares, _ = best(apart, alone, 0)
+    blocks = min(by_group, key=lambda blocks: best(blocks, alone, squares / 2)[0])
+    means = [best(blocks, alone, squares / 2)[2]] * blocks.shape[1]
     jointly = _ridge(np.hstack([strengths, blocks]), y, np.append(penalties, means))
-    nats = min(best(apart, alone)[0], best(blocks, jointly[: len(alone)])[0])
+    nats = min(nats_apart, best(blocks, jointly[: len(alone)], squares / 2)[0])
     return fixed + nats + math.log(len(candidates) * len(PENALTIES) * len(kinds) * len(SHRINKAGES))
 
 
-def blocks_nats(blocks, residuals, stated, shrinkage):
-    """Normal residuals whose blocks share a mean, by their covariance and not by their sums."""
+def blocks_nats(blocks, residuals, stated, shrinkage, least=0):
+    """The nats of normal residuals whose blocks share a mean, and the squares that are left."""
     inner = blocks.T @ blocks + shrinkage * np.eye(blocks.shape[1])
     spread = (np.linalg.slogdet(inner)[1] - blocks.shape[1] * math.log(shrinkage)) / 2
     explained = residuals @ blocks @ np.linalg.solve(inner, blocks.T @ residuals)
-    return spread + noise(len(residuals), residuals @ residuals - explained + stated)
+    n, squares = len(residuals), residuals @ residuals - explained + stated
+    if squares >= least:
+        return spread + noise(n, squares), squares
+    slope = (n + 1) / 2 / (least + LEAST_SQUARES)
+    return spread + noise(n, least) - slope * (least - squares), squares
 
 
 def noise(n, squares):

@@ -17,6 +17,9 @@ from layersbm.data.scales import Floats, Scale, scales
 _PENALTIES = (2.0**20, 64.0, 16.0, 4.0, 1.0, 0.25, 0.0625)
 _LAYER_PENALTY = 1.0
 _LEAST_SQUARES = 1e-4  # the prior of σ² is a scaled inverse χ² with this scale and one degree
+# Groups may not take the noise below this share of that without them. Real residuals are not quite
+# independent, and against a fainter noise their slight ties would pass for further groups.
+_LEAST_NOISE = 0.5
 _FIRST_SHRINKAGE = 6  # κ = 4, under which a search begins
 
 
@@ -47,6 +50,8 @@ class Weighing:
     regression: Regression
     variance: float
     shrinkage: int
+    squares: float = 0.0
+    """What neither the strengths nor the blocks explain."""
 
     def held_in(self, form: _core.Objective, weights: Weights) -> _core.Objective:
         noise = self.variance, self.shrinkage, *self.blocks
@@ -109,11 +114,15 @@ class Weights:
         """The nats that it takes to state the strengths as finely as the data do."""
         return float(np.log1p(self._uses / penalties).sum() / 2)
 
-    def _noise(self, squares: float) -> float:
-        """The nats of normal noise with these squares, with its variance integrated out."""
-        n = len(self.rows)
+    def _noise(self, squares: float, least: float = 0.0) -> float:
+        """The nats of normal noise with these squares, with its variance integrated out.
+
+        Below `least` it goes on along its tangent, which is never shorter.
+        """
+        n, held = len(self.rows), max(squares, least) + _LEAST_SQUARES
         nats = math.lgamma(0.5) - math.lgamma((n + 1) / 2) + n / 2 * math.log(math.pi)
-        return nats + ((n + 1) * math.log(squares + _LEAST_SQUARES) - math.log(_LEAST_SQUARES)) / 2
+        ln_squares = math.log(held) + min(squares - least, 0) / held
+        return nats + ((n + 1) * ln_squares - math.log(_LEAST_SQUARES)) / 2
 
     def _regression(self, y: Floats, penalties: Floats, effects: Floats) -> Regression:
         residuals = y - sum(effects[column] for column in self._columns)
@@ -151,11 +160,12 @@ class Weights:
 
     def weigh(self, groups: list[Integers], in_bin: Integers) -> tuple[Weighing, Weighing]:
         """Apart from the groups, and by them; given the groups and the bin of each of `rows`."""
-        n_groups, found = max(map(count_of, groups)), []
+        n_groups, found, least = max(map(count_of, groups)), [], 0.0
         for kind in self.kinds_of_blocks:
             block = self.block_keys(kind, groups, in_bin, n_groups)
             block = without_gaps(block) if count_of(block) > len(block) else block.astype(np.uint32)
-            found.append((self._under(kind, block, self._without_blocks), block))
+            found.append((self._under(kind, block, self._without_blocks, least), block))
+            least = _LEAST_NOISE * found[0][0].squares
         best, block = min(found[1:], key=lambda each: each[0].nats)
         # Strengths that were fitted alone took up some of the blocks' means.
         n_blocks, start = count_of(block), self._without_blocks.effects
@@ -166,17 +176,18 @@ class Weights:
             np.append(start, best.means(block, n_blocks)),
         )
         regression = self._regression(self.scale.y, self._penalties, effects[: len(start)])
-        return found[0][0], self._under(best.blocks, block, regression)
+        return found[0][0], self._under(best.blocks, block, regression, least)
 
-    def _under(self, kind: Blocks, block: Codes, regression: Regression) -> Weighing:
+    def _under(self, kind: Blocks, block: Codes, regression: Regression, least: float) -> Weighing:
         counts, sums = np.bincount(block), np.bincount(block, regression.residuals)
         parts = _core.weigh_blocks(
             counts[counts > 0].astype(np.uint32), sums[counts > 0].astype(float)
         )
         squares = [max(regression.squares - explained, 0) for _, explained in parts]
         nats = [
-            spread + self._noise(left) for (spread, _), left in zip(parts, squares, strict=True)
+            spread + self._noise(left, least)
+            for (spread, _), left in zip(parts, squares, strict=True)
         ]
         best = int(np.argmin(nats))
-        variance = (squares[best] + _LEAST_SQUARES) / (len(self.rows) + 1)
-        return Weighing(self._fixed + nats[best], kind, regression, variance, best)
+        variance = (max(squares[best], least) + _LEAST_SQUARES) / (len(self.rows) + 1)
+        return Weighing(self._fixed + nats[best], kind, regression, variance, best, squares[best])

@@ -193,9 +193,11 @@ class Network:
         return describe(self)
 
 
-def restore(edges: pl.DataFrame, nodes: pl.DataFrame, columns: Columns, directed: bool) -> Network:
+def restore(
+    edges: pl.DataFrame, nodes: pl.DataFrame | pl.Series, columns: Columns, directed: bool
+) -> Network:
     """Rebuild a network from its `_listing` and other sound parts, with no guess or warning."""
-    network = Network.__new__(Network)
+    network, nodes = Network.__new__(Network), pl.DataFrame(nodes)
     network._edges, network._columns, network._notes = edges, columns, ()
     network._derived, sides = {}, nodes.get_column("side", default=None)
     network._nodes, network._coded = encode(edges, columns, nodes["node"], directed, sides)

@@ -48,4 +48,6 @@ def expected_weights(
     )
     for column in weights.effects_of(ends[0], ends[1], counted):
         y += np.append(effects, 0)[column.clip(max=len(effects))]
-    return weights.scale.weight_at(y if rng is None else rng.normal(y, weighing.variance**0.5))
+    return weights.scale.weight_at(
+        y if rng is None else rng.normal(y, (weighing.squares / len(weights.rows)) ** 0.5)
+    )

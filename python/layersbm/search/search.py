@@ -17,8 +17,8 @@ from layersbm.search.problem import Problem
 
 _PLAINLY = 0.05  # nats for each edge
 _ADAPTING = 0.3  # the effort with which groups adapt to the other form of a model
-# The effort of a first look under a guess at the noise: with few weights, and with many.
-_LOOKS, _MANY_WEIGHTS = (0.3, 0.05), 50_000
+# The effort of a first look under a guess at the noise, and of the search that goes on from it.
+_WITH_FEW_WEIGHTS, _WITH_MANY_WEIGHTS, _MANY_WEIGHTS = (0.3, 1.0), (0.02, 0.4), 50_000
 _FEW_BINS = 8  # among more, the blocks of single bins are too small to show groups at first
 _MOST_TURNS, _LEAST_GAIN = 4, 0.02  # nats for each weight
 
@@ -82,19 +82,18 @@ class Search:
         """The core holds the strengths and the noise, so those and the groups are fitted in turns."""
         problem, weights = self.problem, self.problem.counting.weights
         assert weights is not None
-        is_small = len(weights.rows) < _MANY_WEIGHTS
+        look, share = _WITH_FEW_WEIGHTS if len(weights.rows) < _MANY_WEIGHTS else _WITH_MANY_WEIGHTS
         found = [] if start is None else [replace(start, bins=bins)]
         if start is None or doubts_start:
             form, n_bins = self._first_form(bins), count_of(bin_of_layer(problem.coded, bins))
             if not problem.blind:
                 form = weights.first_guess(1 < n_bins <= _FEW_BINS).held_in(form, weights)
-            look = effort * (_LOOKS[0] if is_small else _LOOKS[1])
-            found.append(self._under(form, bins, None, self.asked(look, seed)))
+            found.append(self._under(form, bins, None, self.asked(effort * look, seed)))
         best = found[0] if len(found) == 1 else min(found, key=problem.length)
         for turn in range(_MOST_TURNS):
             if self.control.stopped:
                 return best if self._has_groups_asked(best) else self._at_once(bins, None)
-            asked = self.asked(effort * (_ADAPTING if turn else 1), derive_seed(seed, turn))
+            asked = self.asked(effort * (_ADAPTING if turn else share), derive_seed(seed, turn))
             length, form = problem.length(best), problem.form_for(best)
             better = self._under(form, bins, best, asked)
             gain = length - problem.length(better) if self._has_groups_asked(best) else math.inf

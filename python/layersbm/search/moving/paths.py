@@ -126,6 +126,11 @@ class PathSearch:
         stretch = paths.stretch_of(node, np.full(len(node), window[len(window) // 2]), bins)
         (old, new), shared = tally([paths.group[stretch], group])
         is_known = np.isin(group, new[heaviest(old, shared)])
+        # Nodes that make the same move within the window look like a group, which the paths know.
+        first, last = (
+            paths.stretch_of(node, np.full(len(node), window[at]), bins) for at in (0, -1)
+        )
+        is_known |= (2 * np.bincount(group, first != last) > np.bincount(group))[group]
         if is_known.all():
             return None
         added, labels = without_gaps(group[~is_known]), paths.group.copy()
