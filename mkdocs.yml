@@ -15,6 +15,8 @@ nav:
       - Choosing a model: models.md
       - Bins and change points: bins.md
       - Records that repeat: repeats.md
+      - Weights: weights.md
+      - What you already know: known.md
       - Moving groups: moving.md
       - Overlap: overlap.md
       - Uncertainty and prediction: uncertainty.md

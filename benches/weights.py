@@ -1,6 +1,7 @@
 """Weights and updates: accuracy beside graph-tool and Leiden, time, and memory.
 
-    python benches/weights.py [truth] [schools] [speed] [matrix] [update] [--data DIR] [--peer PYTHON]
+    python benches/weights.py [truth] [schools] [speed] [matrix] [update]
+        [--data DIR] [--peer PYTHON]
 
 It needs scikit-learn and leidenalg. `--peer` is a Python with graph-tool, which gets three seeds.
 """
@@ -126,7 +127,8 @@ def update(_):
     fresh, fresh_seconds = timed(sbm.Network(edges))
     updated, seconds = timed(sbm.Network(edges), start=earlier)
     print(
-        f"After {1 - earlier.network.n_edges / edges.height:.1%} of the edges came: {seconds:.1f} s, "
+        f"After {1 - earlier.network.n_edges / edges.height:.1%} of the edges came: "
+        f"{seconds:.1f} s, "
         f"{fresh_seconds / seconds:.1f} times as fast as afresh, and "
         f"{updated.description_length / fresh.description_length - 1:+.3%} in length"
     )

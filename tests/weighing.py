@@ -31,7 +31,7 @@ def yardstick_terms(fit):
 
 
 def _numbered(fit):
-    """Its edges with the ranks of their nodes, which tell the two sides of a bipartite network apart."""
+    """Its edges with the ranks of their nodes, which tell the two sides of a network apart."""
     columns = fit.network._columns
     ends = {"source": columns.source, "target": columns.target}
     return fit.edges.with_columns(

@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
     group.add_argument(
         "--priors",
         choices=get_args(Priors),
-        help="(default: exact; or smooth, where no model is named and there are weights or repeats)",
+        help="(default: exact; or smooth, with weights or repeats if no model is named)",
     )
     group.add_argument(
         "--repeats",

@@ -64,7 +64,7 @@ def scales(weight: Floats, are_counts: bool) -> list[Scale]:
 
 
 def _ranked(distinct: Floats, value: NDArray[np.intp], counts: NDArray[np.intp]) -> Scale:
-    """Normal scores. Ties are spread over their ranks by a fixed lot, so that none is an outlier."""
+    """Normal scores. Ties are spread over their ranks by a fixed lot, so none is an outlier."""
     lot = (scrambled(np.arange(len(value), dtype=np.uint64)) >> np.uint64(11)) / 2.0**53
     passed = np.cumsum(counts)
     share = ((passed - counts)[value] + lot * counts[value]) / len(value)

@@ -147,7 +147,7 @@ def end_groups(coded: Coded, solution: Solution) -> tuple[Codes, Codes]:
 
 
 def groups_of_rows(coded: Coded, solution: Solution, rows: Integers) -> list[Integers]:
-    """The groups on the two ends of some rows. One that overlap has split counts by its last part."""
+    """The groups on the two ends of some rows. Of a row split by overlap, its last part's."""
     if (ends := solution.ends) is None:
         return [group[rows] for group in end_groups(coded, solution)]
     part = np.zeros(len(coded.source), dtype=np.int64)

@@ -96,7 +96,7 @@ class Weights:
 
     @property
     def kinds_of_blocks(self) -> list[Blocks]:
-        """The first has nothing to do with the groups. A count belongs to its pair, not to a bin."""
+        """The first has nothing to do with the groups. A count belongs to a pair, not a bin."""
         if self.are_counts:
             return [Blocks(False, False), Blocks(True, False)]
         return [Blocks(False, True), Blocks(True, True), Blocks(True, False)]

@@ -111,8 +111,8 @@ def read_pins(network: Network, model: Model, fixed: Any) -> Codes | None:
         (of, _), _ = tally([group, types[node]])
         if len(mixed := of[1:][np.diff(of) == 0]):
             raise InputError(
-                f"fixed puts nodes of two types in the group {quoted(labels[int(mixed[0])])}, and no "
-                "group may hold two. Give each type groups of its own."
+                f"fixed puts nodes of two types in the group {quoted(labels[int(mixed[0])])}, "
+                "and no group may hold two. Give each type groups of its own."
             )
     return pins
 
@@ -132,11 +132,9 @@ def within_rules(options: Options, network: Network, model: Model, pins: Codes |
         greatest = len(of_type) + int((pins == LOOSE).sum())
         if most < fewest or least > greatest:
             raise InputError(
-                f"With these nodes fixed there are {fewest:,} to {greatest:,} groups, which n_groups "
-                "rules out. Widen it, or leave it out."
+                f"With these nodes fixed there are {fewest:,} to {greatest:,} groups, which "
+                "n_groups rules out. Widen it, or leave it out."
             )
     if most < fewest:
-        warn(
-            f"No group holds two types of node, so n_groups is raised to {counted(fewest, 'group')}."
-        )
+        warn(f"No group holds two types, so n_groups is raised to {counted(fewest, 'group')}.")
     return replace(options, n_groups=(least, max(most, fewest)))

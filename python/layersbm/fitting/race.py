@@ -137,7 +137,7 @@ class Race:
         return self._searching_on(history) or self._trials(history)
 
     def _trials(self, history: History) -> list[Task]:
-        """Beside that of moving groups: the best fit again, were weights nothing to do with groups."""
+        """That of moving groups; and the best fit again, with weights that ignore the groups."""
         leader = min(self._standings(self._distinct(), history), key=lambda each: each.best.length)
         trials = [self.trial] if self.trial else []
         if self.network._coded.weight is not None and (leader.best.weights_gain or 0) > 0:

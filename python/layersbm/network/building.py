@@ -62,8 +62,8 @@ def _sides(given: Given) -> pl.Series | bool:
         return bool(given.bipartite)
     if given.sides is None or not given.sides.cast(pl.String).is_in(SIDES).fill_null(False).all():
         raise InputError(
-            f"In a bipartite network, {option('nodes')} must be a table with the columns 'node' and "
-            "'side', which is 'source' or 'target' in each row."
+            f"In a bipartite network, {option('nodes')} must be a table with the columns 'node' "
+            "and 'side', which is 'source' or 'target' in each row."
         )
     return given.sides.cast(pl.String)
 

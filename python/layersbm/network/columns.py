@@ -267,7 +267,8 @@ def _doubt_unused(given: Given, wanted: Wanted, columns: Columns) -> None:
             given.doubts.append(
                 f"Column {name!r} is not used: each row is one edge. Pass "
                 f"{option('count', name)} if it counts edges, {option('weight', name)} or "
-                f"{option('value', name)} if it measures them, or {option('count', False)} to leave it out."
+                f"{option('value', name)} if it measures them, or "
+                f"{option('count', False)} to leave it out."
             )
 
 

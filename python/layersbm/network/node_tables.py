@@ -43,7 +43,7 @@ def labels_by_node(given: Any, name: str, column: str) -> pl.DataFrame:
 
 
 def locate(nodes: pl.DataFrame, table: pl.DataFrame, name: str) -> NDArray[np.int64]:
-    """Which of a network's `nodes` each row of `table` names, by `node` and perhaps `side`; or -1."""
+    """Which of a network's `nodes` each row names, by `node` and perhaps `side`; or -1."""
     if "side" not in nodes.columns:
         return positions(nodes["node"], table["node"])
     found, first = np.full(table.height, -1), 0
@@ -53,8 +53,8 @@ def locate(nodes: pl.DataFrame, table: pl.DataFrame, name: str) -> NDArray[np.in
             at = np.where(table["side"].cast(pl.String).eq_missing(side).to_numpy(), at, -1)
         if len(both := np.flatnonzero((at >= 0) & (found >= 0))):
             raise InputError(
-                f"{name} names {quoted(table['node'][int(both[0])])}, which is a node on both sides. "
-                "Give it as a table with a column 'side': 'source' or 'target'."
+                f"{name} names {quoted(table['node'][int(both[0])])}, which is a node on both "
+                "sides. Give it as a table with a column 'side': 'source' or 'target'."
             )
         found, first = np.where(at >= 0, at + first, found), first + of_side.height
     return found

@@ -67,7 +67,7 @@ def doubt_kinds(columns: Columns, nodes: pl.Series, coded: Coded) -> str:
         return ""
     return (
         f"{columns.source!r} and {columns.target!r} seem to be different kinds of node, but they "
-        f"share {counted(len(shared), 'label')}, such as {quoted(nodes[int(shared[0])])}, and each is "
-        f"taken for one node. Pass {option('bipartite', True)} to keep them apart, or "
+        f"share {counted(len(shared), 'label')}, such as {quoted(nodes[int(shared[0])])}, "
+        f"and each is taken for one node. Pass {option('bipartite', True)} to keep them apart, or "
         f"{option('bipartite', False)} if they are the same nodes."
     )

@@ -49,7 +49,7 @@ def count_scale(greatest: float) -> LogNorm:
 
 
 def weight_scale(weights: Floats) -> tuple[Colormap, Normalize]:
-    """Two hues around zero if the weights have both signs, and logarithmic if they spread widely."""
+    """Two hues around zero if some weights are negative; logarithmic if they spread widely."""
     low, high = (weights.min(), weights.max()) if len(weights) else (0, 1)
     if low < 0:
         return colormaps["RdBu_r"], Normalize(-max(-low, high), max(-low, high))

@@ -127,7 +127,10 @@ def _on_weights(ranking: Ranking) -> str:
     # Blocks whose means barely differ cost next to nothing, so slight odds arise by chance.
     if nats >= DECISIVE / 2:
         return f"The data do not say whether the weights matter ({odds(nats)})."
-    return "The weights carry no information about the groups: the nodes' own strengths and chance explain them."
+    return (
+        "The weights carry no information about the groups: the nodes' own strengths and "
+        "chance explain them."
+    )
 
 
 def _on_moving(ranking: Ranking) -> str:

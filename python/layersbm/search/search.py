@@ -79,7 +79,7 @@ class Search:
     def _with_weights(
         self, bins: Binning, start: Solution | None, effort: float, seed: int, doubts_start: bool
     ) -> Solution:
-        """The core holds the strengths and the noise, so those and the groups are fitted in turns."""
+        """The core holds the strengths and the noise, which are fitted in turns with the groups."""
         problem, weights = self.problem, self.problem.counting.weights
         assert weights is not None
         look, share = _WITH_FEW_WEIGHTS if len(weights.rows) < _MANY_WEIGHTS else _WITH_MANY_WEIGHTS

@@ -100,7 +100,7 @@ class Outcome:
     weights_gain: float | None = None
     """The nats by which the weights are shorter when told by these groups; None without weights."""
     is_thorough: bool = False
-    """Whether a whole search found it, at the usual effort or more, and with no limit on the groups."""
+    """Whether a whole search found it, at the usual effort or more, with the groups free."""
 
     @property
     def length(self) -> float:
