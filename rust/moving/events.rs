@@ -82,7 +82,7 @@ impl Optimiser<'_> {
             let Some((bin, r, s)) = self.greatest_twist() else { return };
             let (visits, labels) = (counts_of(&self.state).visits, self.state.labels());
             let traded = |(visit, (&group, &at)): (u32, (&u32, &u32))| {
-                (at >= bin && (group == r || group == s)).then_some((visit, r + s - group))
+                (at >= bin && (group == r || group == s)).then_some((visit, r ^ s ^ group))
             };
             let shifts: Vec<Shift> =
                 (0..).zip(labels.iter().zip(&visits.bin)).filter_map(traded).collect();
