@@ -8,13 +8,13 @@ import polars as pl
 from numpy.typing import NDArray
 
 from layersbm.base.forks import needs_polars
-from layersbm.data.arrays import Integers, count_of, positions, tally
+from layersbm.data.arrays import Integers, count_of, positions
 from layersbm.data.coded import Codes
-from layersbm.data.paths import Paths, visits
 from layersbm.data.solution import Ends, Solution, mixtures, with_overlap
 from layersbm.errors import InputError
 from layersbm.model import Model
 from layersbm.network.frames import as_table, needs_columns
+from layersbm.network.labelled_paths import checked_paths, paths_of_ends
 from layersbm.network.network import Network
 from layersbm.network.node_tables import locate, node_table
 
@@ -59,10 +59,10 @@ def read_labelling(
         holds_edge = count > 0
         ends = ends.select(*_END_GROUPS, row=row, count=count).filter(holds_edge)
         labelled = _overlapping(network, table, node, levels, ends, bins)
-        return _paths_of_ends(network, labelled) if model.moving else labelled
+        return paths_of_ends(network, labelled) if model.moving else labelled
     (group,), labels = _number([table["group"]])
     if model.moving and (in_bin := _bins_of_rows(network, table, bins[0])) is not None:
-        paths = _paths(network, node, in_bin, group, bins[0], whole=not stored)
+        paths = checked_paths(network, node, in_bin, group, bins[0], whole=not stored)
         upper = _hierarchy(table, levels, group, labels)
         return Solution((paths.group[paths.since == 0], *upper), bins, paths=paths)
     everyone = np.arange(network.n_nodes)
@@ -83,42 +83,6 @@ def _bins_of_rows(network: Network, table: pl.DataFrame, bins: Codes) -> Integer
         stranger = table[axis.column][int(strangers[0])]
         raise InputError(f"groups names the {axis.column} {stranger!r}, which no edge has.")
     return np.asarray(bins[value])
-
-
-def _paths(
-    network: Network, node: Integers, in_bin: Integers, group: Codes, bins: Codes, whole: bool
-) -> Paths:
-    """A `whole` labelling names each node in each bin where it has an edge, not only its moves."""
-    (node, in_bin, its_group), _ = tally([node, in_bin, group])
-    key, n_bins = node * count_of(bins) + in_bin, count_of(bins)
-    if len(torn := np.flatnonzero(key[1:] == key[:-1])):
-        raise InputError(
-            f"The node {network.nodes[int(node[torn[0]])]!r} is given several groups in bin "
-            f"{in_bin[torn[0]]}. A moving node has one group in each bin."
-        )
-    present, at, degree = visits(network._coded, bins)
-    is_given = np.where(
-        (degree > 0) & whole, np.isin(present * n_bins + at, key), np.isin(present, node)
-    )
-    if len(missing := np.flatnonzero(~is_given)):
-        raise InputError(
-            f"groups leaves out the node {network.nodes[int(present[missing[0]])]!r} in bin "
-            f"{at[missing[0]]}. Give each node a group in every bin where it has an edge."
-        )
-    return Paths.of_visits(node, in_bin, its_group, bins)
-
-
-def _paths_of_ends(network: Network, labelled: Solution) -> Solution:
-    coded, ends, (bins,) = network._coded, labelled.ends, labelled.bins
-    assert ends is not None
-    node = np.concatenate([coded.source[ends.row], coded.target[ends.row]])
-    lone = np.flatnonzero(np.bincount(node, minlength=coded.n_nodes) == 0)
-    in_bin = bins[coded.axes[0].of_layer[coded.layer[ends.row]]]
-    group = np.concatenate([ends.source_group, ends.target_group, labelled.levels[0][lone]])
-    node, in_bin = np.append(node, lone), np.concatenate([in_bin, in_bin, lone * 0])
-    return Solution(
-        labelled.levels, (bins,), paths=_paths(network, node, in_bin, group, bins, True)
-    )
 
 
 def _refuse_blanks(column: pl.Series, what: str) -> None:
