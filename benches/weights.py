@@ -68,6 +68,8 @@ def truth(args):
     print("|---|---|--:|--:|")
     for name, make in CASES.items():
         for fitter, (find, seeds) in fitters.items():
+            if find is graph_tool and name.startswith("sparse"):
+                continue  # It takes minutes.
             ones = [len(set(find(make(groups=1, seed=s), args))) == 1 for s in range(seeds)]
             planted = [make(seed=s) for s in range(seeds)]
             amis = [ami(each.groups["group"], find(each, args)) for each in planted]

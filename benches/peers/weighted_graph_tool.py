@@ -19,4 +19,4 @@ if __name__ == "__main__":
     graph.add_edge_list(json.load(sys.stdin), eprops=[weight])
     options = {"recs": [weight], "rec_types": ["real-normal"]}
     state = gt.minimize_nested_blockmodel_dl(graph, state_args=options)
-    json.dump(state.get_bs()[0].tolist(), sys.stdout)
+    json.dump(state.levels[0].b.a.tolist(), sys.stdout)
