@@ -76,38 +76,46 @@ impl Optimiser<'_> {
         found.into_iter().take(2).map(|(to, best)| (to, best.1)).collect()
     }
 
-    /// Lets two groups trade their names from some bin on, where more of their nodes move than stay.
+    /// Lets groups trade their names from some bin on, wherever more of their nodes move than stay.
     pub fn untwist(&mut self) {
-        for _ in 0..TUNING.sweeps.thorough {
-            let Some((bin, r, s)) = self.greatest_twist() else { return };
-            let (visits, labels) = (counts_of(&self.state).visits, self.state.labels());
-            let traded = |(visit, (&group, &at)): (u32, (&u32, &u32))| {
-                (at >= bin && (group == r || group == s)).then_some((visit, r ^ s ^ group))
-            };
-            let shifts: Vec<Shift> =
-                (0..).zip(labels.iter().zip(&visits.bin)).filter_map(traded).collect();
-            if self.control.stopped() || !self.try_all_at_once(&shifts, -NEGLIGIBLE) {
-                return;
+        let (visits, labels) = (counts_of(&self.state).visits, self.state.labels());
+        let by_bin = Buckets::new(&visits.bin, visits.n_bins);
+        let mut name: Vec<u32> = (0..self.state.n_slots() as u32).collect();
+        let mut renamed = labels.to_vec();
+        for bin in 0..visits.n_bins as u32 {
+            // From the new name in the node's last bin to the old one in this.
+            let mut steps: FxHashMap<(u32, u32), i64> = FxHashMap::default();
+            for visit in by_bin.get(bin).iter().map(|&visit| visit as usize) {
+                if visit > 0 && visits.node[visit - 1] == visits.node[visit] {
+                    *steps.entry((renamed[visit - 1], labels[visit])).or_default() += 1;
+                }
             }
+            trade_names(&mut name, &steps);
+            for &visit in by_bin.get(bin) {
+                renamed[visit as usize] = name[labels[visit as usize] as usize];
+            }
+        }
+        let shifts: Vec<Shift> =
+            (0..).zip(renamed).filter(|&(visit, to)| to != labels[visit as usize]).collect();
+        if !shifts.is_empty() && !self.control.stopped() {
+            self.try_all_at_once(&shifts, -NEGLIGIBLE);
         }
     }
+}
 
-    fn greatest_twist(&self) -> Option<(u32, u32, u32)> {
-        let (counts, labels) = (counts_of(&self.state), self.state.labels());
-        let mut stays = vec![0i64; counts.sizes.len()];
-        let mut moves: FxHashMap<(u32, u32, u32), i64> = FxHashMap::default();
-        for visit in 1..labels.len() {
-            let (bin, r, s) = (counts.visits.bin[visit], labels[visit - 1], labels[visit]);
-            match counts.visits.node[visit - 1] == counts.visits.node[visit] {
-                true if r == s => stays[counts.cell(r, bin) as usize] += 1,
-                true => *moves.entry((bin, r.min(s), r.max(s))).or_default() += 1,
-                false => {}
-            }
+/// Gives each group the name that most of its nodes had before, where that lets more nodes stay.
+fn trade_names(name: &mut [u32], steps: &FxHashMap<(u32, u32), i64>) {
+    let stays = |name: u32, group: usize| steps.get(&(name, group as u32)).copied().unwrap_or(0);
+    let mut holder = vec![0; name.len()];
+    (0..name.len()).for_each(|group| holder[name[group] as usize] = group);
+    let mut commonest: Vec<_> = steps.iter().map(|(&step, &nodes)| (-nodes, step)).collect();
+    commonest.sort_unstable();
+    for (_, (wanted, group)) in commonest {
+        let (group, rival) = (group as usize, holder[wanted as usize]);
+        let own = name[group];
+        if stays(wanted, group) + stays(own, rival) > stays(own, group) + stays(wanted, rival) {
+            name.swap(group, rival);
+            holder.swap(own as usize, wanted as usize);
         }
-        let excess = |((bin, r, s), moves): ((u32, u32, u32), i64)| {
-            let stays = |group| stays[counts.cell(group, bin) as usize];
-            (moves - stays(r) - stays(s), (bin, r, s))
-        };
-        moves.into_iter().map(excess).max().filter(|twist| twist.0 > 0).map(|twist| twist.1)
     }
 }

@@ -38,6 +38,7 @@ def search_moving(search: Search, start: Solution | None) -> Solution:
             best = paths.enrich(best, round_)
         if given is None and not paths.stopped:
             best = _recut(paths, _recount(paths, best))
+    best = paths.mend(best)
     if paths.stopped:
         return best.solution
     return shorter(best, paths.improve(best.solution, best.bins, effort=1)).solution

@@ -22,6 +22,7 @@ from layersbm.search.search import Search
 _WINDOW_EFFORT = 0.04
 # The bins fall into so many windows at first, and into twice as many for each further round.
 _FIRST_WINDOWS = 4
+_MOST_WINDOWS = 32
 _MOST_TABLE_CELLS = 1 << 24  # of the core's table, which has groups × groups × bins
 
 
@@ -71,9 +72,22 @@ class PathSearch:
     def enrich(self, best: Found, round_: int = 0) -> Found:
         """Look for further groups in each of some windows, which shrink from round to round."""
         n_bins = count_of(best.bins)
-        windows = np.array_split(range(n_bins), min(_FIRST_WINDOWS << min(round_, 20), n_bins))
+        return self._enrich(best, min(_FIRST_WINDOWS << min(round_, 20), n_bins), _FIRST_WINDOWS)
+
+    def mend(self, best: Found) -> Found:
+        """Where nodes move often, go through windows so short that few move within one.
+
+        A longer window shows no groups then, and two groups may stay tangled for a few bins.
+        """
+        assert best.solution.paths is not None
+        n_stretches, n_nodes = len(best.solution.paths.group), self.search.problem.coded.n_nodes
+        n_windows = min((n_stretches - n_nodes) // n_nodes, count_of(best.bins), _MOST_WINDOWS)
+        return self._enrich(best, n_windows, n_windows) if n_windows > _FIRST_WINDOWS else best
+
+    def _enrich(self, best: Found, n_windows: int, n_tried: int) -> Found:
+        windows = np.array_split(range(count_of(best.bins)), n_windows)
         rng = np.random.default_rng(self._asked(0)[3])
-        for number in rng.permutation(len(windows))[:_FIRST_WINDOWS]:
+        for number in rng.permutation(n_windows)[:n_tried]:
             if self.stopped:
                 break
             window = range(windows[number][0], windows[number][-1] + 1)
@@ -127,10 +141,9 @@ class PathSearch:
         (old, new), shared = tally([paths.group[stretch], group])
         is_known = np.isin(group, new[heaviest(old, shared)])
         # Nodes that make the same move within the window look like a group, which the paths know.
-        first, last = (
-            paths.stretch_of(node, np.full(len(node), window[at]), bins) for at in (0, -1)
-        )
-        is_known |= (2 * np.bincount(group, first != last) > np.bincount(group))[group]
+        ends = (paths.stretch_of(node, np.full(len(node), window[at]), bins) for at in (0, -1))
+        (own, first, last), movers = tally([group, *(paths.group[end] for end in ends)])
+        is_known |= np.isin(group, own[(first != last) & (2 * movers > np.bincount(group)[own])])
         if is_known.all():
             return None
         added, labels = without_gaps(group[~is_known]), paths.group.copy()
