@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from layersbm import _core
-from layersbm.data.arrays import Integers, count_of, heaviest, tally, without_gaps
+from layersbm.data.arrays import Integers, count_of, heaviest, ordered, tally, without_gaps
 from layersbm.data.coded import Codes
 from layersbm.data.paths import Paths
 from layersbm.data.solution import Solution, n_groups_of
@@ -142,7 +142,8 @@ class PathSearch:
         is_known = np.isin(group, new[heaviest(old, shared)])
         # Nodes that make the same move within the window look like a group, which the paths know.
         ends = (paths.stretch_of(node, np.full(len(node), window[at]), bins) for at in (0, -1))
-        (own, first, last), movers = tally([group, *(paths.group[end] for end in ends)])
+        before, after = (paths.group[end] for end in ends)
+        (own, first, last), movers = tally([group, *ordered(before, after, directed=False)])
         is_known |= np.isin(group, own[(first != last) & (2 * movers > np.bincount(group)[own])])
         if is_known.all():
             return None
