@@ -7,6 +7,7 @@ It needs scikit-learn and leidenalg. `--peer` is a Python with graph-tool, which
 """
 
 import argparse
+import itertools
 import json
 import resource
 import statistics
@@ -31,9 +32,9 @@ CASES = {
 MILLION = {"nodes": 100_000, "edges": 1_000_000, "groups": 50, "layers": 5, "seed": 1}
 
 
-def timed(*args, **options):
+def timed(*args, seed=1, **options):
     began = time.perf_counter()
-    return sbm.fit(*args, seed=1, **options), time.perf_counter() - began
+    return sbm.fit(*args, seed=seed, **options), time.perf_counter() - began
 
 
 def ours(truth, _):
@@ -96,19 +97,24 @@ def schools(args):
 
 
 def speed(_):
-    for shape in (MILLION | {"nodes": 10_000, "edges": 100_000, "groups": 20}, MILLION):
+    shapes = MILLION | {"nodes": 10_000, "edges": 100_000, "groups": 20}, MILLION
+    for shape, layer in itertools.product(shapes, (None, "layer")):
         planted = generate.planted(**shape, heavy_tails=True)
         noise = np.random.default_rng(1).lognormal(size=shape["edges"])
         inside = planted.ends["source_group"] == planted.ends["target_group"]
-        model = sbm.Model()
-        _, plain = timed(planted.network, model)
-        for kind, weight in (("random", noise), ("telling", noise * np.where(inside, 4, 1))):
-            fit, seconds = timed(
-                sbm.Network(planted.edges.with_columns(w=weight), weight="w"), model
-            )
+        weights = {"no": None, "random": noise, "telling": noise * np.where(inside, 4, 1)}
+        runs = {kind: [] for kind in weights}
+        for seed, (kind, weight) in itertools.product((1, 2, 3), weights.items()):
+            edges = planted.edges.select("source", "target", "layer")
+            edges = edges if weight is None else edges.with_columns(w=weight)
+            network = sbm.Network(edges, layer=layer, weight=None if weight is None else "w")
+            fit, seconds = timed(network, sbm.Model(), seed=seed)
+            runs[kind].append((seconds, sbm.compare(fit, planted).nmi))
+        means = {kind: np.mean(each, axis=0) for kind, each in runs.items()}
+        for kind, (seconds, nmi) in means.items():
             print(
-                f"{shape['edges']:,} edges, {kind} weights: {seconds:.1f} s, {seconds / plain:.2f} "
-                f"times that without; NMI {sbm.compare(fit, planted).nmi:.2f}",
+                f"{shape['edges']:,} edges, {layer=}, {kind} weights: {seconds:.1f} s, "
+                f"{seconds / means['no'][0]:.2f} times that without; NMI {nmi:.2f}",
                 flush=True,
             )
 

@@ -12,6 +12,7 @@
 use super::{FREE, Objective, Term};
 use crate::math::ln;
 use std::ops::{Add, Neg};
+use std::sync::OnceLock;
 
 /// κ is one of 2⁻⁴, 2⁻³, … 2¹¹: as many sixteenths as 2 to the power of a `shrinkage` below this.
 pub const SHRINKAGES: u8 = 16;
@@ -58,20 +59,33 @@ impl Residuals {
     /// 1 / (m + κ).
     #[inline(always)]
     pub fn leverage(self, shrinkage: u8) -> f64 {
-        16.0 / self.sixteenths(shrinkage) as f64
+        self.by_count(shrinkage)[1]
     }
 
     /// ½ ln(1 + m/κ), and the squares S² / (m + κ) that the block's mean explains.
     #[inline(always)]
     pub fn parts(self, shrinkage: u8) -> [f64; 2] {
-        let spread = ln(self.sixteenths(shrinkage) as u64) - ln(1 << shrinkage);
-        [spread / 2.0, self.sum * self.sum * self.leverage(shrinkage)]
+        let [spread, leverage] = self.by_count(shrinkage);
+        [spread, self.sum * self.sum * leverage]
     }
 
     #[inline(always)]
-    fn sixteenths(self, shrinkage: u8) -> i64 {
-        16 * i64::from(self.count) + (1 << shrinkage)
+    fn by_count(self, shrinkage: u8) -> [f64; 2] {
+        static TABLES: [OnceLock<Vec<[f64; 2]>>; SHRINKAGES as usize] =
+            [const { OnceLock::new() }; SHRINKAGES as usize];
+        let table = TABLES[usize::from(shrinkage)]
+            .get_or_init(|| (0..TABLED).map(|count| by_count(count, shrinkage)).collect());
+        table.get(self.count as usize).copied().unwrap_or_else(|| by_count(self.count, shrinkage))
     }
+}
+
+const TABLED: i32 = 1 << 15;
+
+/// ½ ln(1 + m/κ) and 1 / (m + κ).
+#[inline(never)]
+fn by_count(count: i32, shrinkage: u8) -> [f64; 2] {
+    let sixteenths = 16 * i64::from(count) + (1 << shrinkage);
+    [(ln(sixteenths as u64) - ln(1 << shrinkage)) / 2.0, 16.0 / sixteenths as f64]
 }
 
 impl Add for Residuals {

@@ -87,42 +87,64 @@ impl<'a> Problem<'a> {
             return self.embedded(&items.adjacency, n_groups, rng);
         }
         let other = rng.fork();
-        let another_view = || match &items.weights {
-            Some(weights) => self.embedded(&weights.by_sign(), n_groups, other),
-            None => {
+        let Some(weights) = &items.weights else {
+            let without_layers = || {
                 let items = &items.simplified(items.adjacency.collapsed());
-                self.taking_over(Problem { items, ..self }.embedded(
-                    &items.adjacency,
-                    n_groups,
-                    other,
-                ))
-            }
+                let problem = Problem { items, ..self };
+                self.taking_over(problem.embedded(&items.adjacency, n_groups, other))
+            };
+            return shorter(|| self.embedded(&items.adjacency, n_groups, rng), without_layers);
         };
-        let (mut best, mut worse) =
-            rayon::join(|| self.embedded(&items.adjacency, n_groups, rng), another_view);
-        if worse.state.length() < best.state.length() {
-            std::mem::swap(&mut best, &mut worse);
-        }
-        best.add_work(worse.work());
+        // The clusters of a large network show which view is better before they have settled.
+        let early = if is_large(&items.adjacency) { 0 } else { TUNING.sweeps.thorough };
+        let seen_in = |view: &Adjacency, rng| {
+            let mut optimiser = self.clustered(view, n_groups, rng);
+            optimiser.settle(early);
+            optimiser
+        };
+        let mut best =
+            shorter(|| seen_in(&items.adjacency, rng), || seen_in(&weights.by_sign(), other));
+        best.settle(TUNING.sweeps.thorough - early);
         best
     }
 
     fn taking_over(self, mut guess: Optimiser) -> Optimiser<'a> {
-        self.settled(&guess.state.partitions(), guess.work(), guess.fork_rng())
-    }
-
-    fn embedded(self, view: &Adjacency, n_groups: usize, mut rng: Rng) -> Optimiser<'a> {
-        let (labels, work) = cluster(view, n_groups, self.control, &mut rng);
-        self.settled(&[labels], work, rng)
-    }
-
-    /// Settles from a guess that took some `work`.
-    fn settled(self, guess: &[Vec<u32>], work: u64, rng: Rng) -> Optimiser<'a> {
-        let mut optimiser = Optimiser::new(self.items, guess, self.control, rng);
-        optimiser.add_work(work);
+        let mut optimiser =
+            self.guessing(&guess.state.partitions(), guess.work(), guess.fork_rng());
         optimiser.settle(TUNING.sweeps.thorough);
         optimiser
     }
+
+    fn embedded(self, view: &Adjacency, n_groups: usize, rng: Rng) -> Optimiser<'a> {
+        let mut optimiser = self.clustered(view, n_groups, rng);
+        optimiser.settle(TUNING.sweeps.thorough);
+        optimiser
+    }
+
+    fn clustered(self, view: &Adjacency, n_groups: usize, mut rng: Rng) -> Optimiser<'a> {
+        let (labels, work) = cluster(view, n_groups, self.control, &mut rng);
+        self.guessing(&[labels], work, rng)
+    }
+
+    /// At a guess that took some `work`.
+    fn guessing(self, guess: &[Vec<u32>], work: u64, rng: Rng) -> Optimiser<'a> {
+        let mut optimiser = Optimiser::new(self.items, guess, self.control, rng);
+        optimiser.add_work(work);
+        optimiser
+    }
+}
+
+/// The better of two optimisers, charged with the work of both.
+fn shorter<'a>(
+    one: impl FnOnce() -> Optimiser<'a> + Send,
+    other: impl FnOnce() -> Optimiser<'a> + Send,
+) -> Optimiser<'a> {
+    let (mut best, mut worse) = rayon::join(one, other);
+    if worse.state.length() < best.state.length() {
+        std::mem::swap(&mut best, &mut worse);
+    }
+    best.add_work(worse.work());
+    best
 }
 
 impl Optimiser<'_> {

@@ -43,9 +43,9 @@ class Scale:
 
 def scales(weight: Floats, are_counts: bool) -> list[Scale]:
     """Those to choose from. The weights are not all the same."""
-    distinct, value, counts = np.unique(weight, return_inverse=True, return_counts=True)
+    distinct, counts = np.unique(weight, return_counts=True)
     if are_counts or counts.max() >= _MOST_TIED * len(weight) > 1:
-        return [_ranked(distinct, value, counts)]
+        return [_ranked(distinct, np.searchsorted(distinct, weight), counts)]
     greatest = float(np.abs(weight).max())
     linear = weight / greatest
     ln_spread = math.log(greatest) + math.log(linear.std())

@@ -80,8 +80,10 @@ class Weights:
         first, second = ordered(coded.source[rows], coded.target[rows], coded.directed)
         key, layer = first.astype(np.int64) * coded.n_nodes + second, coded.layer[rows]
         order = np.argsort(key)
-        if (np.diff(key[order]) == 0).any():
-            order = np.lexsort((weight[rows], layer, key))
+        is_repeat = np.diff(key[order]) == 0
+        is_tied = np.append(is_repeat, False) | np.append(False, is_repeat)
+        tied = order[is_tied]
+        order[is_tied] = tied[np.lexsort((weight[rows[tied]], layer[tied], key[tied]))]
         self.rows = rows[order]
         """The rows that have a weight, in an order that does not depend on theirs."""
         self.places = [x[order].astype(np.uint32) for x in (first, second, layer)]

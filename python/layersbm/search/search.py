@@ -18,7 +18,7 @@ from layersbm.search.problem import Problem
 _PLAINLY = 0.05  # nats for each edge
 _ADAPTING = 0.3  # the effort with which groups adapt to the other form of a model
 # The effort of a first look under a guess at the noise, and of the search that goes on from it.
-_WITH_FEW_WEIGHTS, _WITH_MANY_WEIGHTS, _MANY_WEIGHTS = (0.3, 1.0), (0.02, 0.4), 50_000
+_WITH_FEW_WEIGHTS, _WITH_MANY_WEIGHTS, _MANY_WEIGHTS = (0.3, 1.0), (0.02, 0.25), 50_000
 _FEW_BINS = 8  # among more, the blocks of single bins are too small to show groups at first
 _MOST_TURNS, _LEAST_GAIN = 4, 0.02  # nats for each weight
 
