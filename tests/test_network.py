@@ -224,7 +224,7 @@ NAN, INF = float("nan"), float("inf")
         ([], {}, "no edges"),
         ([(1, "a"), (pd.NA, "b")], {}, "empty.*row 1"),
         ([[[0, 1], [1, 0]], [[0, 1], [1, 0]]], {}, "cannot be labels"),
-        ({"work": pd.DataFrame(GOOD)}, {}, "list of values"),
+        ({"work": pd.DataFrame(GOOD), "home": [1, 2]}, {}, "list of values"),
         (nx.to_pandas_adjacency(nx.path_graph(5)), {}, "adjacency matrix"),
         ([(1, 2), (3,)], {}, "Row 1"),
         ("edges.csv", {}, "read"),

@@ -183,3 +183,23 @@ def test_no_pairs_give_no_rows(fit):
 def test_bad_questions_are_named(fit, ask, message):
     with pytest.raises(sbm.InputError, match=message):
         ask(fit)
+
+
+def test_odds_too_small_for_a_float_keep_their_logarithm():
+    rows = [(0, 1, "x", 2000), (0, 2, "y", 1)]
+    model, groups = sbm.Model("independent", False), dict.fromkeys(range(4), 0)
+
+    def scored(rows):
+        table = pl.DataFrame(rows, ["source", "target", "layer", "n"], orient="row")
+        return sbm.score(sbm.Network(table, count="n", nodes=range(4)), groups, model)
+
+    fit = scored(rows)
+    gains = [
+        fit.description_length - scored([*rows, (2, 3, x, 1)]).description_length for x in "xy"
+    ]
+    assert gains[0] < -800
+    found = sbm.predict.edges(fit, [(2, 3, "x"), (2, 3, "y")])["log_odds"]
+    assert found.to_list() == pytest.approx(gains)
+    assert sbm.predict.candidates(fit, 3, layer="x")["log_odds"].is_finite().sum() == 3
+    assert sbm.predict.spurious(fit)["log_odds"].is_finite().all()
+    assert sbm.predict.layers(fit, [(2, 3)])["probability"].to_list() == pytest.approx([1, 0])

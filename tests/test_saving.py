@@ -92,7 +92,8 @@ def test_a_loaded_fit_can_be_scored_and_improved(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["plain", "two-axes", "overlap", "ranking", "once", "smooth", "moving", "weighted"]
+    "name",
+    ["plain", "two-axes", "overlap", "ranking", "once", "smooth", "moving", "weighted", "labelled"],
 )
 def test_files_of_version_1_still_open(name):
     """Never write these files again: every release must open them as they are."""
@@ -104,6 +105,8 @@ def test_files_of_version_1_still_open(name):
     ] == expected
     for fit in fits:
         assert_agrees_with_yardstick(fit)
+    if name == "labelled":
+        assert loaded.groups["label"].to_list() == [f"name {n}" for n in range(24)]
     if name == "two-axes":
         assert fits[0].change_points == [dt.datetime(2024, 5, 4, tzinfo=dt.UTC)]
 

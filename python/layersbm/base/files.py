@@ -1,9 +1,11 @@
-"""Write a file whole or not at all."""
+"""Write a file, or several, whole or not at all."""
 
 import contextlib
 import glob
 import os
 import shutil
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TypeAlias
 
@@ -12,7 +14,9 @@ from layersbm.errors import InputError, OutputError
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _UNFINISHED = ".layersbm-unfinished"
+_REPLACED = ".layersbm-replaced"
 _NAME_KEPT = 40
+_waiting: ContextVar[dict[Path, Path] | None] = ContextVar("waiting", default=None)
 
 
 def as_path(name: str, given: object) -> Path:
@@ -31,18 +35,61 @@ def write_whole(path: Path, data: bytes) -> None:
         try:
             if target.exists():
                 draft.chmod(target.stat().st_mode)
+            if (drafts := _waiting.get()) is not None:
+                drafts[target] = draft
+                return
             draft.replace(target)
-        finally:
+        except BaseException:
             draft.unlink(missing_ok=True)
+            raise
     except OSError as error:
         raise OutputError(_cannot_write(path, error)) from error
-    # Makes the new name outlast a power cut, on the systems that can.
-    with contextlib.suppress(OSError):
-        folder = os.open(target.parent, os.O_RDONLY)
+    _sync(target.parent)
+
+
+@contextlib.contextmanager
+def written_together(folder: Path, outdated: Iterable[Path]) -> Iterator[None]:
+    """Put in place all the files written within, and remove the `outdated`; or change nothing."""
+    drafts: dict[Path, Path] = {}
+    token = _waiting.set(drafts)
+    try:
+        yield
         try:
-            os.fsync(folder)
+            _swap(drafts, outdated)
+        except OSError as error:
+            raise OutputError(_cannot_write(folder, error)) from error
+        _sync(folder)
+    finally:
+        _waiting.reset(token)
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def _swap(drafts: dict[Path, Path], outdated: Iterable[Path]) -> None:
+    """All the old files go before a new one comes, so that not even a crash mixes them."""
+    old = {*drafts, *(path for path in outdated if Path(os.path.realpath(path)) not in drafts)}
+    aside = {path: _hidden(path, _REPLACED) for path in old if os.path.lexists(path)}
+    with contextlib.ExitStack() as undo:
+        for path, hidden in aside.items():
+            path.replace(hidden)
+            undo.callback(hidden.replace, path)
+        for target, draft in drafts.items():
+            draft.replace(target)
+            undo.callback(target.unlink)
+        undo.pop_all()
+    for hidden in aside.values():
+        with contextlib.suppress(OSError):
+            hidden.unlink()
+
+
+def _sync(folder: Path) -> None:
+    """Make the new names outlast a power cut, on the systems that can."""
+    with contextlib.suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
         finally:
-            os.close(folder)
+            os.close(handle)
 
 
 def check_writable(folder: Path, least_bytes: int = 0) -> None:
@@ -61,9 +108,13 @@ def remove_unfinished(folder: Path, name: str = "") -> None:
         draft.unlink(missing_ok=True)
 
 
+def _hidden(path: Path, suffix: str) -> Path:
+    return path.with_name(f".{path.name[:_NAME_KEPT]}.{os.urandom(6).hex()}{suffix}")
+
+
 def _draft(target: Path, data: bytes) -> Path:
     target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{target.name[:_NAME_KEPT]}.{os.urandom(6).hex()}{_UNFINISHED}")
+    draft = _hidden(target, _UNFINISHED)
     try:
         with draft.open("xb") as file:
             file.write(data)

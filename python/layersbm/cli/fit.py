@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> None:
     network = reading.network_from(args)
     options = searching.options_from(args) | searching.resuming_from(args)
     options["fixed"] = args.fixed and read_node_table(args.fixed)
-    output.check(args, network)
+    output.check(args, network, ranks=False)
     running.deliver(
         partial(fit, network, searching.model_from(args), **options, **running.options_from(args)),
         partial(output.hand_over, args),

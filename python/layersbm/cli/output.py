@@ -1,12 +1,15 @@
 """Where the result of `fit` or `select` goes."""
 
 import argparse
+import os
 from pathlib import Path
 
 import polars as pl
 
 from layersbm.base.extras import require
-from layersbm.base.files import as_path, check_writable, write_whole
+from layersbm.base.files import as_path, check_writable, write_whole, written_together
+from layersbm.base.wording import listing
+from layersbm.cli import places
 from layersbm.errors import InputError
 from layersbm.export.flat import as_csv, as_parquet
 from layersbm.network import Network
@@ -28,49 +31,69 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
 
 
-def check(args: argparse.Namespace, network: Network) -> None:
-    """Refuse before the fit what would fail after it."""
-    outputs: dict[Path, str] = {}
-    if args.out is not None:
-        folder = as_path("--out", args.out)
-        check_writable(folder, _LEAST_BYTES_PER_ROW * network.edges.height)
-        names = [
-            f"{name}.{kind}"
-            for name in (*_TABLES, "moves", "ranking")
-            for kind in ("csv", "parquet")
-        ]
-        outputs |= {folder / name: "--out" for name in names}
-    for flag, file in (("--graphml", args.graphml), ("--report", args.report)):
-        if file is not None:
-            path = as_path(flag, file)
-            if path.is_dir():
-                raise InputError(f"{flag} takes the name of a file, and {path} is a folder.")
-            check_writable(path.parent)
-            outputs[path] = flag
+def check(args: argparse.Namespace, network: Network, *, ranks: bool) -> None:
+    """Refuse before the fit what would fail after it, or cost a file."""
+    files = _given(args, "graphml", "report", "checkpoint")
+    for flag, path in files:
+        if path.is_dir():
+            raise InputError(f"{flag} takes the name of a file, and {path} is a folder.")
     if args.report is not None:
         require("matplotlib", "plot")
-    for given in filter(None, (args.file, args.nodes, args.types, getattr(args, "fixed", None))):
-        for path, flag in outputs.items():
-            if path.exists() and Path(given).exists() and path.samefile(given):
-                raise InputError(
-                    f"{flag} would write over the input {given}. Choose another place."
-                )
+    folder = None if args.out is None else as_path("--out", args.out)
+    results = [("--out", folder / name) for name in places.OF_FIT if folder]
+    inputs, earlier = _inputs(args), _earlier(args)
+    places.check_distinct(results + files)
+    places.check_apart(files, inputs)
+    # A run may carry on from its own checkpoint, and improve the result in its own folder.
+    places.check_apart(_given(args, "graphml", "report"), earlier)
+    places.check_replaceable(files)
+    if folder is not None:
+        unwritten = ["moves"] * (not args.moving) + ["ranking"] * (not ranks)
+        written = [path for _, path in results if path.stem not in unwritten]
+        places.check_apart([("--out", path) for path in written], inputs)
+        places.check_ours(written)
+        places.check_replaceable([("--out", path) for path in (*written, *_outdated(args, folder))])
+        check_writable(folder, _LEAST_BYTES_PER_ROW * network.edges.height)
+    for _, path in _given(args, "graphml", "report"):
+        check_writable(path.parent)
+
+
+def _given(args: argparse.Namespace, *names: str) -> places.Places:
+    named = ((f"--{name}", getattr(args, name, None)) for name in names)
+    return [(flag, as_path(flag, file)) for flag, file in named if file is not None]
+
+
+def _inputs(args: argparse.Namespace) -> places.Places:
+    edges = [("FILE", as_path("FILE", file)) for file in args.file]
+    return edges + _given(args, "nodes", "types", "fixed", "facts")
+
+
+def _earlier(args: argparse.Namespace) -> places.Places:
+    """The inputs that may be results of an earlier run."""
+    bins = (Path(part) for text in args.bins or () for part in (text, text.partition("=")[2]))
+    return _given(args, "start") + [("--bins", path) for path in bins if os.path.isfile(path)]
+
+
+def _outdated(args: argparse.Namespace, folder: Path) -> list[Path]:
+    spared = _inputs(args) + _earlier(args) + _given(args, "graphml", "report", "checkpoint")
+    return list(places.earlier_results(folder, places.OF_FIT | places.OF_POSTERIOR, spared))
 
 
 def hand_over(args: argparse.Namespace, result: Fit | Ranking) -> None:
     try:
         if args.out is not None:
-            _write(as_path("--out", args.out), result)
+            folder = as_path("--out", args.out)
+            with written_together(folder, _outdated(args, folder)):
+                _write(folder, result)
         if args.graphml is not None:
             best_of(result).write_graphml(args.graphml)
         if args.report is not None:
-            result.report(args.report, title=Path(args.file).name)
+            result.report(args.report, title=listing(Path(file).name for file in args.file))
     finally:
         print(result.to_json() if args.json else result)
 
 
 def _write(folder: Path, result: Fit | Ranking) -> None:
-    """The saved result comes first, since the tables can be had from it."""
     if isinstance(result, Ranking):
         result.save(folder / f"ranking{SUFFIX}")
         _write_both_forms(result.table, folder / "ranking.csv")

@@ -13,7 +13,7 @@ import polars as pl
 
 from layersbm import predict
 from layersbm.base.files import as_path, check_writable
-from layersbm.cli import running, sample
+from layersbm.cli import places, running, sample
 from layersbm.cli.output import write_table
 from layersbm.errors import InputError
 from layersbm.io.detecting import read_edges
@@ -92,9 +92,9 @@ def _destination(args: argparse.Namespace) -> Path | None:
     out = as_path("--out", args.out)
     if out.is_dir():
         raise InputError(f"--out names a file here, such as {out / 'predictions.csv'}.")
-    for given in filter(None, (args.fit, args.edges, args.layers)):
-        if out.exists() and out.samefile(given):
-            raise InputError(f"--out would write over the input {given}. Choose another name.")
+    inputs = [("FILE", Path(given)) for given in (args.fit, args.edges, args.layers) if given]
+    places.check_apart([("--out", out)], inputs)
+    places.check_replaceable([("--out", out)])
     check_writable(out.parent)
     return out
 

@@ -17,7 +17,12 @@ _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add FILE and the options that say how to read it."""
-    parser.add_argument("file", metavar="FILE", help="the edges, or - for standard input")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        nargs="+",
+        help="the edges, or - for standard input; several files are layers",
+    )
     add_options(parser)
 
 
@@ -73,4 +78,4 @@ def read_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def network_from(args: argparse.Namespace) -> Network:
     """Read the network that the arguments describe."""
-    return read(args.file, **read_options(args))
+    return read(args.file if len(args.file) > 1 else args.file[0], **read_options(args))

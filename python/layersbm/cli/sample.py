@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from layersbm.base.files import as_path, check_writable
-from layersbm.cli import running
+from layersbm.base.files import as_path, check_writable, written_together
+from layersbm.cli import places, running
 from layersbm.cli.output import write_table
 from layersbm.cli.searching import group_range
 from layersbm.posterior.result import Posterior
@@ -15,7 +15,6 @@ from layersbm.result.fit import Fit
 from layersbm.result.ranking import best_of
 from layersbm.storage.saving import SUFFIX, load
 
-_TABLES = ("groups", "probabilities", "n_groups", "change_points", "traces", "diagnostics")
 _OPTIONS = ("draws", "chains", "thin", "burn_in", "n_groups", "hold_bins", "max_bins")
 
 
@@ -66,18 +65,29 @@ def sampler(fit: Fit, args: argparse.Namespace) -> partial[Posterior]:
 def run(args: argparse.Namespace) -> None:
     fit = fit_from(args)
     folder = None if args.out is None else as_path("--out", args.out)
+    outdated: list[Path] = []
     if folder is not None:
+        written = [folder / name for name in places.OF_POSTERIOR]
+        places.check_ours(written)
+        places.check_replaceable([("--out", path) for path in written])
         check_writable(folder)
-    running.deliver(sampler(fit, args), partial(_hand_over, folder))
+        spared = [("FIT", as_path("FIT", args.fit))]
+        outdated += places.earlier_results(folder, places.OF_POSTERIOR, spared)
+    running.deliver(sampler(fit, args), partial(_hand_over, folder, outdated))
 
 
-def _hand_over(folder: Path | None, posterior: Posterior) -> None:
+def _hand_over(folder: Path | None, outdated: list[Path], posterior: Posterior) -> None:
     try:
         if folder is not None:
-            if posterior.best is not posterior.fit:
-                posterior.best.save(folder / f"best{SUFFIX}")
-            # The prefix lets them share a folder with the tables of the fit.
-            for name in _TABLES:
-                write_table(getattr(posterior, name), folder / f"posterior_{name}.csv")
+            with written_together(folder, outdated):
+                _write(folder, posterior)
     finally:
         print(posterior)
+
+
+def _write(folder: Path, posterior: Posterior) -> None:
+    if posterior.best is not posterior.fit:
+        posterior.best.save(folder / f"best{SUFFIX}")
+    # The prefix lets them share a folder with the tables of the fit.
+    for name in places.POSTERIOR_TABLES:
+        write_table(getattr(posterior, name), folder / f"posterior_{name}.csv")

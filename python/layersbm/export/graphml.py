@@ -18,7 +18,7 @@ _ILLEGAL = {
 
 
 def as_graphml(fit: Fit) -> bytes:
-    """Return the document. Nodes have their labels as ids, and again as the attribute `label`."""
+    """Return the document. A node's attribute `label` is its id, unless the input gave it one."""
     nodes = exported_nodes(fit)
     labels = _text(nodes.drop_in_place("node"))
     # Characters that XML cannot hold are spelled \u0000; doubled backslashes keep ids distinct.
@@ -27,7 +27,8 @@ def as_graphml(fit: Fit) -> bytes:
     def ids(column: pl.Series) -> pl.Series:
         return _escaped(_text(column).str.replace_all("\\", backslash, literal=True))
 
-    nodes.insert_column(0, labels.alias("label"))
+    shown = nodes.drop_in_place("label").fill_null(labels) if "label" in nodes else labels
+    nodes.insert_column(0, shown.alias("label"))
     source, target, edges = exported_edges(fit)
     numbers = pl.int_range(edges.height, eager=True).cast(pl.String)
     ends = 'id="e' + numbers + '" source="' + ids(source) + '" target="' + ids(target) + '"'

@@ -12,7 +12,7 @@ from layersbm.result.fit import Fit
 
 def exported_nodes(fit: Fit) -> pl.DataFrame:
     """A row for each node. With overlap, `group` holds most of its ends, and `groups` lists all."""
-    groups, nodes = fit.groups, fit.network._node_table
+    groups, nodes = fit._tables.groups, fit.network._node_table
     if fit.model.moving:
         path = pl.format("{}:{}", "bin", "group").str.join(" ").alias("path")
         paths = fit._tables.stretches.group_by(nodes.columns, maintain_order=True).agg(path)
@@ -23,7 +23,8 @@ def exported_nodes(fit: Fit) -> pl.DataFrame:
             pl.exclude("degree").first(), groups=pl.col("group").cast(pl.String).str.join(" ")
         )
         groups = nodes.join(rows, on=nodes.columns, maintain_order="left")
-    return fit.network._listing.hstack(groups.drop(nodes.columns)).with_columns(_ids(fit.network))
+    listing = fit.network._labelled(fit.network._listing)
+    return listing.hstack(groups.drop(nodes.columns)).with_columns(_ids(fit.network))
 
 
 def _ids(network: Network) -> pl.Series:

@@ -12,6 +12,7 @@ from layersbm.data.coded import Codes
 from layersbm.data.solution import Solution, standardised
 from layersbm.errors import InputError, warn
 from layersbm.fitting.known import carry_over, has_changed_little, read_pins, within_rules
+from layersbm.fitting.room import check_room_to_fit
 from layersbm.io import as_network
 from layersbm.layers.pair_values import warn_of_repeats
 from layersbm.layers.plan import Bins, plan_bins, plan_for
@@ -88,6 +89,7 @@ def fit(
     """
     model, network = as_model(model), as_network(network)
     means = check_means(threads, time_limit, progress, executor)
+    check_room_to_fit(network, means.threads * (executor is None))
     coded = network._coded
     saved, seed = open_checkpoint(checkpoint, network, seed)
     options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)
@@ -179,6 +181,7 @@ def score(
         bins: As for `fit`, but nothing is searched: a value or a time needs them.
     """
     model, network = as_model(model), as_network(network)
+    check_room_to_fit(network, threads=0)
     coded = network._coded
     given = []
     for axis, planned in zip(

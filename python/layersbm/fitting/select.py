@@ -12,6 +12,7 @@ from layersbm.errors import InputError
 from layersbm.fitting.fit import open_checkpoint, warn_of_limits
 from layersbm.fitting.known import carry_over, within_rules
 from layersbm.fitting.race import TRIAL, Race, merges_labels
+from layersbm.fitting.room import check_room_to_fit
 from layersbm.io import as_network
 from layersbm.layers.pair_values import warn_of_repeats
 from layersbm.layers.plan import Bins, plan_bins, plan_for
@@ -77,6 +78,7 @@ def select(
     chosen = _check_models(models, flag("overlapping", overlapping), flag("moving", moving))
     network = as_network(network)
     means = check_means(threads, time_limit, progress, executor)
+    check_room_to_fit(network, means.threads * (executor is None))
     coded = network._coded
     saved, seed = open_checkpoint(checkpoint, network, seed)
     options = check_options(network.n_nodes, n_groups, max_bins, effort, seed)

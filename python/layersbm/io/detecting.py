@@ -1,6 +1,5 @@
 """Tell a file's format from its content, and hand it to that format's reader."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,36 +7,46 @@ import polars as pl
 
 from layersbm.base.wording import option, quoted
 from layersbm.errors import InputError
-from layersbm.io.formats.binary import read_arrow, read_parquet, read_workbook
+from layersbm.io.formats.binary import read_arrow, read_parquet
+from layersbm.io.formats.dl import read_dl
+from layersbm.io.formats.excel import read_workbook
+from layersbm.io.formats.gexf import read_gexf
+from layersbm.io.formats.gml import read_gml
 from layersbm.io.formats.graphml import read_graphml
-from layersbm.io.formats.lists import read_konect, read_list, read_matrix_market
-from layersbm.io.formats.mpx import HEADING, read_mpx
+from layersbm.io.formats.konect import read_konect
+from layersbm.io.formats.lists import read_list
+from layersbm.io.formats.matrix import if_matrix, read_matrix_market
+from layersbm.io.formats.mpx import read_mpx
+from layersbm.io.formats.networkx import read_networkx
+from layersbm.io.formats.netzschleuder import read_netzschleuder
 from layersbm.io.formats.pajek import read_pajek
+from layersbm.io.formats.sif import read_sif
 from layersbm.io.opening import File, is_workbook, open_file
+from layersbm.io.plausibility import review_first_row
 from layersbm.io.settings import Settings
+from layersbm.io.signatures import format_of, refuse_unread_bytes
 from layersbm.io.text.decoding import to_utf8
-from layersbm.io.text.table import HEAD_BYTES, read_table
-from layersbm.network.building import node_column
+from layersbm.io.text.table import read_table
 from layersbm.network.cells.labels import as_labels, as_unused
 from layersbm.network.columns import usual_pair
 from layersbm.network.given import Given
+from layersbm.network.node_lists import node_column
 
 _READERS = {
     "mpx": read_mpx,
     "pajek": read_pajek,
     "konect": read_konect,
     "graphml": read_graphml,
+    "gexf": read_gexf,
+    "gml": read_gml,
+    "sif": read_sif,
+    "dl": read_dl,
+    "networkx": read_networkx,
     "matrixmarket": read_matrix_market,
-}
-_BEGINNINGS = {
-    "graphml": r"<(\?xml|!DOCTYPE|!--|(\w+:)?graphml)",
-    "matrixmarket": r"%%?MatrixMarket",
-    "konect": r"% *(sym|asym|bip)\b",
-    "pajek": r"([#%].*\s+)*+\*(network|vertices|nodes|edges|arcs|links|multi(layer|plex)|intra)\b",
-    "other": r"""\[?\s*\{\s*"|(creator .*\s+|version .*\s+)*+graph\s*\[|(di)?graph\s*\w*\s*\{""",
 }
 _LAYER_PAIRS = (
     ("layer", "targetlayer"),
+    ("etype", "targetlayer"),
     ("sourcelayer", "targetlayer"),
     ("layersource", "layertarget"),
     ("layerfrom", "layerto"),
@@ -53,7 +62,7 @@ def read_edges(path: Any, settings: Settings, drop_interlayer: bool) -> Given:
     return given
 
 
-def read_nodes(path: Any, encoding: str | None, edges: Given) -> pl.Series:
+def read_nodes(path: Any, encoding: str | None, edges: Given) -> pl.DataFrame:
     """Read a list of nodes, or a table that has a column of them."""
     given = _read(open_file(path, None), Settings(encoding=encoding, of_nodes=True))
     nodes = node_column(given.table)
@@ -65,7 +74,7 @@ def read_nodes(path: Any, encoding: str | None, edges: Given) -> pl.Series:
                 f"The file of nodes begins with {quoted(first)}, taken as a node without edges. "
                 "If it is a header, change it to 'node'; if not, put that header above it."
             )
-    return nodes
+    return given.table
 
 
 def read_facts(path: Any, encoding: str | None) -> pl.DataFrame:
@@ -82,36 +91,33 @@ def read_facts(path: Any, encoding: str | None) -> pl.DataFrame:
 def _read(file: File, settings: Settings) -> Given:
     # A table may well begin with a gene called PAR1.
     if file.data.startswith(b"PAR1") and b"\0" in file.data:
-        return read_parquet(file.data)
+        return if_matrix(read_parquet(file.data), settings)
     if file.data.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
-        return read_arrow(file.data)
+        return if_matrix(read_arrow(file.data), settings)
     if is_workbook(file.data):
-        return read_workbook(file.data, settings)
+        given = if_matrix(read_workbook(file.data, settings), settings)
+        review_first_row(given, settings)
+        return given
     if settings.sheet is not None:
         raise InputError(f"It is no Excel file, so leave out {option('sheet', settings.sheet)}.")
+    refuse_unread_bytes(file.data)
     doubts: list[str] = []
     file = replace(file, data=to_utf8(file.data, settings.encoding, doubts))
     if settings.of_nodes:
         return read_table(file.data, settings)
-    given = _READERS.get(settings.format or _format_of(file), read_list)(file, settings)
+    given = _read_text(file, settings)
     given.doubts += doubts
     return given
 
 
-def _format_of(file: File) -> str:
-    head = file.data[:HEAD_BYTES].decode(errors="ignore").replace("\r", "\n").lstrip()
-    found = next((name for name, start in _BEGINNINGS.items() if re.match(start, head, re.I)), None)
-    if found == "other":
-        raise InputError(
-            "It looks like JSON, GML or DOT, which are not read. Load it with Polars, NetworkX or "
-            f"igraph and pass the result to Network; if it is a table, {option('format', 'table')}."
-        )
-    first = next((line for line in head.split("\n") if line.strip() and line[:2] != "--"), "")
-    if found is None and (
-        file.suffix == ".mpx" or (re.match(HEADING, first) and first[:5].isupper())
-    ):
-        return "mpx"
-    return found or "table"
+def _read_text(file: File, settings: Settings) -> Given:
+    if file.has_node_file:
+        return read_netzschleuder(file, settings)
+    if settings.format == "matrix":
+        return if_matrix(read_table(file.data, settings), settings)
+    if reader := _READERS.get(settings.format or format_of(file, settings)):
+        return reader(file, settings)
+    return if_matrix(read_list(file, settings), settings)
 
 
 def _settle_interlayer(given: Given, drop: bool) -> None:

@@ -11,7 +11,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -32,6 +32,7 @@ _DAMAGE = (
     *(OSError, EOFError, ValueError, RuntimeError, OverflowError),
     *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
 )
+_NETZSCHLEUDER = ["edges.csv", "gprops.csv", "nodes.csv"]
 _NO_EDGES = r"(?i)^(\.|readme|licen[cs]e|meta\.|ent\.)|_(layers|nodes|layout|config)\.txt$"
 
 
@@ -42,6 +43,8 @@ class File:
     name: str
     data: bytes
     beside: Callable[[str], bytes | None] = field(default=lambda _: None)
+    has_node_file: bool = False
+    """Whether it is the edges.csv of a whole archive from Netzschleuder."""
 
     @property
     def suffix(self) -> str:
@@ -122,7 +125,7 @@ def _decompress(file: File, outer_size: int = sys.maxsize) -> File:
             unpacked.write(chunk)
             check_expansion(unpacked.tell(), min(packed.tell(), outer_size))
     name = re.sub(r"(?i)\.(gz|gzip|bz2|xz)$", "", file.name)
-    return File(name, unpacked.getvalue(), file.beside)
+    return replace(file, name=name, data=unpacked.getvalue())
 
 
 def _zip_members(data: bytes) -> dict[str, Callable[[], bytes]]:
@@ -158,7 +161,11 @@ def _choose_member(members: Mapping[str, Callable[[], bytes]], member: str | Non
     paths = {name: PurePosixPath(name) for name in members}
     data_files = [name for name, path in paths.items() if not re.search(_NO_EDGES, path.name)]
     named = [name for name, path in paths.items() if member in (name, path.name)]
+    is_whole = member is None and sorted(paths[name].name for name in data_files) == _NETZSCHLEUDER
+    data_files = [min(data_files)] if is_whole else data_files
     chosen = data_files if member is None else named
+    if chosen and all(name.endswith(".npy") for name in chosen):
+        chosen = chosen[:1]
     if len(chosen) != 1:
         raise InputError(
             f"The archive holds {listing(map(repr, data_files or members), 20) or 'no files'}. "
@@ -173,4 +180,4 @@ def _choose_member(members: Mapping[str, Callable[[], bytes]], member: str | Non
         except _DAMAGE as error:
             raise InputError(f"{name} cannot be unpacked ({error}).") from error
 
-    return File(path.name, members[chosen[0]](), beside)
+    return File(path.name, members[chosen[0]](), beside, is_whole)

@@ -1,9 +1,11 @@
 """A `Network` from a file."""
 
 import os
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import IO, Any, Literal
+from pathlib import Path
+from typing import IO, Any, Literal, TypeAlias
 
 import polars as pl
 
@@ -14,12 +16,17 @@ from layersbm.errors import InputError
 from layersbm.io.detecting import read_edges, read_facts, read_nodes
 from layersbm.io.settings import Settings
 from layersbm.network import Network
+from layersbm.network.cells.labels import as_labels
 from layersbm.network.columns import Column, Wanted
+from layersbm.network.given import Given
+from layersbm.network.stacking import stacked
+
+_Place: TypeAlias = str | os.PathLike[str] | IO[Any]
 
 
 @checks_keywords
 def read(
-    path: str | os.PathLike[str] | IO[Any],
+    path: _Place | Sequence[_Place] | Mapping[Any, _Place],
     *,
     source: Column | None = None,
     target: Column | None = None,
@@ -50,9 +57,10 @@ def read(
     needed only where a file is ambiguous, and the error then names the one to give.
 
     Args:
-        path: A table (CSV, TSV, a whitespace list, Parquet, Arrow, Excel) or a network file
-            (multiplex `.edges`, `.mpx`, Pajek, Infomap, KONECT, GraphML, Matrix Market), packed or
-            not; an open file; or "-" for standard input.
+        path: A table or matrix (CSV, TSV, a whitespace list, Parquet, Arrow, Excel) or a network
+            file (multiplex `.edges`, `.mpx`, Pajek, Infomap, KONECT, GraphML, GEXF, GML, SIF,
+            UCINET DL, Matrix Market), packed or not; an open file; or "-" for standard input.
+            A list or dict of files gives one layer for each, named after the file or its key.
         source: As for `Network`.
         target: As for `Network`.
         layer: As for `Network`.
@@ -67,8 +75,8 @@ def read(
             this is False.
         types: As for `Network`, or a file with such a table.
         drop_interlayer: Leave out the rows that join two layers, which are otherwise refused.
-        format: "table", "multiplex", "extended", "mpx", "pajek", "konect", "graphml" or
-            "matrixmarket".
+        format: "table", "matrix", "multiplex", "extended", "mpx", "pajek", "konect", "graphml",
+            "gexf", "gml", "sif", "dl", "networkx" or "matrixmarket".
         header: Whether the table's first row names its columns.
         separator: The character between cells; " " stands for any whitespace.
         comment: What begins a comment line, or False if there are none. By default # and %.
@@ -84,11 +92,13 @@ def read(
     needs_polars()
     flag("drop_interlayer", drop_interlayer)
     wanted = Wanted(source, target, layer, value, time, count, weight)
-    settings = Settings(
-        format, separator, header, comment, encoding, decimal, day_first, sheet, member, wanted
-    )
-    with naming(path):
-        given = read_edges(path, settings, drop_interlayer)
+    dialect = (format, separator, header, comment, encoding, decimal, day_first)
+    settings = Settings(*dialect, sheet, member, wanted, bipartite)
+    if isinstance(path, Mapping | list | tuple):
+        given = _read_layers(path, settings, drop_interlayer)
+    else:
+        with naming(path):
+            given = read_edges(path, settings, drop_interlayer)
     if isinstance(nodes, str | os.PathLike):
         with naming(nodes):
             nodes = read_facts(nodes, encoding) if bipartite else read_nodes(nodes, encoding, given)
@@ -99,6 +109,39 @@ def read(
         return Network(
             given, **vars(wanted), directed=directed, nodes=nodes, collapse=collapse, **kinds
         )
+
+
+def _read_layers(paths: Any, settings: Settings, drop_interlayer: bool) -> Given:
+    if not paths:
+        raise InputError("The list of files is empty, so the network has no edges.")
+    places = (
+        paths if isinstance(paths, Mapping) else dict(zip(_layer_names(paths), paths, strict=True))
+    )
+    parts = {}
+    for label, place in places.items():
+        with naming(place):
+            parts[label] = read_edges(place, settings, drop_interlayer)
+    names = [
+        printable(place if _is_path(place) else f"the layer {label!r}", 500)
+        for label, place in places.items()
+    ]
+    return stacked(parts, names, settings.wanted)
+
+
+def _layer_names(places: Sequence[Any]) -> list[Any]:
+    """As little of each path as tells the files apart."""
+    if not all(map(_is_path, places)):
+        return list(range(len(places)))
+    paths = [Path(place) for place in places]
+    stems = [re.sub(r"(\.[a-zA-Z]\w*)+$", "", path.name) for path in paths]
+    for names in (stems, [path.parent.name for path in paths], list(map(str, paths))):
+        if len(set(names)) == len(names) and all(names):
+            return as_labels([pl.Series(names)])[0].to_list()
+    raise InputError("A file is named twice. Name each once.")
+
+
+def _is_path(thing: object) -> bool:
+    return isinstance(thing, str | os.PathLike)
 
 
 def read_node_table(path: str | os.PathLike[str], encoding: str | None = None) -> pl.DataFrame:
@@ -120,9 +163,12 @@ def naming(path: object) -> Iterator[None]:
 
 
 def as_network(given: Any) -> Network:
-    """Return the `Network` of whatever a fit is handed: a `Network`, a table or a path."""
+    """Return the `Network` of whatever a fit is handed: a `Network`, a table, or paths."""
     if isinstance(given, Network):
         return given
-    if isinstance(given, str | os.PathLike):
+    several = list(given.values()) if isinstance(given, Mapping) else given
+    if _is_path(given) or (
+        isinstance(several, list | tuple) and several and all(map(_is_path, several))
+    ):
         return read(given)
     return Network(given)

@@ -8,7 +8,10 @@ from layersbm.errors import InputError
 from layersbm.network.cells import Spelling
 from layersbm.network.columns import Wanted
 
-FORMATS = ("table", "multiplex", "extended", "mpx", "pajek", "konect", "graphml", "matrixmarket")
+FORMATS = (
+    *("table", "matrix", "multiplex", "extended", "mpx", "pajek", "konect", "graphml", "gexf"),
+    *("gml", "sif", "dl", "networkx", "matrixmarket"),
+)
 WHITESPACE = " "
 
 
@@ -26,6 +29,7 @@ class Settings:
     sheet: str | None = None
     member: str | None = None
     wanted: Wanted = field(default_factory=Wanted)
+    bipartite: bool | None = None
     of_nodes: bool = False
     """Whether the file lists nodes, so that one column is enough."""
 
@@ -33,7 +37,7 @@ class Settings:
         for name, choices in (("format", FORMATS), ("decimal", (".", ","))):
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), choices)
-        for name in ("header", "day_first"):
+        for name in ("header", "day_first", "bipartite"):
             if getattr(self, name) is not None:
                 flag(name, getattr(self, name))
         for name in ("separator", "comment", "encoding", "sheet", "member"):
@@ -49,4 +53,4 @@ class Settings:
 
     def spelling(self, separator: str | None = None) -> Spelling:
         """How the cells of a file with this separator are spelled."""
-        return Spelling(self.decimal, self.day_first, semicolons=separator == ";")
+        return Spelling(self.decimal, self.day_first, separator)

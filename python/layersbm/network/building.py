@@ -1,22 +1,19 @@
 """The steps from what was given to the parts of a `Network`."""
 
-from typing import Any
-
 import polars as pl
 
 from layersbm.base.wording import counted, option
 from layersbm.data.coded import Coded
 from layersbm.errors import InputError
-from layersbm.network.cells.labels import doubt_labels, respellings
-from layersbm.network.checks import check, check_label_type, missing
-from layersbm.network.columns import Columns, Wanted, choose, name_after_roles, plain
+from layersbm.network.cells.labels import doubt_labels, doubt_twins, respellings
+from layersbm.network.checks import check
+from layersbm.network.columns import Columns, Wanted, choose, name_after_roles
 from layersbm.network.duplicates import first_of_each, listed_both_ways, settle_direction
 from layersbm.network.encoding import SIDES, encode
-from layersbm.network.frames import as_series, from_library, from_table
 from layersbm.network.given import Given
+from layersbm.network.node_lists import take_listed
 from layersbm.network.types import doubt_kinds, sides_of
-
-NAMES_OF_NODE_COLUMNS = ("node", "nodelabel", "nodeid", "id", "name", "label", "nodes", "vertex")
+from layersbm.network.unused import speak_of_unused
 
 
 def build(
@@ -26,7 +23,9 @@ def build(
     if given.table.is_empty():
         raise InputError("The network has no edges. Give it at least one row.")
     columns = choose(given, wanted)
+    take_listed(given, columns)
     check(given, columns)
+    speak_of_unused(given, wanted, columns)
     if not given.headed:
         columns = name_after_roles(given, columns)
     directed = settle_direction(given, columns, directed)
@@ -34,7 +33,7 @@ def build(
     if given.simple and not collapse:
         _make_simple(given, Columns(columns.source, columns.target, "layer"), directed)
     nodes, coded = encode(given.table, columns, given.nodes, directed, sides)
-    if given.spelling is not None and _review_labels(given, columns, nodes, coded):
+    if _review_labels(given, columns, nodes, coded):
         nodes, coded = encode(given.table, columns, given.nodes, directed, sides)
     if collapse:
         rows = given.table.height
@@ -68,36 +67,6 @@ def _sides(given: Given) -> pl.Series | bool:
     return given.sides.cast(pl.String)
 
 
-def node_list(nodes: Any) -> pl.Series:
-    """Convert the `nodes` option: labels, or a table that has a column of them."""
-    if isinstance(nodes, pl.DataFrame | pl.LazyFrame) or (
-        hasattr(nodes, "columns") and any(from_library(nodes, n) for n in ("pandas", "pyarrow"))
-    ):
-        nodes = node_column(from_table(nodes).table)
-    labels = as_series("nodes", nodes)
-    check_label_type(labels, "nodes=")
-    if len(rows := missing(labels).arg_true()):
-        raise InputError(
-            f"nodes= has a null or NaN in row {rows[0]} (counting from 0). Remove it or name it."
-        )
-    return labels
-
-
-def side_list(nodes: Any) -> pl.Series | None:
-    """The column `side` of the `nodes` option, if it is a table that has one."""
-    has_side = "side" in getattr(nodes, "column_names", getattr(nodes, "columns", ()))
-    return from_table(nodes).table["side"] if has_side else None
-
-
-def node_column(table: pl.DataFrame) -> pl.Series:
-    """Return the labels in a table of nodes: the column with a usual name, or the first."""
-    if not table.width:
-        raise InputError("The table of nodes has no columns. Give it one, called 'node'.")
-    by_plain = {plain(column.name): column for column in table}
-    usual = (by_plain[name] for name in NAMES_OF_NODE_COLUMNS if name in by_plain)
-    return next((c for c in usual if c.n_unique() == len(c)), table.to_series())
-
-
 def _make_simple(given: Given, columns: Columns, directed: bool) -> None:
     first = first_of_each(encode(given.table, columns, None, directed)[1])
     if not first.all():
@@ -110,12 +79,15 @@ def _make_simple(given: Given, columns: Columns, directed: bool) -> None:
 
 
 def _review_labels(given: Given, columns: Columns, nodes: pl.Series, coded: Coded) -> bool:
-    """Doubt a file's odd labels and unite those that look the same. Return whether any did."""
+    """Doubt odd labels, and unite those of a file that look the same. Return whether any did."""
     reviewed = [("node", nodes, [columns.source, columns.target])]
     reviewed += [("layer", axis.values, [axis.column]) for axis in coded.axes if not axis.ordered]
     united = False
     for noun, labels, names in reviewed:
         if labels.dtype != pl.String:
+            continue
+        if given.spelling is None:
+            given.doubts += filter(None, [doubt_twins(labels, noun) if noun == "node" else None])
             continue
         if composed := respellings(labels):
             given.table = given.table.with_columns(given.table[n].replace(composed) for n in names)

@@ -4,8 +4,9 @@ import operator
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
+import numpy as np
 import polars as pl
 
 from layersbm.base.wording import listing, option
@@ -41,9 +42,11 @@ USUAL_PAIRS = (
     ("id1", "id2"),
     ("i", "j"),
     ("u", "v"),
+    ("v1", "v2"),
 )
 # By these a name may stand for the third of three columns that have no names.
 NAMES_OF_A_THIRD = {"layer", "value", "time", "t", "timestamp", "count", "weight"}
+_MATRIX_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -130,7 +133,7 @@ def usual_pair(
 
 def choose(given: Given, wanted: Wanted) -> Columns:
     """Settle which column plays each role."""
-    source, target = _ends(given, wanted)
+    source, target = choose_ends(given, wanted)
     spare = [name for name in given.table.columns if name not in (source, target)]
 
     def find(column: Column | None, role: str) -> str | None:
@@ -154,11 +157,10 @@ def choose(given: Given, wanted: Wanted) -> Columns:
     if wanted.count is None and given.weight not in columns.roles.values():
         columns = replace(columns, count=given.weight)
     _check_roles(columns)
-    _doubt_unused(given, wanted, columns)
     return columns
 
 
-def _ends(given: Given, wanted: Wanted) -> tuple[str, str]:
+def choose_ends(given: Given, wanted: Wanted) -> tuple[str, str]:
     names = given.table.columns
     if len(names) < 2:
         raise InputError(
@@ -166,6 +168,9 @@ def _ends(given: Given, wanted: Wanted) -> tuple[str, str]:
         )
     if not given.headed and wanted.source is None:
         refuse_matrix(given.table)
+    elif wanted.source is None and {"V1", "V2", "V3"} <= set(names):
+        # R calls the columns of a matrix so, and those of a list of edges too.
+        refuse_matrix(given.table.select(pl.col("^V[0-9]+$")))
     usual = usual_pair(names) if given.headed else (names[0], names[1])
     ends = []
     for side, (role, column) in enumerate((("source", wanted.source), ("target", wanted.target))):
@@ -180,19 +185,45 @@ def _ends(given: Given, wanted: Wanted) -> tuple[str, str]:
             raise InputError(
                 f"No column is called {role!r}.{suggest(role, others)} Name the two ends with "
                 f"{option('source')} and {option('target')}. The table has {_offer(names)}."
+                + _matrix_hint(given.table)
             )
     return ends[0], ends[1]
 
 
+def _numbers_in(table: pl.DataFrame) -> Any:
+    """The first rows as an array, with NaN for whatever is no number."""
+    plain_types = (pl.String, pl.Boolean)
+    kept = [c for c in table.head(_MATRIX_ROWS) if c.dtype.is_numeric() or c.dtype in plain_types]
+    numbers = np.full((min(table.height, _MATRIX_ROWS), table.width), np.nan)
+    for place, column in enumerate(kept):
+        text = column.str.replace(",", ".") if column.dtype == pl.String else column
+        numbers[:, place] = text.cast(pl.Float64, strict=False).to_numpy()
+    return numbers
+
+
+def _matrix_hint(table: pl.DataFrame) -> str:
+    if table.width < 4 or np.isnan(_numbers_in(table[:, 1:])).any():
+        return ""
+    return f" If it is a matrix of two kinds of node, pass {option('bipartite', True)}."
+
+
 def refuse_matrix(table: pl.DataFrame) -> None:
-    """Refuse a square of numbers with a zero to a row, whose first columns would pass for nodes."""
-    if table.height != table.width or table.width <= 3:
+    """Refuse a block of numbers that is no list of edges, though its first columns would pass."""
+    if table.width < 3 or table.height < 3:
         return
-    plain_columns = [c for c in table if c.dtype.is_numeric() or c.dtype in (pl.String, pl.Boolean)]
-    if sum((c.cast(pl.Float64, strict=False) == 0).sum() for c in plain_columns) >= table.width:
+    numbers, is_square = _numbers_in(table), table.height == table.width
+    corner = numbers[:, : len(numbers)]
+    are_all_numbers, zeros = not np.isnan(numbers).any(), (numbers == 0).sum()
+    is_matrix = is_square and np.allclose(corner, corner.T) and len(set(corner.diagonal())) == 1
+    if table.width > 3:
+        is_matrix |= is_square and zeros >= len(numbers)
+        is_matrix |= are_all_numbers and (numbers[:, :2] % 1 != 0).mean() > 0.5
+        is_matrix |= are_all_numbers and table.width > 5 and (numbers[:, :2] == 0).mean() > 0.5
+    if is_matrix:
         raise InputError(
-            "The table looks like an adjacency matrix. Pass that to Network as a NumPy array; "
-            f"if it lists edges, pass {option('source', 0)}."
+            "The table looks like an adjacency matrix. Pass it to Network as a NumPy array, or "
+            f"read its file with {option('format', 'matrix')}; if it lists edges, pass "
+            f"{option('source', 0)}."
         )
 
 
@@ -250,25 +281,6 @@ def _check_roles(columns: Columns) -> None:
             raise InputError(
                 f"Column {name!r} is taken both as the {role_of[name]} and as the {role}. "
                 "Name a column of its own for each."
-            )
-
-
-def _doubt_unused(given: Given, wanted: Wanted, columns: Columns) -> None:
-    unused = columns.unused(given.table)
-    if unused and not given.headed and wanted == Wanted() and not columns.axes:
-        position = given.table.columns.index(unused[0])
-        given.doubts.append(
-            f"The columns have no names, and only the source and the target were taken. To use "
-            f"column {position}, pass {option('time', position)}, or likewise layer, value, "
-            f"weight or count; to leave it out, {option('count', False)}."
-        )
-    for name in unused:
-        if wanted.count is None and columns.count is None and plain(name) in ("weight", "count"):
-            given.doubts.append(
-                f"Column {name!r} is not used: each row is one edge. Pass "
-                f"{option('count', name)} if it counts edges, {option('weight', name)} or "
-                f"{option('value', name)} if it measures them, or "
-                f"{option('count', False)} to leave it out."
             )
 
 

@@ -72,6 +72,10 @@ def _in_one_dtype(columns: list[pl.Series]) -> list[pl.Series]:
     """Cast to the first column's dtype where that loses nothing, or else to one that does not."""
     if len({column.dtype for column in columns}) == 1:
         return columns
+    texts = [c.cast(pl.String) for c in columns if c.dtype in (pl.String, pl.Categorical, pl.Enum)]
+    if texts and not any(text.str.ends_with(".0").any() for text in texts):
+        # Beside "1", the float 1.0 is that node, and not "1.0".
+        columns = [_without_point(c) if c.dtype.is_float() else c for c in columns]
     for dtype in (*(column.dtype for column in columns), pl.Int64(), pl.Int128()):
         try:
             cast = [column.cast(dtype) for column in columns]
@@ -83,6 +87,11 @@ def _in_one_dtype(columns: list[pl.Series]) -> list[pl.Series]:
         except pl.exceptions.PolarsError:
             continue
     return [column.cast(pl.String) for column in columns]
+
+
+def _without_point(floats: pl.Series) -> pl.Series:
+    whole = floats.cast(pl.Int64, strict=False)
+    return whole.cast(pl.String).zip_with(whole.eq_missing(floats), floats.cast(pl.String))
 
 
 def _encode_layers(edges: pl.DataFrame, columns: Columns) -> tuple[Codes, tuple[Axis, ...]]:

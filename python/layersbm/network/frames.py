@@ -10,6 +10,7 @@ import polars as pl
 
 from layersbm.base.wording import listing
 from layersbm.errors import InputError, suggest
+from layersbm.network.foreign_types import from_pandas_dtype, in_utc, native, native_table
 from layersbm.network.given import Given, column_names
 
 _CONVERSION_ERRORS = (TypeError, ValueError, OverflowError, pl.exceptions.PolarsError)
@@ -23,16 +24,15 @@ def from_library(thing: object, library: str) -> bool:
 def from_table(edges: Any) -> Given:
     """Convert a frame, an Arrow table, a dict of columns, an array or a list of rows."""
     if isinstance(edges, pl.DataFrame):
-        return Given(edges.clone())
+        return Given(native_table(edges))
     if isinstance(edges, str | bytes | os.PathLike):
         raise InputError("Network takes a table or a graph. For a file, use layersbm.read(path).")
     if from_library(edges, "pandas") and hasattr(edges, "columns"):
         return _from_pandas(edges)
     if isinstance(edges, pl.LazyFrame) or _exports_arrow(edges):
         try:
-            return Given(
-                edges.collect() if isinstance(edges, pl.LazyFrame) else pl.DataFrame(edges)
-            )
+            is_lazy = isinstance(edges, pl.LazyFrame)
+            return Given(native_table(edges.collect() if is_lazy else pl.DataFrame(in_utc(edges))))
         except _CONVERSION_ERRORS as error:
             raise InputError(f"The table could not be loaded: {error}") from error
     if isinstance(edges, Mapping):
@@ -78,15 +78,17 @@ def frame(header: Sequence[object], columns: Sequence[Any]) -> pl.DataFrame:
 def as_series(name: str, values: Any) -> pl.Series:
     """Convert one column, copying what its owner could still change."""
     if isinstance(values, pl.Series):
-        return values.alias(name)
+        return native(values.alias(name))
     is_flat = len(getattr(values, "shape", ())) < 2 and not isinstance(values, str | bytes | dict)
     if not (is_flat and isinstance(values, Iterable)):
         raise InputError(f"{name!r} must be a list of values, not a {type(values).__name__}.")
     column: Any = values
     if from_library(column, "pandas"):
+        if (converted := from_pandas_dtype(column)) is not None:
+            return converted.alias(name)
         try:
             return pl.Series(name, column.copy())
-        except (ImportError, *_CONVERSION_ERRORS):
+        except (ImportError, NotImplementedError, *_CONVERSION_ERRORS):
             # Mixed objects, or a dtype that Polars converts only with PyArrow installed.
             pairs = zip(column.tolist(), column.isna(), strict=True)
             return _from_objects(name, [None if absent else value for value, absent in pairs])
@@ -97,8 +99,17 @@ def as_series(name: str, values: Any) -> pl.Series:
     if isinstance(column, np.ndarray) and column.dtype.kind in "biufU":
         return pl.Series(name, column.copy())
     if _exports_arrow(column):
-        return pl.Series(name, column)
+        return native(pl.Series(name, column))
     return _from_objects(name, list(column))
+
+
+def distinct(name: str, labels: list[Any]) -> pl.Series:
+    """Convert labels that must stay apart."""
+    series = as_series(name, labels)
+    if series.n_unique() < len(labels):
+        twice = series.filter(series.is_duplicated())[0]
+        raise InputError(f"Two different {name}s are both spelled {twice!r}. Rename one of them.")
+    return series
 
 
 def records(rows: Sequence[Mapping[Any, Any]], taken: Iterable[str] = ()) -> pl.DataFrame:

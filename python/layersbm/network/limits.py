@@ -1,7 +1,9 @@
 """The largest input that is taken. The core counts nodes, layers and edges below 2^31."""
 
+from layersbm.base.memory import check_room
 from layersbm.errors import InputError
 
+_BYTES_PER_NODE = 220  # at the peak of reading
 LIMITS = {
     "nodes": 100_000_000,
     "edges": 2_000_000_000,
@@ -19,3 +21,13 @@ def check_limit(what: str, number: float, advice: str = "") -> None:
             f"The input has {number:,.0f} {what}; the limit is {LIMITS[what]:,}. "
             + (advice or "Check that it is what you meant, or take a part of it.")
         )
+
+
+def check_nodes(number: int) -> None:
+    """Refuse a number of nodes that an input declares, before they are listed."""
+    check_limit("nodes", number)
+    check_room(
+        _BYTES_PER_NODE * number,
+        f"A network of {number:,} nodes",
+        "Check that number, or list only the nodes that have edges.",
+    )

@@ -14,12 +14,12 @@ from layersbm.base.checks import checks_keywords, flag
 from layersbm.base.forks import needs_polars
 from layersbm.data.coded import Coded
 from layersbm.errors import InputError, warn
-from layersbm.network.building import build, node_list, side_list
+from layersbm.network.building import build
 from layersbm.network.columns import Column, Columns, Wanted
+from layersbm.network.converting import convert
 from layersbm.network.encoding import encode
-from layersbm.network.frames import from_table
 from layersbm.network.given import Given
-from layersbm.network.graphs import from_graphs
+from layersbm.network.node_lists import as_listing, labels_of, node_column
 from layersbm.network.node_tables import locate
 from layersbm.network.overview import describe
 from layersbm.network.types import read_types, sides_of
@@ -34,8 +34,9 @@ class Network:
     two axes, from `layer`, `value` and `time`; without any there is one layer.
 
     Args:
-        edges: A Polars, pandas or Arrow table, a dict of columns or a list of tuples; or a
-            NetworkX or igraph graph or an adjacency matrix, or a list or dict of them as layers.
+        edges: A Polars, pandas or Arrow table, a dict of columns or a list of tuples; a NetworkX
+            or igraph graph; or an adjacency matrix, which may be a frame with labels. A list or
+            dict of frames, graphs or matrices gives one layer for each.
         source: The node where an edge starts. Usual names (`source`, `from`, `src`, `i`, …)
             need no naming.
         target: The node where it ends.
@@ -47,7 +48,8 @@ class Network:
         weight: A real number that measures each edge, such as a flow or a correlation. It is no
             axis, so it goes with any of those above. For graphs and matrices, `"weight"`.
         directed: By default False, unless `edges` is a directed graph or an asymmetric matrix.
-        nodes: Every node, for those without edges. For matrices, the names of the rows.
+        nodes: Every node, for those without edges. For matrices, the names of the rows. If it is
+            a table, its column `label` is shown beside the ids in the results.
         collapse: Keep one row for each pair of nodes in each layer, that with the greatest count.
         bipartite: Whether sources and targets are different nodes, even where their labels agree.
             No group then holds both, and tables of nodes have a column `side`. A matrix that is not
@@ -58,12 +60,23 @@ class Network:
         InputError: If the data or an option is bad; the message says where, and what to do.
     """
 
-    __slots__ = ("_coded", "_columns", "_derived", "_edges", "_nodes", "_notes", "_types")
+    __slots__ = (
+        "_coded",
+        "_columns",
+        "_derived",
+        "_edges",
+        "_labels",
+        "_nodes",
+        "_notes",
+        "_types",
+    )
 
     _coded: Coded
     _columns: Columns
     _derived: dict[str, Any]
     _edges: pl.DataFrame
+    _labels: pl.Series | None
+    """What each node is called, if the input has names beside its ids."""
     _nodes: pl.Series
     _notes: tuple[str, ...]
     _types: pl.Series | None
@@ -91,15 +104,11 @@ class Network:
         bipartite = None if bipartite is None else flag("bipartite", bipartite)
         flag("collapse", collapse)
         needs_polars()
-        listed = None if nodes is None else node_list(nodes)
-        is_edge_array = isinstance(edges, np.ndarray) and edges.ndim == 2 and source is not None
-        if isinstance(edges, Given):
-            given = edges
-        else:
-            graphs = None if is_edge_array else from_graphs(edges, directed, listed, bipartite)
-            given = graphs or from_table(edges)
-        if listed is not None:
-            given.nodes, given.sides = listed, side_list(nodes)
+        wanted = Wanted(source, target, layer, value, time, count, weight)
+        listed = None if nodes is None else as_listing(nodes)
+        names = None if listed is None or isinstance(edges, Given) else node_column(listed)
+        given = convert(edges, wanted, directed, names, bipartite)
+        given.listed = listed
         if bipartite is not None:
             # A file that declares its modes has a label of its own for every node.
             given.bipartite = bipartite and given.types is None
@@ -109,10 +118,11 @@ class Network:
             raise InputError(
                 "The sides of a bipartite network are its types: give only one of the two."
             )
-        wanted = Wanted(source, target, layer, value, time, count, weight)
         self._columns, self._nodes, self._coded = build(given, wanted, directed, collapse)
         self._set_types(bool(given.bipartite), given.types)
-        self._edges, self._derived = given.table, {}
+        self._edges, self._derived, self._labels = given.table, {}, None
+        if given.labels is not None and given.nodes is not None:
+            self._labels = labels_of(self._nodes, given.nodes, given.labels)
         self._notes = (*given.notes, *given.doubts)
         for doubt in given.doubts:
             warn(doubt)
@@ -136,6 +146,12 @@ class Network:
     def _listing(self) -> pl.DataFrame:
         return pl.DataFrame([self._nodes, *([] if self._types is None else [self._types])])
 
+    def _labelled(self, table: pl.DataFrame) -> pl.DataFrame:
+        """A table of nodes, with a last column `label` if the input has such."""
+        if self._labels is None:
+            return table
+        return table.with_columns(self._labels.gather(locate(self._node_table, table, "")))
+
     def _find(self, labels: pl.Series, side: str) -> NDArray[np.int64]:
         """Which node each label is, at this end of an edge; -1 if none."""
         return locate(self._node_table, labels.to_frame("node").with_columns(side=pl.lit(side)), "")
@@ -147,7 +163,7 @@ class Network:
             edges,
             **vars(columns),
             directed=self.directed,
-            nodes=self._node_table,
+            nodes=self._labelled(self._node_table),
             bipartite=self._is_bipartite,
             types=types,
         )
@@ -201,5 +217,6 @@ def restore(
     network._edges, network._columns, network._notes = edges, columns, ()
     network._derived, sides = {}, nodes.get_column("side", default=None)
     network._nodes, network._coded = encode(edges, columns, nodes["node"], directed, sides)
+    network._labels = nodes.get_column("label", default=None)
     network._set_types(sides is not None, nodes if "type" in nodes.columns else None)
     return network

@@ -140,8 +140,14 @@ def layers(
     _, source, target = _read_pairs(network, pairs)
     slots = np.unique(evidence.slots.of_layer)
     ends = np.repeat(source, len(slots)), np.repeat(target, len(slots))
-    odds = np.exp(evidence.of_new_edges(*ends, np.tile(slots, len(source)))).reshape(-1, len(slots))
-    best = np.argsort(-odds, axis=1, kind="stable")[:, :top]
+    logs = evidence.of_new_edges(*ends, np.tile(slots, len(source))).reshape(-1, len(slots))
+    if len(barred := np.flatnonzero(np.isneginf(logs).all(axis=1))):
+        raise InputError(
+            f"The pair in row {barred[0]} joins types of node that no edge joins, so it belongs "
+            "in no layer. Leave it out."
+        )
+    best = np.argsort(-logs, axis=1, kind="stable")[:, :top]
+    odds = np.exp(logs - logs.max(axis=1, keepdims=True))
     probability = np.take_along_axis(odds / odds.sum(axis=1, keepdims=True), best, axis=1)
     row = np.repeat(np.arange(len(source)), best.shape[1])
     table = _named_pairs(network, source[row], target[row])

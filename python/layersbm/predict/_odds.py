@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,22 +64,22 @@ class Evidence:
 
     def of_new_edges(self, source: Integers, target: Integers, slot: Numbers) -> Floats:
         """ln P(network with the edge) / P(network): the posterior mean of the odds."""
-        total = sum(odds.of_new_edges(source, target, slot) for odds in self.each())
-        with np.errstate(divide="ignore"):
-            return np.asarray(np.log(total / len(self.solutions)))
+        return self._log_mean(odds.of_new_edges(source, target, slot) for odds in self.each())
 
     def of_own_edges(self, rows: Integers) -> Floats:
         """ln P(network) / P(network without the edge): here it is the inverse that averages."""
         standing, of_row = np.unique(self.counting.standing_for(rows), return_inverse=True)
-        total = sum(1 / odds.of_own_edges(standing) for odds in self.each())
-        return np.asarray(-np.log(total / len(self.solutions)))[of_row]
+        return -self._log_mean(-odds.of_own_edges(standing) for odds in self.each())[of_row]
+
+    def _log_mean(self, logs: Iterator[Floats]) -> Floats:
+        return np.asarray(reduce(np.logaddexp, logs) - np.log(len(self.solutions)))
 
 
 class Odds:
-    """The odds of edges under one solution.
+    """The log-odds of edges under one solution. The odds themselves may underflow.
 
-    The core gives them for an empty layer of a bin. In a layer of E_l edges they are E_l + 1 times
-    as great (the `layers` term), so a slot has that weight in each bin, summed over its layers.
+    The core gives them for an empty layer of a bin. In a layer of E_l edges the odds are E_l + 1
+    times as great (the `layers` term), so a slot has that weight in each bin, over all its layers.
     """
 
     def __init__(self, evidence: Evidence, solution: Solution) -> None:
@@ -102,28 +103,37 @@ class Odds:
 
     def of_new_edges(self, source: Integers, target: Integers, slot: Numbers) -> Floats:
         first, stop = (np.searchsorted(self._slot, slot, side) for side in ("left", "right"))
-        odds = np.zeros(len(slot))
+        odds = np.empty(len(slot))
         step = max(1, _AT_ONCE // int((stop - first).max(initial=1)))
         for start in range(0, len(slot), step):
             part = slice(start, start + step)
             edge, at = spans(first[part], stop[part])
             in_bin = self._slot_bin[at]
             each = self._of_bins(source[part][edge], target[part][edge], in_bin, present=False)
-            odds[part] = np.bincount(edge, each * self._weight[at], minlength=len(odds[part]))
-        return np.asarray(odds * self._evidence.may_link(source, target))
+            odds[part] = _log_sums(edge, each, self._weight[at], len(odds[part]))
+        return np.where(self._evidence.may_link(source, target), odds, -np.inf)
 
     def of_own_edges(self, rows: Integers) -> Floats:
-        """The odds that one edge of each row would have as a new one, were it taken out."""
+        """The log-odds that one edge of each row would have as a new one, were it taken out."""
         coded, n_bins = self._evidence.coded, count_of(self._bin)
         layer = coded.layer[rows]
         in_bin = self._bin[layer]
         wanted = self._evidence.slots.labels_of_layer()[layer] * n_bins + in_bin
         weight = self._weight[np.searchsorted(self._slot * n_bins + self._slot_bin, wanted)]
         each = self._of_bins(coded.source[rows], coded.target[rows], in_bin, present=True)
-        return np.asarray(each * (weight - 1))
+        return np.asarray(each + np.log(weight - 1))
 
     def _of_bins(
         self, source: Integers, target: Integers, in_bin: Integers, *, present: bool
     ) -> Floats:
         codes = (np.ascontiguousarray(a, dtype=np.uint32) for a in (source, target, in_bin))
-        return np.asarray(np.exp(self._core.log_odds(*codes, present=present)))
+        return np.asarray(self._core.log_odds(*codes, present=present))
+
+
+def _log_sums(owner: Integers, logs: Floats, weights: Integers, size: int) -> Floats:
+    """For each owner, the log of the weighted sum of its exp(logs)."""
+    greatest = np.full(size, np.finfo(np.float64).min)
+    np.maximum.at(greatest, owner, np.where(weights > 0, logs, -np.inf))
+    shares = np.exp(np.minimum(logs - greatest[owner], 0))
+    with np.errstate(divide="ignore"):
+        return np.asarray(greatest + np.log(np.bincount(owner, shares * weights, size)))

@@ -71,8 +71,7 @@ def _in_slot(
     table = pl.concat(pairs).filter(pl.col("node") != pl.col("partner"))
     table = table.join(linked, ["node", "partner"], how="anti")
     scores = weigh(table["node"].to_numpy(), table["partner"].to_numpy())
-    table = table.filter(scores > 0)
-    return table.with_columns(slot=pl.lit(slot, pl.Int64), log_odds=np.log(scores[scores > 0]))
+    return table.with_columns(slot=pl.lit(slot, pl.Int64), log_odds=scores).filter(scores > -np.inf)
 
 
 def _head(table: pl.DataFrame, top: int) -> pl.DataFrame:

@@ -63,7 +63,7 @@ def _nodes(fit: Fit, facts: pl.DataFrame | None) -> dict[str, Any]:
         {
             "name": column.name,
             "numeric": column.dtype.is_numeric(),
-            "searched": column.name == "node" or column.name not in own,
+            "searched": column.name in ("node", "label") or column.name not in own,
             "cells": ["" if cell is None else _written(cell) for cell in column.to_list()],
         }
         for column in table

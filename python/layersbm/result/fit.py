@@ -103,8 +103,9 @@ class Fit:
 
         With overlap there is a row for each node and group, and `degree` counts its ends there.
         With moving groups it has each node's usual group: the one that it is in for most bins.
+        If the input gives its nodes labels beside their ids, the last column is `label`.
         """
-        return self._tables.groups.clone()
+        return self._network._labelled(self._tables.groups.clone())
 
     @property
     def edges(self) -> pl.DataFrame:

@@ -57,7 +57,7 @@ class Writer:
         }
         self._tables = {
             "edges.parquet": parquet(_storable(network.edges)),
-            "nodes.parquet": parquet(network._listing),
+            "nodes.parquet": parquet(network._labelled(network._listing)),
         }
 
     def write(
@@ -98,7 +98,7 @@ def _storable(edges: pl.DataFrame) -> pl.DataFrame:
 
 def _add_fit(members: dict[str, bytes], folder: str, fit: Fit) -> dict[str, Any]:
     solution = fit._solution
-    groups = fit._tables.stretches if fit.model.moving else fit.groups
+    groups = fit._tables.stretches if fit.model.moving else fit._tables.groups
     members[f"{folder}/groups.parquet"] = parquet(groups)
     axes = fit.network._coded.axes
     for number, (axis, bins) in enumerate(zip(axes, solution.bins, strict=True)):
@@ -155,7 +155,7 @@ class Reader:
         given = _storable(network.edges)
         return (
             (columns, directed, edges.schema) == (network._columns, network.directed, given.schema)
-            and nodes.equals(network._listing)
+            and nodes.drop("label", strict=False).equals(network._listing)
             and edges.equals(given)
         )
 

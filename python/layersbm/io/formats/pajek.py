@@ -1,18 +1,19 @@
 """Pajek's `.net` files, and Infomap's multilayer extensions of them."""
 
+import html
 import re
 
 import polars as pl
 
 from layersbm.base.wording import quoted
 from layersbm.errors import InputError
+from layersbm.io.formats.attributes import with_attributes
 from layersbm.io.formats.sections import joined, sections
 from layersbm.io.opening import File
 from layersbm.io.settings import WHITESPACE, Settings
 from layersbm.io.text.splitting import as_table, lines_of, refuse_any, with_cells
-from layersbm.network.given import Given
-from layersbm.network.graphs import weighted
-from layersbm.network.limits import check_limit
+from layersbm.network.given import Given, weighted
+from layersbm.network.limits import check_nodes
 
 _PAIR = ("source", "target", "weight")
 _MULTILAYER = ("layer", "source", "target_layer", "target", "weight")
@@ -25,6 +26,8 @@ _COLUMNS = {
 # Infomap leaves the direction of its links to an option.
 _DIRECTED = {"arcs": True, "arcslist": True, "matrix": True, "edges": False, "edgeslist": False}
 _NOT_EDGES = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_DRAWING = r"^(?i:[wcpsaq]|ap|l[pcar]|lphi|fos|font|[hak][12])$"
+_INTERVAL = r"\s\[[0-9][-0-9,* ]*\]"
 
 
 def read_pajek(file: File, settings: Settings) -> Given:
@@ -52,12 +55,14 @@ def read_pajek(file: File, settings: Settings) -> Given:
             relations[relation[1]] = relation[2] or relations.get(relation[1], relation[1])
             own = pl.col("layer") if "layer" in part.columns else pl.lit(None, pl.String)
             part = part.with_columns(layer=own.fill_null(relation[1]))
-        parts.append(part.with_columns(_directed=pl.lit(_DIRECTED.get(kind), pl.Boolean)))
+        is_oblong = kind == "matrix" and _has_two_modes(body, size or 0, first_mode)
+        directed = False if is_oblong else _DIRECTED.get(kind)
+        parts.append(part.with_columns(_directed=pl.lit(directed, pl.Boolean)))
     given = joined(parts, settings)
     given.table = given.table.drop(c.name for c in given.table if c.is_null().all())
     if "layer" in given.table.columns and len(set(relations.values())) == len(relations):
         given.table = given.table.with_columns(pl.col("layer").replace(relations))
-    if lines["text"].str.contains(r"\s\[[0-9][-0-9,* ]*\]\s*$").any():
+    if lines["text"].str.contains(rf'^(?:[^"]|"[^"]*")*{_INTERVAL}(?:\s|$)').any():
         given.doubts.append("Pajek's time intervals, such as [1-5], are not read.")
     if size is not None:
         _name_nodes(given, vertices, size, first_mode)
@@ -66,7 +71,7 @@ def read_pajek(file: File, settings: Settings) -> Given:
 
 def _size(words: list[str]) -> int:
     size = int(words[1]) if len(words) > 1 and re.fullmatch("[0-9]{1,18}", words[1]) else 0
-    check_limit("nodes", size)
+    check_nodes(size)
     return size
 
 
@@ -81,22 +86,61 @@ def _edges(kind: str, body: pl.DataFrame, size: int, first_mode: int) -> pl.Data
         pairs = body.filter(cells.list.len() > 1).select(
             source=cells.list.first(), target=cells.list.slice(1), layer="layer", _line="line"
         )
-        return pairs.explode("target")
+        # A minus asks for a dotted line.
+        return pairs.explode("target").with_columns(
+            pl.col("source", "target").str.strip_prefix("-")
+        )
     names = _COLUMNS[kind]
     refuse_any(body.filter(cells.list.len() < len(names) - 1), f"lacks some of: {' '.join(names)}")
     if names is not _PAIR:
         table = as_table(body, names).with_columns(_line=body["line"])
         return table.with_columns(target="source") if kind == "inter" else table
-    # What follows the weight, or stands in its place, says how to draw the line or when it exists.
-    table = as_table(body.with_columns(cells.list.head(3)), names)
-    weight = pl.when(~pl.col("weight").str.contains(r"^([a-zA-Z][a-zA-Z0-9]?|\[.*|#.*)$"))
-    return table.with_columns(weight=weight.then("weight"), layer=body["layer"], _line=body["line"])
+    return _with_parameters(body)
+
+
+def _with_parameters(body: pl.DataFrame) -> pl.DataFrame:
+    """After the weight, or in its place, come names with values: how to draw, and attributes."""
+    cells = pl.col("cells")
+    if (body["cells"].list.len() > 2).any():
+        text = pl.col("text").str.replace(r"^\s*[0-9]+:\s", "")
+        text = text.str.replace_all(rf'("[^"]*")|{_INTERVAL}|\s#.*', "$1")
+        body = with_cells(body.with_columns(text), WHITESPACE)
+    third = cells.list.get(2, null_on_oob=True)
+    is_name = third.str.contains("^[a-zA-Z]") & (
+        third.str.len_chars().le(2) | cells.list.len().gt(3)
+    )
+    body = body.with_columns(rest=cells.list.slice(3 - is_name.fill_null(False).cast(pl.Int8)))
+    table = as_table(body.with_columns(cells.list.head(2)), _PAIR[:2]).with_columns(
+        weight=body.select(pl.when(~is_name).then(third)).to_series(), _line=body["line"]
+    )
+    rest = body.select("rest").with_row_index("row").filter(pl.col("rest").list.len() > 1)
+    pairs = (
+        rest.explode("rest")
+        .select("row", key="rest", value=pl.col("rest").shift(-1).over("row"))
+        .filter(pl.int_range(pl.len()).over("row") % 2 == 0, pl.col("key").str.contains(r"^\p{L}"))
+        .filter(~pl.col("key").str.contains(_DRAWING))
+        .with_columns(pl.col("key").replace("l", "label"))
+    )
+    table = with_attributes(table, pairs.with_columns(_decoded(pairs["value"])))
+    own = table.get_column("layer", default=body["layer"])
+    return table.with_columns(layer=body["layer"].fill_null(own))
+
+
+def _decoded(labels: pl.Series) -> pl.Series:
+    """Pajek writes some characters by their codes, such as &#34; for a quote."""
+    coded = labels.filter(labels.str.contains("&#")).unique()
+    plain = [re.sub("&#[0-9]{1,7};", lambda code: html.unescape(code[0]), each) for each in coded]
+    return labels.replace(coded, plain) if plain else labels
+
+
+def _has_two_modes(body: pl.DataFrame, size: int, first_mode: int) -> bool:
+    """Whether the rows of a matrix are the first mode, and its columns the second."""
+    return 0 < body["cells"].list.len().sum() == first_mode * (size - first_mode)
 
 
 def _matrix(body: pl.DataFrame, size: int, first_mode: int) -> pl.DataFrame:
     entries = body.select(weight="cells", _line="line").explode("weight")
-    # With two modes, the rows are the first and the columns the second.
-    skipped = first_mode if entries.height == first_mode * (size - first_mode) else 0
+    skipped = first_mode * _has_two_modes(body, size, first_mode)
     if not (skipped or entries.height == size * size) or not size:
         raise InputError(f"Its *Matrix has {entries.height:,} entries for {size:,} vertices.")
     place, width = pl.int_range(pl.len()), size - skipped
@@ -127,11 +171,11 @@ def _name_nodes(given: Given, vertices: pl.DataFrame, size: int, first_mode: int
             )
     names = ids
     if listed["name"].is_not_null().any():
-        names = listed["name"].extend_constant(None, len(ids) - listed.height)
+        names = _decoded(listed["name"]).extend_constant(None, len(ids) - listed.height)
         names = names.zip_with(names.is_not_null(), ids.cast(pl.String))
     if names.is_duplicated().any():
         given.doubts.append("Some vertices share a label, so all are called by their numbers.")
-        names = ids
+        names, given.labels = ids, names
     given.nodes = names
     if 0 < first_mode < size:
         given.types = pl.DataFrame({"node": names, "type": (ids > first_mode).cast(pl.Int64) + 1})

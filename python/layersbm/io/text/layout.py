@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -11,12 +11,12 @@ from layersbm.errors import InputError
 from layersbm.io.settings import WHITESPACE, Settings
 from layersbm.io.text.comments import marked
 from layersbm.io.text.splitting import records_of, with_cells
-from layersbm.network.building import NAMES_OF_NODE_COLUMNS
 from layersbm.network.cells.dates import looks_dated
 from layersbm.network.cells.numbers import looks_numeric
 from layersbm.network.columns import NAMES_OF_A_THIRD, plain, usual_pair
 from layersbm.network.given import column_names
 from layersbm.network.limits import check_limit
+from layersbm.network.node_lists import NAMES_OF_NODE_COLUMNS
 
 # A comma is also a decimal mark, and a space part of a name, so the others come first.
 _SEPARATORS = ("\t", ";", ",", "|")
@@ -50,6 +50,7 @@ class Layout:
     first_line: int
     """No row of data comes before this line."""
     title: str | None = None
+    doubt: str | None = None
 
 
 def find_separator(head: bytes, settings: Settings) -> str:
@@ -100,13 +101,24 @@ def find_layout(rows: list[Row], separator: str, settings: Settings) -> Layout:
     check_limit("columns", max(len(row.cells) for row in data))
     widths = Counter(len(row.cells) for row in data)
     width = max(widths, key=lambda each: (widths[each], each))
-    if settings.header is not False and (layout := _known_header(rows, data, separator, settings)):
+    if settings.header is not False and (
+        layout := _header_over_row_names(data, settings)
+        or _known_header(rows, data, separator, settings)
+    ):
         return layout
     start = 0
     while start < min(len(data) - 1, _MOST_TITLE_ROWS) and _is_title(data, start, width):
         start += 1
     first, title = data[start], data[0].text if start else None
+    if (
+        start
+        and settings.header is None
+        and (layout := _header_over_row_names(data[start:], settings))
+    ):
+        return replace(layout, title=title)
     headed = settings.header
+    if headed is None and settings.format == "matrix":
+        headed = not looks_numeric(pl.Series(first.filled[1:], dtype=pl.String)).all()
     if headed is None:
         headed = settings.wanted.needs_header or _is_header(first, data[start + 1 :], settings)
     if headed:
@@ -122,6 +134,41 @@ def is_known_header(cells: list[str], settings: Settings) -> bool:
     wanted = {plain(name) for name in settings.wanted.names}
     named = len(names) > 1 and settings.wanted.needs_header and wanted <= names
     return named or usual_pair(cells) is not None
+
+
+def _header_over_row_names(data: list[Row], settings: Settings) -> Layout | None:
+    """A first column of names or numbers may have an empty heading, or as in R none at all."""
+    header, below = data[0], data[1:]
+    firsts = [row.cells[0] for row in below]
+    if not below or len(header.filled) < 2 or None in firsts or len(set(firsts)) < len(firsts):
+        return None
+    is_counted = any(firsts == [str(n + start) for n in range(len(firsts))] for start in (0, 1))
+    is_short = all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in below)
+    if is_short and not settings.of_nodes:
+        is_quoted = all(row.text.startswith('"') for row in data)
+        is_matrix = len(below) > 1 and set(firsts) <= set(header.cells)
+        is_worded = not looks_numeric(pl.Series(header.filled)).any()
+        if not (is_matrix or (is_worded and (is_quoted or (is_counted and len(below) > 2)))):
+            return None
+        doubt = (
+            "The header is one name short, so the first column is taken to number the rows, as "
+            "in R. If it is the last column that lacks a name, give it one."
+        )
+        is_sure = is_quoted or is_matrix
+        if not is_sure and not is_known_header(header.filled, settings):
+            return None
+        names = column_names([None, *header.cells])
+        return Layout(names, True, header.line + 1, doubt=None if is_sure else doubt)
+    if any(len(row.cells) != len(header.cells) for row in below) or len(header.cells) < 3:
+        return None
+    corner = header.cells[0]
+    is_named = corner is None or not looks_numeric(pl.Series([corner])).all()
+    is_matrix = is_named and len(set(firsts) & set(header.cells[1:])) > max(1, len(firsts) / 2)
+    entries = pl.Series([cell for row in below[:3] for cell in row.filled[1:]], dtype=pl.String)
+    is_matrix &= 2 * looks_numeric(entries).sum() > len(entries)
+    if is_matrix or (corner is None and (is_counted or settings.wanted.source is None)):
+        return Layout(column_names(header.cells), True, header.line + 1)
+    return None
 
 
 def _known_header(
@@ -145,9 +192,17 @@ def _known_header(
         for between in (separator, WHITESPACE):
             cells = with_cells(pl.DataFrame({"text": [bare]}), between)["cells"][0].to_list()
             fits = len(cells) == len(data[-1].cells)
-            if fits and is_known_header([cell for cell in cells if cell], settings):
+            # Asked for a header, take this one sooner than an edge.
+            is_only = settings.header and between == separator and _yields(data, separator)
+            if fits and (is_only or is_known_header([cell for cell in cells if cell], settings)):
                 return Layout(column_names(cells), True, row.line + 1)
     return None
+
+
+def _yields(data: list[Row], separator: str) -> bool:
+    """Whether the first row is less like a header than a comment with as many cells is."""
+    verdict = _header_verdict(data[0], data[1:])
+    return verdict is False or (verdict is None and separator != WHITESPACE)
 
 
 def _recurs(row: Row, below: list[Row]) -> bool:
@@ -166,7 +221,7 @@ def _is_title(data: list[Row], number: int, width: int) -> bool:
     return uneven and not (_looks_like_data(row, below) or _recurs(row, below))
 
 
-def _is_header(first: Row, below: list[Row], settings: Settings) -> bool:
+def _header_verdict(first: Row, below: list[Row]) -> bool | None:
     """Judge a first row that has no usual names by how it differs from those below."""
     verdicts = set()
     for position, cell in enumerate(first.cells[:_COLUMNS_LOOKED_AT]):
@@ -187,10 +242,12 @@ def _is_header(first: Row, below: list[Row], settings: Settings) -> bool:
             verdicts.add(True)
         elif cell in column or (position < 2 and _recurs(first, below)):
             verdicts.add(False)
-    if len(verdicts) == 1:
-        return verdicts.pop()
-    if settings.of_nodes:
-        return False
+    return verdicts.pop() if len(verdicts) == 1 else None
+
+
+def _is_header(first: Row, below: list[Row], settings: Settings) -> bool:
+    if (verdict := _header_verdict(first, below)) is not None or settings.of_nodes:
+        return bool(verdict)
     raise InputError(
         f"Line {first.line}, {quoted(first.text)}, may be a header or an edge. If it is an edge, "
         f"pass {option('header', False)}; if not, name the columns with {option('source')} and "

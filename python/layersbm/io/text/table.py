@@ -4,6 +4,7 @@ import re
 
 import polars as pl
 
+from layersbm.base.memory import check_room
 from layersbm.base.wording import option, quoted
 from layersbm.errors import InputError
 from layersbm.io.settings import WHITESPACE, Settings
@@ -17,16 +18,23 @@ from layersbm.network.columns import usual_pair
 from layersbm.network.given import Given
 
 HEAD_BYTES = 1 << 16
+_ROOM_PER_BYTE = 3
+_LONGEST_ROW = 1 << 18
 
 
 def head_of(data: bytes) -> bytes:
     """Return the first whole lines: enough to judge a file by, however long its comments."""
     comments = re.match(rb"(?:[#%][^\r\n]*+[\r\n]++)*+", data)
     size = HEAD_BYTES + (comments.end() if comments else 0)
+    # The rows of a matrix are long, and it takes a few to tell one.
+    if few := re.compile(rb"(?:[^\r\n]{1,%d}+[\r\n]++){4}" % _LONGEST_ROW).match(
+        data, size - HEAD_BYTES
+    ):
+        size = max(size, few.end())
     if len(data) <= size:
         return data
     end = max(data.rfind(b"\n", 0, size), data.rfind(b"\r", 0, size))
-    if end < size - HEAD_BYTES:
+    if end < size - HEAD_BYTES and not few:
         raise InputError(
             f"Its first line is longer than {HEAD_BYTES:,} bytes, so it is no table of edges."
         )
@@ -35,6 +43,8 @@ def head_of(data: bytes) -> bytes:
 
 def read_table(data: bytes, settings: Settings) -> Given:
     """Read delimited text. The cells stay text, unless they are known to be plain integers."""
+    advice = "Take a part of it, or use a larger machine."
+    check_room(_ROOM_PER_BYTE * len(data), f"Reading {len(data):,} bytes of text", advice)
     head = head_of(data)
     separator = find_separator(head, settings)
     rows = rows_of(records_of(head, separator), separator, settings)
@@ -108,6 +118,7 @@ def _finish(given: Given, layout: Layout, separator: str, settings: Settings) ->
         if not given.table.columns[-1].startswith("column_"):
             break
         given.table.drop_in_place(given.table.columns[-1])
+    given.doubts += filter(None, [layout.doubt])
     if layout.title:
         # Without a header to mark the start, it may have been a damaged edge.
         said = given.notes if layout.headed else given.doubts

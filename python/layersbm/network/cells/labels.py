@@ -57,10 +57,18 @@ def doubt_labels(labels: pl.Series, noun: str) -> str | None:
             f"The nodes are integers but for {quoted(odd[0])}, which is taken as a name. "
             "If it is a missing or mistyped id, correct it."
         )
-    likeness = labels.str.replace(r"^([0-9]+)\.0$", "$1")
+    return doubt_twins(labels, noun)
+
+
+def doubt_twins(labels: pl.Series, noun: str) -> str | None:
+    """Name two of these distinct labels that differ only in their spelling."""
+    if noun == "node" and not labels.str.contains(r"\p{Lu}|\s$|^\s|\.0$").any():
+        return None
     if noun == "layer":
-        likeness = likeness.str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
-    elif (likeness == labels).all():
+        likeness = labels.str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
+    else:
+        likeness = labels.str.strip_chars().str.strip_suffix(".0").str.to_lowercase()
+    if likeness.hash().n_unique() == len(likeness):
         return None
     if len(twice := likeness.filter(likeness.is_duplicated())):
         first, second, *_ = labels.filter(likeness == twice[0])

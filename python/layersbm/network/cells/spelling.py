@@ -11,8 +11,12 @@ class Spelling:
 
     decimal: str | None = None
     day_first: bool | None = None
-    semicolons: bool = False
-    """Files with semicolons come from places where 1.200 may mean twelve hundred."""
+    separator: str | None = None
+
+    @property
+    def semicolons(self) -> bool:
+        """Files with semicolons come from places where 1.200 may mean twelve hundred."""
+        return self.separator == ";"
 
 
 class BadCell(Exception):
