@@ -2,6 +2,7 @@
 
 mod bisection;
 mod budget;
+mod cells;
 mod embedding;
 mod hierarchy;
 mod kick;
@@ -59,7 +60,11 @@ pub fn search<'a>(
     let least = options.range.least.max(fewest);
     let range = GroupRange { least, most: options.range.most.max(least) };
     let problem = Problem { items, range, control };
-    let mut best = Best::new(problem, start);
+    let mut best = Best::new(problem);
+    let blank = best.state.length();
+    if let Some(start) = start {
+        best.offer(&State::new(items, start, 0));
+    }
     best.publish(0.0);
     if control.stopped() || range.most == 1 {
         return best.state.partitions();
@@ -76,6 +81,10 @@ pub fn search<'a>(
         Replica::new(better.unwrap_or(resumed))
     };
     let mut replicas: Vec<Replica> = (0..budget.n_replicas).into_par_iter().map(begin).collect();
+    let is_blank = |replica: &Replica| replica.optimiser.state.length() > blank - NEGLIGIBLE;
+    if may_restart && items.adjacency.channels.n_bins > 1 && replicas.iter().all(is_blank) {
+        look_in_single_bins(problem, &mut replicas[0], options.seed);
+    }
     let mut n_starts = replicas.len();
     loop {
         replicas.iter().for_each(|replica| best.offer(&replica.optimiser.state));
@@ -119,6 +128,20 @@ pub fn search<'a>(
     }
 }
 
+/// Where the starts have found nothing, one sparse bin may still show groups.
+fn look_in_single_bins<'a>(problem: Problem<'a>, replica: &mut Replica<'a>, seed: u64) {
+    let bins = cells::sparse_bins(&problem.items.adjacency);
+    let start = |&bin: &u32| problem.start(Start::Cells(bin), stream(!seed, u64::from(bin)));
+    let found: Vec<_> = bins.par_iter().take(TUNING.single_bins).map(start).collect();
+    let (length, mut work) = (replica.optimiser.state.length(), replica.optimiser.work());
+    work += found.iter().map(Optimiser::work).sum::<u64>();
+    let best = found.into_iter().min_by(|a, b| a.state.length().total_cmp(&b.state.length()));
+    if let Some(best) = best.filter(|best| best.state.length() < length - NEGLIGIBLE) {
+        *replica = Replica::new(best);
+    }
+    replica.optimiser.add_work(work - replica.optimiser.work());
+}
+
 /// The best state so far.
 struct Best<'a> {
     state: State<'a>,
@@ -127,17 +150,13 @@ struct Best<'a> {
 }
 
 impl<'a> Best<'a> {
-    /// The fewest groups allowed, or `start` if that is allowed and better.
-    fn new(Problem { items, range, control }: Problem<'a>, start: Option<&Partitions>) -> Self {
+    /// The fewest groups allowed.
+    fn new(Problem { items, range, control }: Problem<'a>) -> Self {
         let labels = match items.rules.is_empty() {
             true => (0..items.len()).map(|item| (item % range.least) as u32).collect(),
             false => within_rules(items, range.least),
         };
-        let mut best = Self { state: State::new(items, &[labels], 0), range, control };
-        if let Some(start) = start {
-            best.offer(&State::new(items, start, 0));
-        }
-        best
+        Self { state: State::new(items, &[labels], 0), range, control }
     }
 
     fn offer(&mut self, state: &State<'a>) {

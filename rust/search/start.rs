@@ -1,6 +1,7 @@
 //! Starts: many small groups are merged down step by step, with sweeps in between.
 
 use super::TUNING;
+use super::cells;
 use super::embedding::cluster;
 use super::optimiser::{GroupRange, Optimiser};
 use crate::control::Control;
@@ -18,6 +19,8 @@ pub enum Start {
     Embedded,
     /// As `Embedded`, with so few groups that noise cannot drown a faint structure.
     Coarse,
+    /// Cells along the edges of this bin.
+    Cells(u32),
 }
 
 impl Start {
@@ -71,6 +74,12 @@ impl<'a> Problem<'a> {
     /// Many small groups.
     fn first_guess(self, start: Start, mut rng: Rng) -> Optimiser<'a> {
         let (Self { items, control, .. }, n_groups) = (self, first_n_groups(self.items));
+        if let Start::Cells(bin) = start {
+            let labels = cells::grow(&items.adjacency, bin, n_groups, &mut rng);
+            let mut optimiser = self.guessing(&[labels], items.adjacency.n_links() as u64, rng);
+            optimiser.settle(TUNING.sweeps.brief);
+            return optimiser;
+        }
         // Degrees in each of many sparse layers cost so much that half-found groups dissolve.
         let must_pool = items.objective.scopes_are_bins() && items.adjacency.are_layers_sparse();
         if must_pool && items.weights.is_none() && start != Start::Singletons {

@@ -73,6 +73,8 @@ tuning! {
     /// A coarse start has so many groups, and one for so many of a fine one: few, so noise cannot
     /// drown them.
     coarse: (usize, usize) = (3, 16),
+    /// The most bins that are tried alone: one that the others drown is among the sparsest.
+    single_bins: usize = 2,
     /// The share of groups that a step of merging keeps: while blocks outnumber links, and nearer
     /// the optimum.
     groups_kept: [f64; 2] = [0.5, 0.7],
