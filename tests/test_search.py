@@ -74,3 +74,12 @@ def test_a_search_that_was_still_gaining_says_so(shared_data, tmp_path):
     fit.save(tmp_path / "fit.layersbm")
     assert "still gaining" in str(sbm.load(tmp_path / "fit.layersbm"))
     assert "still gaining" not in str(sbm.fit(sbm.generate.planted(seed=1).network, seed=1))
+
+
+@pytest.mark.parametrize("layers", ["covariates", "independent"])
+def test_groups_that_only_one_sparse_layer_shows_are_found(layers):
+    for seed in range(3):
+        truth = sbm.generate.hidden_groups(nodes=1000, edges=10_000, groups=10, seed=seed)
+        fit = sbm.fit(truth.network, sbm.Model(layers), seed=1)
+        planted = sbm.score(truth.network, truth.groups, fit.model)
+        assert fit.description_length <= planted.description_length + 1e-6, seed

@@ -51,7 +51,8 @@ impl<'a> Chain<'a> {
     ) -> Self {
         let twin = others.iter().find(|other| other.bins == bins);
         let items = twin.map_or_else(|| items_of(target, &bins), |twin| twin.items.clone());
-        let trials = (4 + 2 * n_labels(&partitions[0])).min(MOST_TRIALS);
+        // More trials mix no faster for their time, since few are accepted.
+        let trials = (2 + n_labels(&partitions[0]) / 2).min(MOST_TRIALS);
         let toggles = 6 + bins.iter().map(|bins| n_labels(bins)).max().unwrap_or(0) / 2;
         let objective = State::new(&items, &partitions, 0).objective();
         Self { target, items, objective, partitions, bins, rng, trials, toggles, best: None }

@@ -6,8 +6,6 @@
 use crate::graph::{Adjacency, Link};
 use crate::math::random::{Rng, pick};
 
-const UNREACHED: u32 = u32::MAX;
-
 /// The bins with a link for each item or more, the sparsest first.
 pub fn sparse_bins(adjacency: &Adjacency) -> Vec<u32> {
     let mut sizes = vec![0; adjacency.channels.n_bins];
@@ -22,14 +20,15 @@ pub fn sparse_bins(adjacency: &Adjacency) -> Vec<u32> {
     bins
 }
 
-/// Up to `n_cells` labels, with gaps. The items that no cell reaches are dealt at random.
+/// Up to `n_cells` labels, with gaps, and one more for the items that no cell reaches.
 pub fn grow(adjacency: &Adjacency, bin: u32, n_cells: usize, rng: &mut Rng) -> Vec<u32> {
     let neighbours = |item: u32| {
         let is_in_bin = move |link: &&Link| adjacency.channels.bin(link.channel) == bin;
         adjacency.row(item).iter().filter(is_in_bin).map(|link| link.other)
     };
     let ends: Vec<u32> = (0..adjacency.n_items() as u32).flat_map(neighbours).collect();
-    let (mut labels, mut reached) = (vec![UNREACHED; adjacency.n_items()], Vec::new());
+    let unreached = n_cells as u32;
+    let (mut labels, mut reached) = (vec![unreached; adjacency.n_items()], Vec::new());
     for cell in 0..n_cells as u32 {
         let seed = pick(rng, &ends);
         labels[seed as usize] = cell;
@@ -38,13 +37,12 @@ pub fn grow(adjacency: &Adjacency, bin: u32, n_cells: usize, rng: &mut Rng) -> V
     let mut next = 0;
     while let Some(&item) = reached.get(next) {
         for other in neighbours(item) {
-            if labels[other as usize] == UNREACHED {
+            if labels[other as usize] == unreached {
                 labels[other as usize] = labels[item as usize];
                 reached.push(other);
             }
         }
         next += 1;
     }
-    let dealt = |label| if label == UNREACHED { rng.u32(..n_cells as u32) } else { label };
-    labels.into_iter().map(dealt).collect()
+    labels
 }

@@ -76,9 +76,8 @@ impl<'a> Problem<'a> {
         let (Self { items, control, .. }, n_groups) = (self, first_n_groups(self.items));
         if let Start::Cells(bin) = start {
             let labels = cells::grow(&items.adjacency, bin, n_groups, &mut rng);
-            let mut optimiser = self.guessing(&[labels], items.adjacency.n_links() as u64, rng);
-            optimiser.settle(TUNING.sweeps.brief);
-            return optimiser;
+            // No sweep yet: it would scatter the cells before the merges have joined them.
+            return self.guessing(&[labels], items.adjacency.n_links() as u64, rng);
         }
         // Degrees in each of many sparse layers cost so much that half-found groups dissolve.
         let must_pool = items.objective.scopes_are_bins() && items.adjacency.are_layers_sparse();
