@@ -14,6 +14,7 @@ use std::sync::Arc;
 const SWEEPS_PER_CUTTING: usize = 10;
 /// Each merge-split trial reads the group of every node.
 const MOST_TRIALS: usize = 200;
+const FEWEST_TRIALS: usize = 6;
 
 /// A state of a chain.
 #[derive(Clone)]
@@ -52,7 +53,7 @@ impl<'a> Chain<'a> {
         let twin = others.iter().find(|other| other.bins == bins);
         let items = twin.map_or_else(|| items_of(target, &bins), |twin| twin.items.clone());
         // More trials mix no faster for their time, since few are accepted.
-        let trials = (2 + n_labels(&partitions[0]) / 2).min(MOST_TRIALS);
+        let trials = (2 + n_labels(&partitions[0]) / 2).clamp(FEWEST_TRIALS, MOST_TRIALS);
         let toggles = 6 + bins.iter().map(|bins| n_labels(bins)).max().unwrap_or(0) / 2;
         let objective = State::new(&items, &partitions, 0).objective();
         Self { target, items, objective, partitions, bins, rng, trials, toggles, best: None }

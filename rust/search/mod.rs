@@ -131,13 +131,21 @@ pub fn search<'a>(
 /// Where the starts have found nothing, one sparse bin may still show groups.
 fn look_in_single_bins<'a>(problem: Problem<'a>, replica: &mut Replica<'a>, seed: u64) {
     let bins = cells::sparse_bins(&problem.items.adjacency);
-    let start = |&bin: &u32| problem.start(Start::Cells(bin), stream(!seed, u64::from(bin)));
-    let found: Vec<_> = bins.par_iter().take(TUNING.single_bins).map(start).collect();
     let (length, mut work) = (replica.optimiser.state.length(), replica.optimiser.work());
-    work += found.iter().map(Optimiser::work).sum::<u64>();
-    let best = found.into_iter().min_by(|a, b| a.state.length().total_cmp(&b.state.length()));
-    if let Some(best) = best.filter(|best| best.state.length() < length - NEGLIGIBLE) {
-        *replica = Replica::new(best);
+    let mut best_of = |tries: Vec<(u32, u64)>| {
+        let start = |(bin, nth): (u32, u64)| {
+            (bin, problem.start(Start::Cells(bin), stream(!seed, nth << 32 | u64::from(bin))))
+        };
+        let found: Vec<_> = tries.into_par_iter().map(start).collect();
+        work += found.iter().map(|(_, found)| found.work()).sum::<u64>();
+        found.into_iter().min_by(|a, b| a.1.state.length().total_cmp(&b.1.state.length()))
+    };
+    let first = best_of(bins.iter().take(TUNING.single_bins).map(|&bin| (bin, 0)).collect());
+    if let Some((bin, first)) = first.filter(|(_, it)| it.state.length() < length - NEGLIGIBLE) {
+        // So sparse a bin leaves many optima, and other cells often reach a better one.
+        let again = best_of((1..=TUNING.cell_retries).map(|nth| (bin, nth)).collect());
+        let better = again.filter(|(_, it)| it.state.length() < first.state.length());
+        *replica = Replica::new(better.map_or(first, |(_, it)| it));
     }
     replica.optimiser.add_work(work - replica.optimiser.work());
 }

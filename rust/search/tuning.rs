@@ -75,6 +75,8 @@ tuning! {
     coarse: (usize, usize) = (3, 16),
     /// The most bins that are tried alone: one that the others drown is among the sparsest.
     single_bins: usize = 2,
+    /// Further starts from cells, in a bin where the first found groups.
+    cell_retries: u64 = 6,
     /// The share of groups that a step of merging keeps: while blocks outnumber links, and nearer
     /// the optimum.
     groups_kept: [f64; 2] = [0.5, 0.7],
