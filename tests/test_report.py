@@ -103,6 +103,42 @@ def test_the_table_is_searched_filtered_and_sorted(page, ranking):
     assert degrees[0] < degrees[-1]
 
 
+def test_choosing_a_group_shows_its_description_and_members(page, ranking):
+    page.get_by_role("button", name="Group 2").click()
+    assert column(page, 1) == ranking.best.groups.filter(group=2)["node"].to_list()
+    assert page.inner_text("#about").startswith("Group 2: 50 nodes. No fact sets it apart.")
+
+
+def test_the_page_opens_with_the_answer_and_shows_each_cut(tab, tmp_path):
+    truth = sbm.generate.regimes(nodes=60, edges=3_000, lengths=(20, 50, 30), seed=1)
+    fit = sbm.score(truth.network, truth.groups, bins=[20, 70])
+    facts = truth.groups.select("node", team=pl.format("<b>{}", "group"))
+    fit.report(tmp_path / "r.html", facts=facts)
+    tab.goto((tmp_path / "r.html").as_uri())
+    answer = tab.inner_text("#answer")
+    assert answer.startswith(f"The 60 nodes fall into {fit.n_groups} groups, which follow team.")
+    assert "100% team <b>0" in answer
+    assert "2 change points along time. The greatest change is at time = " in answer
+    for choice, at in enumerate(fit.bins.drop_nulls().sort("time_cut_nats")["bin"].reverse()):
+        tab.select_option("#cut", str(choice))
+        assert tab.inner_text("#story").startswith(f"At time = {(20, 70)[at - 1]}")
+        first = fit.changes.filter(bin=at).row(0, named=True)
+        cells = tab.locator("#pairs tbody tr").first.locator("td").all_text_contents()
+        shown = [float(cell.rstrip("%")) / 100 for cell in cells[1:3]]
+        assert shown == pytest.approx([first["share_before"], first["share_after"]], abs=0.005)
+
+
+def test_warnings_come_first_and_empty_figures_are_left_out(tab, tmp_path):
+    network = sbm.generate.hidden_groups(nodes=40, edges=200, seed=1).network
+    for groups, warns in ((dict.fromkeys(range(40), 0), False), ({n: n for n in range(40)}, True)):
+        sbm.score(network, groups, sbm.Model("null")).report(tmp_path / "r.html")
+        tab.goto((tmp_path / "r.html").as_uri())
+        images = tab.evaluate("[...document.images].map(image => image.alt)")
+        assert images == ["Groups", "Edges between groups"] * warns
+        warnings = " ".join(tab.locator("#answer + #warnings").all_inner_texts())
+        assert ("These groups mean little" in warnings) == warns
+
+
 @pytest.fixture
 def edges_file(tmp_path):
     sbm.generate.planted(nodes=20, edges=60, layers=1, seed=1).edges.write_csv(tmp_path / "e.csv")

@@ -20,5 +20,6 @@ def require(module: str, extra: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise MissingExtra(
-            f"This needs {module}, which is not installed: pip install 'layersbm[{extra}]'"
+            f"This needs {module}, which is not installed. Where layersbm is installed, "
+            f"pip install 'layersbm[{extra}]' adds it."
         ) from error

@@ -25,6 +25,12 @@ def listing(items: Iterable[str], most: int = 6) -> str:
     return ", ".join(map(printable, every[:most])) + rest
 
 
+def joined(items: Iterable[str]) -> str:
+    """Return "a, b and c"."""
+    *first, last = items
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def printable(label: object, most: int = 80) -> str:
     """Return a label as one short line that cannot steer a terminal."""
     text = str(label)

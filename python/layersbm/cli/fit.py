@@ -22,8 +22,9 @@ def run(args: argparse.Namespace) -> None:
     network = reading.network_from(args)
     options = searching.options_from(args) | searching.resuming_from(args)
     options["fixed"] = args.fixed and read_node_table(args.fixed)
+    facts = output.facts_from(args, network)
     output.check(args, network, ranks=False)
     running.deliver(
         partial(fit, network, searching.model_from(args), **options, **running.options_from(args)),
-        partial(output.hand_over, args),
+        partial(output.hand_over, args, facts),
     )

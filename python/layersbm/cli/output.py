@@ -11,13 +11,17 @@ from layersbm.base.files import as_path, check_writable, write_whole, written_to
 from layersbm.base.wording import listing
 from layersbm.cli import places
 from layersbm.errors import InputError
+from layersbm.export.documents import as_json, described_document
 from layersbm.export.flat import as_csv, as_parquet
+from layersbm.io.reading import naming, read_node_table
 from layersbm.network import Network
+from layersbm.network.node_tables import by_node
+from layersbm.result import summary
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking, best_of
 from layersbm.storage.saving import SUFFIX
 
-_TABLES = ("groups", "edges", "bins", "memberships", "flows", "block_counts")
+_TABLES = ("groups", "edges", "bins", "memberships", "flows", "block_counts", "changes")
 _LEAST_BYTES_PER_ROW = 10  # edges.csv has five columns or more
 
 
@@ -27,8 +31,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out", metavar="DIR", help=f"write the tables (CSV and Parquet) and fit{SUFFIX} here"
     )
     group.add_argument("--report", metavar="FILE", help="write an HTML page of figures and nodes")
+    group.add_argument(
+        "--facts", metavar="FILE", help="a row for each node, with columns that describe the groups"
+    )
     group.add_argument("--graphml", metavar="FILE", help="write the network and groups for Gephi")
     group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
+
+
+def facts_from(args: argparse.Namespace, network: Network) -> pl.DataFrame | None:
+    """The table of `--facts`, which is refused before the fit if it does not suit the network."""
+    if args.facts is None:
+        return None
+    facts = read_node_table(args.facts)
+    with naming(args.facts):
+        by_node(network._node_table, facts, "--facts")
+    return facts
 
 
 def check(args: argparse.Namespace, network: Network, *, ranks: bool) -> None:
@@ -79,21 +96,30 @@ def _outdated(args: argparse.Namespace, folder: Path) -> list[Path]:
     return list(places.earlier_results(folder, places.OF_FIT | places.OF_POSTERIOR, spared))
 
 
-def hand_over(args: argparse.Namespace, result: Fit | Ranking) -> None:
+def hand_over(args: argparse.Namespace, facts: pl.DataFrame | None, result: Fit | Ranking) -> None:
     try:
         if args.out is not None:
             folder = as_path("--out", args.out)
             with written_together(folder, _outdated(args, folder)):
-                _write(folder, result)
+                _write(folder, result, facts)
         if args.graphml is not None:
             best_of(result).write_graphml(args.graphml)
         if args.report is not None:
-            result.report(args.report, title=listing(Path(file).name for file in args.file))
+            title = listing(Path(file).name for file in args.file)
+            result.report(args.report, title=title, facts=facts)
     finally:
-        print(result.to_json() if args.json else result)
+        print(_printed(result, facts, as_document=args.json))
 
 
-def _write(folder: Path, result: Fit | Ranking) -> None:
+def _printed(result: Fit | Ranking, facts: pl.DataFrame | None, *, as_document: bool) -> str:
+    if as_document:
+        return result.to_json() if facts is None else as_json(described_document(result, facts))
+    if isinstance(result, Ranking):
+        return summary.of_ranking(result, facts).text()
+    return summary.of_fit(result, facts).text()
+
+
+def _write(folder: Path, result: Fit | Ranking, facts: pl.DataFrame | None) -> None:
     if isinstance(result, Ranking):
         result.save(folder / f"ranking{SUFFIX}")
         _write_both_forms(result.table, folder / "ranking.csv")
@@ -101,6 +127,7 @@ def _write(folder: Path, result: Fit | Ranking) -> None:
     result.save(folder / f"fit{SUFFIX}")
     for name in (*_TABLES, *["moves"] * result.model.moving):
         _write_both_forms(getattr(result, name), folder / f"{name}.csv")
+    _write_both_forms(result.describe(facts), folder / "descriptions.csv")
 
 
 def _write_both_forms(table: pl.DataFrame, path: Path) -> None:

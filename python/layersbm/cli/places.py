@@ -22,6 +22,8 @@ FIT_TABLES = {
     "memberships": ("node", "bin", "group"),
     "flows": ("bin", "from_group", "to_group"),
     "block_counts": ("bin", "source_group", "target_group"),
+    "changes": ("bin", "share_before", "share_after"),
+    "descriptions": ("group", "chief_nodes", "description"),
     "moves": ("node", "from_group", "to_group"),
     "ranking": ("degree_corrected", "description_length"),
 }

@@ -20,9 +20,10 @@ def run(args: argparse.Namespace) -> None:
     models = [searching.with_options(model, args) for model in DEFAULT_MODELS]
     options = searching.options_from(args) | searching.resuming_from(args)
     options |= running.options_from(args) | {"overlapping": args.overlapping, "moving": args.moving}
+    facts = output.facts_from(args, network)
     output.check(args, network, ranks=True)
     with running.executor_from(args) as executor:
         running.deliver(
             partial(select, network, models, executor=executor, **options),
-            partial(output.hand_over, args),
+            partial(output.hand_over, args, facts),
         )

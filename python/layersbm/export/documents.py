@@ -10,7 +10,7 @@ from layersbm.export.flat import flat
 from layersbm.network.overview import facts
 from layersbm.result.fit import Fit
 from layersbm.result.notes import notes
-from layersbm.result.ranking import Ranking
+from layersbm.result.ranking import Ranking, best_of
 
 
 def fit_document(fit: Fit) -> dict[str, Any]:
@@ -40,6 +40,14 @@ def ranking_document(ranking: Ranking) -> dict[str, Any]:
         "table": rows(ranking.table),
         "best": fit_document(ranking.best),
     }
+
+
+def described_document(result: Fit | Ranking, node_facts: pl.DataFrame) -> dict[str, Any]:
+    """Return a result's document, with `descriptions` of its groups by some facts."""
+    document = ranking_document(result) if isinstance(result, Ranking) else fit_document(result)
+    described = best_of(result).describe(node_facts)
+    lists = described.select("chief_nodes", "links_to").to_dicts()
+    return document | {"descriptions": [a | b for a, b in zip(rows(described), lists, strict=True)]}
 
 
 def rows(table: pl.DataFrame) -> list[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""Figures of a `Fit` or a `Ranking`. They need Matplotlib: `pip install 'layersbm[plot]'`.
+"""Figures of a `Fit` or a `Ranking`. They need Matplotlib, which the extra `plot` installs.
 
 Each function returns the Matplotlib figure that it drew on, and needs no display. A group has the
 same colour in all of them. Whatever is sampled, merged or left out is said below the figure.

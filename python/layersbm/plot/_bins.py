@@ -10,10 +10,11 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from layersbm.base.checks import checks_keywords, flag
+from layersbm.base.values import number
+from layersbm.network.dates import dated_axes
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import SHADES, count_scale
 from layersbm.plot._scales import Scale, scale_of
-from layersbm.plot._text import number
 from layersbm.result.fit import Fit
 
 # Greys, since colour stands for groups.
@@ -23,7 +24,9 @@ _MOST_ROWS = 10
 
 
 @checks_keywords
-def bins(fit: Fit, *, log: bool | None = None, ax: Axes | None = None) -> Figure:
+def bins(
+    fit: Fit, *, log: bool | None = None, dates: bool = False, ax: Axes | None = None
+) -> Figure:
     """Draw how the edges spread over a value or a time, and where the bins part.
 
     Labels get a bar each, sorted by bin. Two axes give a histogram for each of a few labels, or
@@ -32,16 +35,18 @@ def bins(fit: Fit, *, log: bool | None = None, ax: Axes | None = None) -> Figure
     Args:
         fit: What to draw.
         log: Whether values go on a logarithmic axis. By default, if they have a long tail.
+        dates: Whether times that look like Unix times are drawn as dates, in UTC.
         ax: Where to draw. By default, a new figure.
     """
     fit = canvas.check_fit(fit)
     log = None if log is None else flag("log", log)
     coded = fit.network._coded
+    axes = dated_axes(fit.network) if flag("dates", dates) else coded.axes
     edges = coded.edges_by_layer().astype(np.float64)
     bars = int(np.clip(1.5 * edges.sum() ** 0.5, 10, 160))
     scales = [
         scale_of(axis, of_value, coded.edges_by_value(axis).astype(np.float64), bars, log)
-        for axis, of_value in zip(coded.axes, fit._solution.bins, strict=True)
+        for axis, of_value in zip(axes, fit._solution.bins, strict=True)
     ]
     if len(scales) == 2:
         x, y = sorted(scales, key=lambda scale: not scale.axis.ordered)

@@ -14,6 +14,7 @@ from layersbm.data.arrays import Integers, ordered
 from layersbm.errors import InputError
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import SHADES, count_scale, palette, weight_scale
+from layersbm.plot._facts import fact_of, group_labels
 from layersbm.plot._panels import panels_of, titles_of
 from layersbm.plot._text import as_text
 from layersbm.plot._tree import Tree
@@ -29,6 +30,8 @@ def blocks(
     per_bin: bool | None = None,
     bins: int | Iterable[int] | None = None,
     weights: bool | None = None,
+    facts: Any = None,
+    label_by: str | None = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw the number of edges between each two groups, in the order of the hierarchy.
@@ -42,12 +45,16 @@ def blocks(
         bins: The numbers of the bins to draw. By default all.
         weights: Whether to draw the median weight in place of the number of edges. By default it
             is, if the network has weights.
+        facts: A table with a column `node`, or a dict by node, to label each row with the value
+            most common in its group.
+        label_by: The column of `facts`, if it has several.
         ax: Where to draw a single panel. By default, a new figure.
     """
     fit = canvas.check_fit(fit)
     shown, left_out = panels_of(
         fit, bins, ax is None if per_bin is None else flag("per_bin", per_bin)
     )
+    labels = group_labels(fit, fact_of(fit, facts, label_by, "label_by"))
     tree, counts = Tree(fit), fit.block_counts
     panels = canvas.square_panels(len(shown), ax, margin=0.8, alone=min(2 + fit.n_groups / 5, 5))
     side = 0.85 * canvas.side_of(panels[0])
@@ -76,7 +83,7 @@ def blocks(
             interpolation="none",
         )
         _draw_branches(panel, tree, side)
-        _draw_groups(panel, tree, side)
+        _draw_groups(panel, tree, labels, side)
         if per_cell == 1:
             _write_cells(panel, image, matrix, style, side)
         as_text(panel.set_title(title, fontsize="small" if side > 110 else "x-small", pad=3))
@@ -128,7 +135,7 @@ def _draw_branches(ax: Axes, tree: Tree, side: float) -> None:
     ax.add_collection(PolyCollection(frames, fc="none", ec="#444444", lw=width, clip_on=False))
 
 
-def _draw_groups(ax: Axes, tree: Tree, side: float) -> None:
+def _draw_groups(ax: Axes, tree: Tree, labels: Sequence[str], side: float) -> None:
     """A strip of the groups' colours along two sides, and as many numbers as have room."""
     n = len(tree.order)
     at, near, far = np.arange(n), _STRIP * n / 3, _STRIP * n * 4 / 3
@@ -143,7 +150,8 @@ def _draw_groups(ax: Axes, tree: Tree, side: float) -> None:
         ticks, names = tree.place[named] + 0.5, list(map(str, named))
         upright = side / n > 1.5 * size or n <= 10
         ax.set_xticks(ticks, names, rotation=0 if upright else 90)
-        ax.set_yticks(ticks, names)
+        ax.set_yticks(ticks, [labels[group] for group in named])
+        as_text(*ax.get_yticklabels())
         ax.tick_params(length=0 if len(named) == n else 1.5, width=0.4, pad=2, labelsize=size)
 
 

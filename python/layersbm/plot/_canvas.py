@@ -15,8 +15,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
 from layersbm.base.extras import detached_figures
+from layersbm.base.values import number
 from layersbm.errors import InputError, checked_kind
-from layersbm.plot._text import as_text, number
+from layersbm.plot._text import as_text
 from layersbm.result.fit import Fit
 
 Floats: TypeAlias = NDArray[np.floating[Any]]

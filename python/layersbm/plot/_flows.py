@@ -13,12 +13,13 @@ from matplotlib.colors import to_rgb, to_rgba_array
 from matplotlib.figure import Figure
 
 from layersbm.base.checks import checks_keywords
+from layersbm.base.values import told_apart
 from layersbm.data.arrays import Integers, heaviest, tally
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import KINDS, OTHER, palette
 from layersbm.plot._facts import fact_of
 from layersbm.plot._panels import bin_names, check_bins
-from layersbm.plot._text import as_text, shortened, told_apart
+from layersbm.plot._text import as_text, shortened
 from layersbm.plot._tree import Tree
 from layersbm.result.fit import Fit
 

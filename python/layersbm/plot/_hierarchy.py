@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
@@ -14,9 +13,9 @@ from layersbm.data.arrays import tally
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._circle import STEPS, Circle, at_turn, xy
 from layersbm.plot._colors import palette
-from layersbm.plot._facts import fact_of
+from layersbm.plot._facts import fact_of, group_labels
 from layersbm.plot._panels import MOST_LINES, Edges, Lines, panels_of, titles_of
-from layersbm.plot._text import as_text, shortened
+from layersbm.plot._text import as_text
 from layersbm.plot._tree import Tree
 from layersbm.result.fit import Fit
 
@@ -50,7 +49,7 @@ def hierarchy(
     """
     fit = canvas.check_fit(fit)
     shown, left_out = panels_of(fit, bins, flag("per_bin", per_bin))
-    labels = _group_labels(fit, fact_of(fit, facts, label_by, "label_by"))
+    labels = group_labels(fit, fact_of(fit, facts, label_by, "label_by"))
     circle, edges = Circle(Tree(fit), fit._solution.levels[0], fit._tables.degrees), Edges(fit)
     colors = palette(fit.n_groups)
     panels = canvas.square_panels(len(shown), ax)
@@ -74,20 +73,6 @@ def hierarchy(
         panel.set_aspect("equal", adjustable="datalim")
         as_text(panel.set_title(title, fontsize="small" if side > 120 else "x-small", pad=3))
     return canvas.finish(panels, [left_out, edges.note])
-
-
-def _group_labels(fit: Fit, fact: pl.Series | None) -> list[str]:
-    """The number of each group, and the one or two values that fill most of it."""
-    labels = [str(group) for group in range(fit.n_groups)]
-    if fact is not None:
-        table = pl.DataFrame({"group": fit._solution.levels[0], "fact": fact}).drop_nulls()
-        shares = table.group_by("group", "fact", maintain_order=True).len()
-        shares = shares.sort("len", descending=True, maintain_order=True)
-        common = shares.filter(2 * pl.col("len") > pl.col("len").max().over("group"))
-        for group, values in common.group_by("group").agg(pl.col("fact").head(2)).rows():
-            both = ", ".join(map(str, values))
-            labels[group] += ": " + shortened(both if len(both) <= 14 else values[0], 14)
-    return labels
 
 
 def _draw_edges(ax: Axes, circle: Circle, lines: Lines, colors: canvas.Floats, side: float) -> None:

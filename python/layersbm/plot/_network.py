@@ -15,7 +15,7 @@ from layersbm.errors import InputError
 from layersbm.network.node_tables import LATITUDE, LONGITUDE, by_node, usual_column
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import palette
-from layersbm.plot._facts import column_of
+from layersbm.plot._facts import column_of, fact_of, group_labels
 from layersbm.plot._panels import MOST_LINES, Edges, Lines, check_bins, titles_of
 from layersbm.plot._text import as_text, shortened
 from layersbm.result.fit import Fit
@@ -33,6 +33,8 @@ def network(
     y: str | None = None,
     edges: bool = True,
     bins: int | Iterable[int] | None = None,
+    facts: Any = None,
+    label_by: str | None = None,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw the nodes where you place them, coloured by group and sized by degree.
@@ -47,6 +49,9 @@ def network(
         y: The column that runs up. `y`, `latitude` and `lat` need no naming.
         edges: Whether to draw the edges.
         bins: The numbers of the bins whose edges are drawn. By default all.
+        facts: A table with a column `node`, or a dict by node, to label each group in the key
+            with the value most common in it.
+        label_by: The column of `facts`, if it has several.
         ax: Where to draw. By default, a new figure.
     """
     fit = canvas.check_fit(fit)
@@ -55,6 +60,7 @@ def network(
         by_node(fit.network._node_table, _unpaired(positions), "positions"),
     )
     flag("edges", edges)
+    labels = group_labels(fit, fact_of(fit, facts, label_by, "label_by"))
     columns = _coordinate(table, x, "x", LONGITUDE), _coordinate(table, y, "y", LATITUDE)
     at = np.column_stack([column.to_numpy() for column in columns])
     placed = np.flatnonzero(np.isfinite(at).all(axis=1))
@@ -72,7 +78,7 @@ def network(
     if len(placed) > _MOST_DOTS:
         notes.append(f"A random sample of {_MOST_DOTS:,} of {len(placed):,} nodes.")
         placed = np.random.default_rng(0).choice(placed, _MOST_DOTS, replace=False)
-    _draw_nodes(ax, fit, at, placed)
+    _draw_nodes(ax, fit, at, placed, labels)
     ax.margins(0.03)
     ax.set_aspect(aspect if 0.1 < shape < 10 else "auto", adjustable="datalim")
     if edges:
@@ -112,7 +118,7 @@ def _coordinate(
     return column.cast(pl.Float64)
 
 
-def _draw_nodes(ax: Axes, fit: Fit, at: canvas.Floats, placed: Any) -> None:
+def _draw_nodes(ax: Axes, fit: Fit, at: canvas.Floats, placed: Any, labels: list[str]) -> None:
     degrees = fit._tables.degrees
     placed = placed[np.argsort(degrees[placed], kind="stable")]
     usual = np.clip(canvas.side_of(ax) / len(placed) ** 0.5 * 0.7, 0.7, 7)
@@ -123,9 +129,10 @@ def _draw_nodes(ax: Axes, fit: Fit, at: canvas.Floats, placed: Any) -> None:
     ax.scatter(
         at[placed, 0], at[placed, 1], across**2, colors[fit._solution.levels[0][placed]], **style
     )
-    keys = min(fit.n_groups, _MOST_KEYS)
+    # Names need the width that a second column would take.
+    keys = min(fit.n_groups, _MOST_KEYS if all(map(str.isdigit, labels)) else _MOST_KEYS // 2)
     title = "group" if keys == fit.n_groups else f"largest of\n{fit.n_groups:,} groups"
-    canvas.legend(ax, list(colors[:keys]), list(map(str, range(keys))), title)
+    canvas.legend(ax, list(colors[:keys]), labels[:keys], title)
 
 
 def _draw_edges(ax: Axes, lines: Lines, at: canvas.Floats, wraps: bool) -> None:

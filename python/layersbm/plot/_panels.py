@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from layersbm.base.checks import whole
+from layersbm.base.values import may_be_years, told_apart
 from layersbm.data.arrays import Integers, tally
 from layersbm.data.grid import first_values, last_values, place_of_bin
 from layersbm.errors import InputError
-from layersbm.plot._text import may_be_years, shortened, told_apart
+from layersbm.network.dates import dated_axes
+from layersbm.plot._text import shortened
 from layersbm.result.fit import Fit
 
 MOST_LINES = 20_000
@@ -45,7 +47,7 @@ def bin_names(fit: Fit, bins: Sequence[int], letters: int) -> list[str]:
     coded, of_axes = fit.network._coded, fit._solution.bins
     places = place_of_bin(coded, of_axes, fit._tables.bin_of_layer)
     lines = []
-    for axis, of_value, place in zip(coded.axes, of_axes, places, strict=True):
+    for axis, of_value, place in zip(dated_axes(fit.network), of_axes, places, strict=True):
         if not axis.ordered:
             members = (axis.values.filter(of_value == at).to_list() for at in place[list(bins)])
             # A bare number would be taken for that of the bin.

@@ -6,11 +6,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from layersbm.base.checks import checks_keywords, flag
+from layersbm.base.values import number
 from layersbm.errors import InputError
 from layersbm.model import in_words
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import KINDS, OTHER
-from layersbm.plot._text import number
 from layersbm.result.ranking import Entry, Ranking
 
 

@@ -9,12 +9,13 @@ import polars as pl
 from matplotlib import dates, ticker
 from matplotlib.axis import Axis as Drawn
 
+from layersbm.base.values import may_be_years, number
 from layersbm.data.arrays import Integers
 from layersbm.data.coded import Axis, Codes
 from layersbm.data.grid import first_values
 from layersbm.errors import InputError
 from layersbm.plot._canvas import Floats, uncrowded
-from layersbm.plot._text import as_text, may_be_years, number, shortened
+from layersbm.plot._text import as_text, shortened
 
 _UNITS = (("days", 86_400), ("hours", 3_600), ("minutes", 60), ("seconds", 1))
 

@@ -9,7 +9,8 @@ import polars as pl
 
 from layersbm.base.wording import counted, option
 from layersbm.model import in_words
-from layersbm.result.summary import Summary, spelt
+from layersbm.result.layout import Summary
+from layersbm.result.summary import spelt
 
 if TYPE_CHECKING:
     from layersbm.posterior.result import Posterior

@@ -2,7 +2,7 @@
 "use strict";
 
 const PAGE = 100;
-const { columns, colors } = JSON.parse(document.getElementById("data").textContent);
+const { columns, colors, descriptions, stories } = JSON.parse(document.getElementById("data").textContent);
 const [search, group, found, more, table] = ["search", "group", "found", "more", "nodes"].map(
   (id) => document.getElementById(id),
 );
@@ -24,6 +24,8 @@ function filter() {
   );
   // Node 7 comes before 17, 70 and the thousands of others that contain it.
   if (wanted) matches.sort((a, b) => (searchable[0][b] === wanted) - (searchable[0][a] === wanted));
+  document.getElementById("about").textContent =
+    group.value && `Group ${group.value}: ${descriptions[group.value]}`;
   table.tBodies[0].replaceChildren();
   showMore();
 }
@@ -67,6 +69,13 @@ for (const column of columns) {
   button.addEventListener("click", () => sortBy(column, heading));
 }
 colors.forEach((_, number) => group.add(new Option(`Group ${number}`, number)));
+for (const button of document.querySelectorAll("[data-group]")) {
+  button.addEventListener("click", () => {
+    [group.value, search.value] = [button.dataset.group, ""];
+    filter();
+    document.getElementById("members").scrollIntoView();
+  });
+}
 search.addEventListener("input", filter);
 group.addEventListener("change", filter);
 more.addEventListener("click", showMore);

@@ -1,8 +1,9 @@
-"""The page: the verdict in words, the figures, and the table of nodes."""
+"""The page: the answer in words, the groups and changes, the figures, and the table of nodes."""
 
 import base64
 import hashlib
 import json
+from dataclasses import replace
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -13,29 +14,41 @@ import polars as pl
 from layersbm import _core, plot
 from layersbm.base.files import PathLike, as_path, write_whole
 from layersbm.export.graphs import exported_nodes
-from layersbm.network.node_tables import by_node
-from layersbm.report import figures
+from layersbm.report import figures, sections
 from layersbm.result import summary
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking, best_of
 from layersbm.result.tables import beside
+from layersbm.result.telling.groups import Groups
+from layersbm.result.telling.stories import Stories
+
+_MOST_STORIES = 200
 
 
 def write_report(result: Fit | Ranking, path: PathLike, title: str | None, facts: Any) -> None:
     target = as_path("The report's path", path)
     fit = best_of(result)
-    known = None if facts is None else by_node(fit.network._node_table, facts, "facts")
-    body = summary.of_fit(fit).html()
+    groups = Groups(fit, facts)
+    with_nodes = None if facts is None else groups.known.clone().insert_column(0, fit.network.nodes)
+    details = replace(summary.of_fit(fit), before=()).html()
     if isinstance(result, Ranking):
-        ranked = summary.of_ranking(result).html() + figures.of_ranking(result)
-        body = f"{ranked}<h2>The best fit</h2>{body}"
-    with_nodes = None if known is None else known.insert_column(0, fit.network.nodes)
-    script = _asset("nodes.js")
+        ranked = replace(summary.of_ranking(result), after=()).html() + figures.of_ranking(result)
+        details = f"<h2>The models compared</h2>{ranked}<h2>The best fit</h2>{details}"
+    else:
+        details = f"<h2>The fit</h2>{details}"
+    stories = Stories(groups)
+    told = stories.greatest(_MOST_STORIES)
+    data = _nodes(fit, with_nodes) | sections.data_of(groups, told)
+    script = _asset("nodes.js") + _asset("cuts.js")
     page = Template(_asset("page.html")).substitute(
         title=escape("Groups and layers" if title is None else str(title)),
-        body=body + figures.of_fit(fit, with_nodes),
+        answer=sections.answer(result, groups),
+        groups=sections.of_groups(groups),
+        changes=sections.of_changes(stories, told),
+        figures=figures.of_fit(groups, with_nodes),
+        details=details,
         # Without "<", no label can close the element that holds the data.
-        nodes=json.dumps(_nodes(fit, with_nodes), separators=(",", ":")).replace("<", "\\u003c"),
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         style=_asset("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import polars as pl
 
-from layersbm.base.checks import checks_keywords
+from layersbm.base.checks import checks_keywords, whole
 from layersbm.base.files import PathLike, as_path, write_whole
 from layersbm.base.forks import needs_polars
 from layersbm.data.arrays import count_of, matched
@@ -18,6 +19,8 @@ from layersbm.network import Network
 from layersbm.network.node_tables import locate
 from layersbm.result.summary import of_fit
 from layersbm.result.tables import Tables
+from layersbm.result.telling.changes import Contrasts
+from layersbm.result.telling.groups import Groups
 from layersbm.search.task import Outcome
 
 
@@ -51,6 +54,10 @@ class Fit:
     def _tables(self) -> Tables:
         needs_polars()
         return self._built
+
+    @cached_property
+    def _contrasts(self) -> Contrasts:
+        return Contrasts(self)
 
     @property
     def network(self) -> Network:
@@ -177,6 +184,42 @@ class Fit:
         """
         return self._tables.block_counts.clone()
 
+    @property
+    def changes(self) -> pl.DataFrame:
+        """For each cut, the pairs of groups whose share of the edges rose and fell most: five each.
+
+        The columns are `bin` (the one that the cut opens), `source_group`, `target_group`,
+        `share_before`, `share_after` and `nats`: how strong the evidence for that change is. Within
+        a bin, the strongest comes first. Labels have no order, so there `share_after` is the share
+        in the bin, and `share_before` that in all other bins.
+
+        With two axes, `along` names the axis of the comparison. Where the weights matter,
+        `weight_before` and `weight_after` are the pair's mean weights, and count towards `nats`.
+        """
+        needs_polars()
+        return self._contrasts.table()
+
+    @checks_keywords
+    def describe(self, facts: Any = None, *, level: int = 0) -> pl.DataFrame:
+        """Say what each group is, in a row of figures and in words.
+
+        The columns are `group`, `nodes` (how many), `chief_nodes` (the five with most edges),
+        `inward` (the share of its links that stay within it), `links_to` (the three other groups
+        that it links to most) and `description`. With weights, `heaviest_to` is the group to which
+        its edges have the greatest median weight.
+
+        Each fact adds three columns. `<fact>` is the value or range that sets the group apart, and
+        `<fact>_share` the share of its nodes that have it; both are null where chance would explain
+        that share. `<fact>_level` is the level of the hierarchy that matches the fact best, or null
+        if none does.
+
+        Args:
+            facts: What you know about the nodes: a table with a column `node`, or a dict by node.
+            level: The level to describe: 0 for the groups, 1 for `level_1` above them, and so on.
+        """
+        needs_polars()
+        return Groups(self, facts, whole("level", level, 0, len(self._solution.levels) - 1)).table()
+
     def groups_like(self, earlier: Fit) -> pl.DataFrame:
         """Return `groups`, with each group under the number of its like in an earlier fit.
 
@@ -227,15 +270,16 @@ class Fit:
 
     @checks_keywords
     def report(self, path: PathLike, *, title: str | None = None, facts: Any = None) -> None:
-        """Write one self-contained HTML page: the summary, the figures and a table of the nodes.
+        """Write one self-contained HTML page: the answer in words, the figures and the nodes.
 
-        It needs Matplotlib: `pip install 'layersbm[plot]'`.
+        It needs Matplotlib, which the extra `plot` installs.
 
         Args:
             path: The file to write.
             title: The page's heading.
-            facts: A table with a column `node`, or a dict by node. Its columns join the table of
-                nodes, and coordinates (`x` and `y`, or `longitude` and `latitude`) add a map.
+            facts: A table with a column `node`, or a dict by node. Its columns describe the groups
+                and join the table of nodes. Coordinates (`x` and `y`, or `longitude` and
+                `latitude`) add a map.
         """
         from layersbm.report import write_report
 

@@ -36,7 +36,7 @@ def _on_left_aside(fit: Fit) -> str:
     if coded.types is not None and not keeps_types(fit.model):
         notes.append("This model leaves the types of the nodes aside, so a group may hold several.")
     if coded.weight is not None and fit.model.overlapping:
-        notes.append("The weights steer the plain groups, but not the search for their overlap.")
+        notes.append("The weights steer the groups, but not the search for their overlap.")
     return " ".join(notes)
 
 

@@ -1,11 +1,7 @@
-"""Short summaries of results, as text for a terminal and as HTML for a notebook."""
+"""What the short summary of each kind of result says."""
 
 from __future__ import annotations
 
-import textwrap
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,89 +9,27 @@ import polars as pl
 
 from layersbm.base.wording import counted, listing, printable
 from layersbm.data.arrays import count_of
-from layersbm.data.grid import column_name
+from layersbm.data.grid import column_name, place_of_bin
 from layersbm.model import in_words, keeps_types, may_share_degrees
 from layersbm.network import Network
+from layersbm.network.dates import dated_axes, on_dates
 from layersbm.result import moving
 from layersbm.result.events import events
+from layersbm.result.layout import Section, Summary
 from layersbm.result.notes import notes
+from layersbm.result.tables import value_ranges
+from layersbm.result.telling.groups import Groups
+from layersbm.result.telling.stories import Stories
 from layersbm.result.verdict import DECISIVE, verdict
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
     from layersbm.result.ranking import Ranking
 
-_WIDTH = 100
 _MOST_RANGES = 60
 _MOST_ROWS = 15
 _MOST_SIZES = 12
-
-
-@dataclass(frozen=True)
-class Summary:
-    sentences: Sequence[str]
-    facts: Sequence[tuple[str, str]] = ()
-    columns: dict[str, list[Any]] = field(default_factory=dict)
-    """A table, by its headings. Numbers are set to the right."""
-    footnote: str = ""
-
-    def text(self) -> str:
-        lines = [textwrap.fill(line, _WIDTH, break_on_hyphens=False) for line in self.sentences]
-        width = max((len(name) for name, _ in self.facts), default=0) + 4
-        for name, fact in self.facts:
-            lead = f"  {name}".ljust(width)
-            lines += textwrap.wrap(fact, _WIDTH, initial_indent=lead, subsequent_indent=" " * width)
-        if self.columns:
-            padded = []
-            for cells, to_right in self._cells():
-                width = max(map(len, cells))
-                padded.append([c.rjust(width) if to_right else c.ljust(width) for c in cells])
-            lines += ["", *(f"  {'  '.join(row)}".rstrip() for row in zip(*padded, strict=True))]
-        return "\n".join([*lines, *([f"  {self.footnote}"] if self.footnote else [])])
-
-    def html(self) -> str:
-        first, *rest = map(escape, self.sentences)
-        parts = [f"<p>{'<br>'.join([f'<strong>{first}</strong>', *rest])}</p>"]
-        if self.facts:
-            rows = [
-                _cell("th", name, False) + _cell("td", fact, False) for name, fact in self.facts
-            ]
-            parts.append(_table(rows))
-        if self.columns:
-            columns = [
-                [_cell("td" if i else "th", cell, to_right) for i, cell in enumerate(cells)]
-                for cells, to_right in self._cells()
-            ]
-            parts.append(_table(["".join(row) for row in zip(*columns, strict=True)]))
-        if self.footnote:
-            parts.append(f"<p>{escape(self.footnote)}</p>")
-        # The classes keep MathJax from reading a label between dollar signs as a formula.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
-
-    def _cells(self) -> list[tuple[list[str], bool]]:
-        return [
-            (
-                [printable(heading), *map(_shown, values)],
-                any(isinstance(v, int | float) and not isinstance(v, bool) for v in values),
-            )
-            for heading, values in self.columns.items()
-        ]
-
-
-def _cell(tag: str, text: str, to_right: bool) -> str:
-    return f'<{tag} style="text-align: {"right" if to_right else "left"}">{escape(text)}</{tag}>'
-
-
-def _table(rows: Sequence[str]) -> str:
-    return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
-
-
-def _shown(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return f"{value:,}" if isinstance(value, int) else f"{value:,.1f}"
-    return "" if value is None else printable(value)
+_MOST_STORIES = 3
 
 
 def _sizes(network: Network) -> str:
@@ -114,7 +48,22 @@ def _not_used(network: Network) -> str:
     return listing(map(repr, network._columns.unused(network.edges)))
 
 
-def of_ranking(ranking: Ranking) -> Summary:
+def _sections(fit: Fit, facts: Any) -> list[Section]:
+    """The greatest changes and, given facts, what the groups are."""
+    groups, sections = Groups(fit, facts), list[Section]()
+    if facts is not None:
+        shown = min(fit.n_groups, _MOST_SIZES)
+        rest = [f"and {counted(fit.n_groups - shown, 'smaller group')}"] * (shown < fit.n_groups)
+        described = [f"Group {group}: {groups.in_words(group)}" for group in range(shown)]
+        sections += [("Groups", described + rest), ("Facts", groups.levels_in_words())]
+    stories = Stories(groups)
+    told = [story.in_words() for story in stories.worth_telling(_MOST_STORIES)]
+    zone = " (Unix times as dates, in UTC)" * bool(on_dates(fit.network))
+    sections.append((stories.heading + zone, told))
+    return [section for section in sections if section[1]]
+
+
+def of_ranking(ranking: Ranking, node_facts: Any = None) -> Summary:
     table = ranking.table
     columns = {"layers": table["layers"], "degree-corrected": table["degree_corrected"]}
     for name, usual in (
@@ -139,6 +88,7 @@ def of_ranking(ranking: Ranking) -> Summary:
         verdict(ranking),
         columns={heading: column.to_list() for heading, column in columns.items()},
         footnote=f"({_sizes(network)}{left_out}; seed {ranking.best.seed})",
+        after=_sections(ranking.best, node_facts),
     )
 
 
@@ -157,7 +107,7 @@ def of_batch(table: pl.DataFrame, written_to: object = ".table") -> Summary:
     )
 
 
-def of_fit(fit: Fit) -> Summary:
+def of_fit(fit: Fit, node_facts: Any = None) -> Summary:
     bins = f" in {counted(fit.n_bins, 'bin')}" if fit.n_bins > 1 else ""
     sentences = [f"{counted(fit.n_groups, 'group')}{bins} ({in_words(fit.model)})"]
     if not fit.complete:
@@ -190,18 +140,20 @@ def of_fit(fit: Fit) -> Summary:
     if fit.model.moving:
         facts += _of_moving(fit)
     elif points := fit.change_points:
-        facts.append(("change points", listing(map(spelt, points), _MOST_RANGES)))
+        facts.append(("change points", f"{len(points):,}, where the bins below begin"))
+    if dates := on_dates(fit.network):
+        facts.append(("dates", dates))
     if fit.seed is not None:
         facts.append(("seed", str(fit.seed)))
+    sections = _sections(fit, node_facts)
     if fit.n_bins == 1:
-        return Summary(sentences, facts)
+        return Summary(sentences, facts, before=sections)
     axes = fit.network._coded.axes
     in_order = fit.model.moving or all(axis.ordered for axis in axes)
     shown = min(fit.n_bins, _MOST_RANGES if in_order else _MOST_ROWS)
     rest = fit.n_bins - shown
-    return Summary(
-        sentences, facts, _bins(fit, shown), f"and {counted(rest, 'more bin')}" if rest else ""
-    )
+    footnote = f"and {counted(rest, 'more bin')}" if rest else ""
+    return Summary(sentences, facts, _bins(fit, shown), footnote, sections)
 
 
 def _of_weights(fit: Fit) -> list[tuple[str, str]]:
@@ -236,16 +188,18 @@ def _of_moving(fit: Fit) -> list[tuple[str, str]]:
 
 def _bins(fit: Fit, shown: int) -> dict[str, list[Any]]:
     """A row for each bin, in the user's units."""
-    axes = fit.network._coded.axes
+    axes = dated_axes(fit.network)
     labels = [column_name(axis) for axis in axes if not axis.ordered]
-    ranges = [f"{axis.column}_{end}" for axis in axes if axis.ordered for end in ("low", "high")]
     rows = fit.bins.filter(pl.col("bin") < shown).group_by("bin", maintain_order=True)
     table = rows.agg(pl.col("edges").sum(), *labels, pl.exclude("bin", "edges", *labels).first())
     columns = table.to_dict(as_series=False)
     for name in labels:
         columns[name] = [listing(map(str, members)) for members in columns[name]]
-    for name in ranges:
-        columns[name] = [spelt(value) for value in columns[name]]
+    bins = fit._solution.bins
+    places = place_of_bin(fit.network._coded, bins, fit._tables.bin_of_layer)
+    for axis, of_value, place in zip(axes, bins, places, strict=True):
+        for end in value_ranges(axis, of_value)[place[:shown]] if axis.ordered else ():
+            columns[end.name] = [spelt(value) for value in end]
     if fit.model.moving:
         shares = moving.shares_moved(fit)[:shown]
         columns["moved, %"] = [None if np.isnan(x) else 100 * x for x in shares.tolist()]

@@ -189,8 +189,11 @@ class Tables:
     @cached_property
     def degrees(self) -> Integers:
         """The ends of each node, over all bins."""
-        node, _, _, degree = self.coded_memberships
-        return np.bincount(node, degree, minlength=self._coded.n_nodes).astype(np.int64)
+        coded = self._coded
+        out, into = (
+            np.bincount(end, coded.count, coded.n_nodes) for end in (coded.source, coded.target)
+        )
+        return (out + into).astype(np.int64)
 
     @cached_property
     def memberships(self) -> pl.DataFrame:

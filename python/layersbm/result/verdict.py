@@ -29,12 +29,21 @@ def verdict(ranking: Ranking) -> list[str]:
     """The sentences, the one on the layers first."""
     entries = ranking._entries
     caveats = notes(ranking.best)
-    if not ranking._finished or any(entry.at_limit for entry in entries):
+    if not has_verdict(ranking):
         return [_no_verdict(ranking), f"Best so far: {_described(entries[0])}.", *caveats]
-    sentences = [_on_layers(entries), _on_weights(ranking), _on_moving(ranking)]
+    sentences = [on_layers(entries), on_weights(ranking), on_moving(ranking)]
     sentences += [f"Best: {_described(entries[0])}."]
     sentences += [_on_merging(entries), _on_overlap(entries), _on_scatter(entries), *caveats]
     return [sentence for sentence in sentences if sentence]
+
+
+def has_verdict(ranking: Ranking) -> bool:
+    return ranking._finished and not any(entry.at_limit for entry in ranking._entries)
+
+
+def doubt(ranking: Ranking) -> str:
+    """Why the ranking may be wrong, if there is a reason."""
+    return _on_scatter(ranking._entries) if has_verdict(ranking) else _no_verdict(ranking)
 
 
 def odds(nats: float) -> str:
@@ -74,7 +83,7 @@ def _answer(
     return f"{yes if says_yes(best) else no} ({odds(nats)})."
 
 
-def _on_layers(entries: Sequence[Entry]) -> str:
+def on_layers(entries: Sequence[Entry]) -> str:
     best = entries[0].fit
     if best.network.n_layers == 1:
         return "The network has a single layer."
@@ -118,7 +127,7 @@ def _on_merging(entries: Sequence[Entry]) -> str:
     )
 
 
-def _on_weights(ranking: Ranking) -> str:
+def on_weights(ranking: Ranking) -> str:
     nats, best = ranking._weights_gain, ranking.best
     if nats is None or best._outcome.weights_gain is None or best.network._coded.weight is None:
         return ""
@@ -133,7 +142,7 @@ def _on_weights(ranking: Ranking) -> str:
     )
 
 
-def _on_moving(ranking: Ranking) -> str:
+def on_moving(ranking: Ranking) -> str:
     entries, best = ranking._entries, ranking.best
     if ranking._moving_gain:
         return (

@@ -1,0 +1,1 @@
+"""What the groups are and what changed, as tables and as sentences."""

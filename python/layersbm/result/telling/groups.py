@@ -1,0 +1,265 @@
+"""What each group is: its size, its chief nodes, its links and its traits."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from layersbm.base.values import number, percent
+from layersbm.base.wording import counted, joined, printable
+from layersbm.data.arrays import Integers, count_of, tally
+from layersbm.data.solution import mixtures
+from layersbm.network.node_tables import by_node, usual_column
+from layersbm.result.tables import beside
+from layersbm.result.telling.traits import Fact, Trait, as_fact, best_level, traits_of
+from layersbm.result.verdict import DECISIVE
+
+if TYPE_CHECKING:
+    from layersbm.result.fit import Fit
+
+_CHIEFS, _CHIEFS_TOLD = 5, 3
+_FEW = 2
+_PARTNERS = 3
+_TRAITS_TOLD = 2
+_LEAST_SHARE = 0.05  # of a group's links, for a partner to be told
+_NEARLY_COMPLETE = 0.9
+
+
+def is_nearly_complete(fit: Fit) -> bool:
+    """Whether only the weights can tell who goes with whom."""
+    coded = fit.network._coded
+    if coded.weight is None:
+        return False
+    sizes = np.bincount(coded.types) if coded.types is not None else np.ones(coded.n_nodes)
+    pairs = (coded.n_nodes**2 - float(sizes @ sizes)) / (1 if coded.directed else 2)
+    return len(coded.weight) >= _NEARLY_COMPLETE * pairs * coded.n_layers
+
+
+def do_weights_matter(fit: Fit) -> bool:
+    return fit.network._coded.weight is not None and (fit._outcome.weights_gain or 0) > DECISIVE
+
+
+class Groups:
+    """The groups at one level of a fit, in the light of some facts about the nodes."""
+
+    def __init__(self, fit: Fit, facts: Any = None, level: int = 0) -> None:
+        self.fit, self.level = fit, level
+        nodes = fit.network._node_table
+        self.known = pl.DataFrame() if facts is None else by_node(nodes, facts, "facts")
+        self._above = [np.arange(fit.n_groups, dtype=np.uint32)]
+        for parent in fit._solution.levels[1:]:
+            self._above.append(parent[self._above[-1]])
+        self.n_groups = count_of(self._above[level])
+
+    @cached_property
+    def facts(self) -> list[Fact]:
+        return [as_fact(column, self.fit._solution.levels[0]) for column in self.known]
+
+    @cached_property
+    def best_levels(self) -> dict[str, int | None]:
+        levels = [above[self.fit._solution.levels[0]] for above in self._above]
+        return {fact.name: best_level(fact, levels, len(self.facts)) for fact in self.facts}
+
+    @property
+    def leading_fact(self) -> Fact | None:
+        """Of the facts that some level matches, the one that sets the groups apart most."""
+        nats = {fact.name: 0.0 for fact in self.facts}
+        for trait in (trait for traits in self.traits for trait in traits):
+            nats[trait.fact.name] += trait.nats
+        matched = [fact for fact in self.facts if self.best_levels[fact.name] is not None]
+        return max(matched, key=lambda f: (not f.is_coordinate, nats[f.name]), default=None)
+
+    @cached_property
+    def members(self) -> tuple[Integers, Integers, Integers]:
+        """The node, group and degree of each membership. A moving node is in its usual group."""
+        coded, solution = self.fit.network._coded, self.fit._solution
+        above = self._above[self.level]
+        if solution.ends is None:
+            return np.arange(coded.n_nodes), above[solution.levels[0]], self.fit._tables.degrees
+        node, group, degree = mixtures(coded, solution)
+        (node, group_above), rows = tally([node, above[group]])
+        # Sorted by node, so the rows of one node and branch can be brought together.
+        order = np.lexsort((above[group], np.repeat(node, rows)))
+        return node, group_above, np.add.reduceat(degree[order], np.cumsum(rows) - rows)
+
+    @cached_property
+    def sizes(self) -> Integers:
+        return np.bincount(self.members[1], minlength=self.n_groups)
+
+    @cached_property
+    def traits(self) -> list[list[Trait]]:
+        return traits_of(self.facts, *self.members[:2], self.n_groups)
+
+    def told_traits(self, group: int) -> list[Trait]:
+        """Coordinates are told only where nothing else is."""
+        every = self.traits[group]
+        return ([trait for trait in every if not trait.fact.is_coordinate] or every)[:_TRAITS_TOLD]
+
+    def short_name(self, group: int) -> str:
+        named = (t.in_short() for t in self.told_traits(group) if not t.fact.is_coordinate)
+        return next(filter(None, named), "")
+
+    def name(self, group: int) -> str:
+        """Such as "3 (PC*)": by its nodes if it has few, and else by its traits or its chief."""
+        size, told = self.sizes[group], self.told_traits(group)
+        has_names = self._names is not None or not self.fit.network.nodes.dtype.is_numeric()
+        if has_names and 0 < size <= _FEW:
+            return f"{group} ({self.chiefs_in_words(group)})"
+        if short := self.short_name(group):
+            return f"{group} ({short})"
+        if has_names and size:
+            return f"{group} ({self.chiefs_in_words(group, 1)} and others)"
+        if told and not told[0].fact.is_coordinate:
+            return f"{group} ({told[0].in_words(briefly=True)})"
+        return str(group)
+
+    @cached_property
+    def chiefs(self) -> list[list[int]]:
+        """The nodes with most edges in each group."""
+        node, group, degree = self.members
+        order = np.argsort(group.astype(np.int64) * (degree.max() + 1) - degree, kind="stable")
+        firsts = np.cumsum(self.sizes) - self.sizes
+        counts = self.sizes.clip(max=_CHIEFS)
+        return [node[order[i : i + n]].tolist() for i, n in zip(firsts, counts, strict=True)]
+
+    @cached_property
+    def _names(self) -> pl.Series | None:
+        column = usual_column(self.known, ("name", "label"))
+        return self.fit.network._labels if column is None else self.known[column]
+
+    def chiefs_in_words(self, group: int, most: int = _CHIEFS_TOLD) -> str:
+        network, chosen = self.fit.network, self.chiefs[group][:most]
+        given = (None if self._names is None else self._names[i] for i in chosen)
+        ids = network.nodes.gather(chosen)
+        return ", ".join(printable(n or i, 40) for n, i in zip(given, ids, strict=True))
+
+    def _both_ways(self, blocks: pl.DataFrame, column: str) -> pl.DataFrame:
+        above = pl.Series(self._above[self.level].astype(np.int32))
+        ends = [above.gather(blocks[name]) for name in ("source_group", "target_group")]
+        return pl.concat(
+            pl.DataFrame({"group": own, "other": other, column: blocks[column]})
+            for own, other in (ends, ends[::-1])
+        )
+
+    @cached_property
+    def links(self) -> pl.DataFrame:
+        """For each group, `inward`, and `links_to` with their `shares`."""
+        ends = self._both_ways(self.fit._tables.block_counts, "edges")
+        ends = ends.group_by("group", "other").sum().sort(-pl.col("edges"), "other")
+        share, is_own = pl.col("edges") / pl.col("edges").sum(), pl.col("group") == pl.col("other")
+        found = (
+            ends.with_columns(own=is_own)
+            .group_by("group")
+            .agg(
+                inward=share.filter("own").sum(),
+                links_to=pl.col("other").filter(~pl.col("own")).head(_PARTNERS),
+                shares=share.filter(~pl.col("own")).head(_PARTNERS),
+            )
+        )
+        return self._by_group(found).with_columns(pl.col("links_to", "shares").fill_null([]))
+
+    @cached_property
+    def heaviest(self) -> pl.DataFrame:
+        """For each group, the one to which its edges have the greatest median `weight`."""
+        blocks = ["source_group", "target_group"]
+        above = pl.Series(self._above[self.level].astype(np.int32))
+        weights = self.fit._tables.weights
+        ends = [above.gather(weights[name]).to_numpy() for name in blocks]
+        pairs = pl.DataFrame({"a": np.minimum(*ends), "b": np.maximum(*ends)})
+        pairs = pairs.with_columns(weights["weight"])
+        medians = pairs.group_by("a", "b").agg(pl.col("weight").median(), n=pl.len())
+        both = pl.concat(medians.select("weight", "n", group=a, other=b) for a, b in ("ab", "ba"))
+        # A stray heavy edge is no habit of the group.
+        usual = both.filter(pl.col("n") >= _LEAST_SHARE * pl.col("n").max().over("group"))
+        return self._by_group(usual.sort(-pl.col("weight"), "other").group_by("group").first())
+
+    def _by_group(self, table: pl.DataFrame) -> pl.DataFrame:
+        every = pl.DataFrame({"group": np.arange(self.n_groups, dtype=np.int32)})
+        return every.join(table, "group", "left", maintain_order="left")
+
+    def traits_in_words(self, group: int) -> str:
+        return "; ".join(trait.in_words() for trait in self.told_traits(group))
+
+    def links_in_words(self, group: int) -> str:
+        _, inward, others, shares = self.links.row(group)
+        if inward is None:
+            return "It has no edges."
+        if self.n_groups == 1:
+            return ""
+        weights = self._weights_in_words(group) if do_weights_matter(self.fit) else ""
+        if is_nearly_complete(self.fit):
+            return weights
+        partners = [
+            f"{percent(share)} to group {self.name(other)}"
+            for rank, (other, share) in enumerate(zip(others, shares, strict=True))
+            if share >= _LEAST_SHARE or (rank == 0 and inward < 0.5)
+        ]
+        stay = "none stay within it" if inward == 0 else f"{percent(inward)} stay within it"
+        leave = [partners[0].replace(" to ", " go to ", 1), *partners[1:]] if partners else []
+        parts = [stay, *leave] if inward >= max(shares, default=0) else [*leave, stay]
+        return f"Of its links, {joined(parts)}. {weights}".rstrip()
+
+    def _weights_in_words(self, group: int) -> str:
+        row = self.heaviest.row(group, named=True)
+        if (other := row["other"]) is None:
+            return ""
+        where = "within it" if other == group else f"to group {self.name(other)}"
+        return f"Its edges are heaviest {where}, with a median of {number(row['weight'], 3)}."
+
+    def in_words(self, group: int) -> str:
+        if not self.sizes[group]:
+            return f"No node's usual group. {self.links_in_words(group)}"
+        traits = self.traits_in_words(group)
+        lacks = " No fact sets it apart." * (bool(self.facts) and not traits and self.n_groups > 1)
+        size = counted(int(self.sizes[group]), "node") + (traits and f"; {traits}")
+        busiest = f"Busiest: {self.chiefs_in_words(group)}."
+        return f"{size}.{lacks} {busiest} {self.links_in_words(group)}".rstrip()
+
+    def levels_in_words(self) -> list[str]:
+        """For each fact that is more than a name, the level that matches it best."""
+        found = []
+        for fact in self.facts:
+            level, name = self.best_levels[fact.name], printable(fact.name, 40)
+            if level is None:
+                is_name = 2 * len(fact.values) > np.sum(fact.kind >= 0) or not len(fact.values)
+                found += [f"{name} matches no level beyond chance"] * (not is_name)
+                continue
+            groups = counted(count_of(self._above[level]), "group")
+            found.append(f"{name} is best matched by level {level}, which has {groups}")
+        return found
+
+    def table(self) -> pl.DataFrame:
+        nodes, every = self.fit.network.nodes, range(self.n_groups)
+        owner = np.repeat(self.links["group"].to_numpy(), list(map(len, self.chiefs)))
+        chiefs = nodes.gather([node for chiefs in self.chiefs for node in chiefs])
+        named = pl.DataFrame({"group": owner, "chief_nodes": chiefs})
+        own = self._by_group(named.group_by("group").agg("chief_nodes"))
+        own = own.select(
+            "group", pl.Series("nodes", self.sizes), pl.col("chief_nodes").fill_null([])
+        )
+        own = own.hstack(self.links["inward", "links_to"])
+        if self.fit.network._coded.weight is not None:
+            own = own.with_columns(heaviest_to=self.heaviest["other"])
+        own = own.with_columns(description=pl.Series([self.in_words(group) for group in every]))
+        for fact in self.facts:
+            columns = self._columns_of(fact)
+            own = beside(pl.DataFrame(columns), own.get_columns())
+            own = own[:, len(columns) :].hstack(own[:, : len(columns)])
+        return own.select(pl.exclude("description"), "description")
+
+    def _columns_of(self, fact: Fact) -> list[pl.Series]:
+        traits = [next((t for t in found if t.fact is fact), None) for found in self.traits]
+        if fact.highs is None:
+            kinds = pl.Series([t and t.kinds[0] for t in traits], dtype=pl.Int64)
+            values = fact.values.gather(kinds) if len(fact.values) else kinds.cast(pl.String)
+        else:
+            values = pl.Series([t and t.parts[0][0] for t in traits], dtype=pl.String)
+        level = [self.best_levels[fact.name]] * self.n_groups
+        return [
+            values.alias(fact.name),
+            pl.Series(f"{fact.name}_share", [t and t.parts[0][1] for t in traits], pl.Float64),
+            pl.Series(f"{fact.name}_level", level, pl.Int32),
+        ]
