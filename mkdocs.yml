@@ -10,10 +10,13 @@ nav:
   - Overview: index.md
   - Installing: install.md
   - Tutorial: tutorial.md
+  - Recipes: recipes.md
+  - Can I trust this result?: trust.md
   - Guide:
       - Input: input.md
       - Choosing a model: models.md
       - Bins and change points: bins.md
+      - Groups and changes in words: describing.md
       - Records that repeat: repeats.md
       - Weights: weights.md
       - What you already know: known.md
@@ -28,9 +31,9 @@ nav:
   - Background:
       - The objective: objective.md
       - The paper, rerun: paper.md
-      - How often the answer is true: truth.md
       - Performance: performance.md
   - Look up:
+      - Glossary: glossary.md
       - Reference: reference.md
       - File format: file-format.md
       - Architecture: architecture.md

@@ -83,3 +83,13 @@ def test_groups_that_only_one_sparse_layer_shows_are_found(layers):
         fit = sbm.fit(truth.network, sbm.Model(layers), seed=1)
         planted = sbm.score(truth.network, truth.groups, fit.model)
         assert fit.description_length <= planted.description_length + 1e-6, seed
+
+
+@pytest.mark.parametrize("layers", ["covariates", "independent"])
+def test_a_given_number_of_groups_is_found_in_a_thousand_layers(layers):
+    shape = {"nodes": 10_000, "edges": 70_000, "groups": 2, "signal": 0.8}
+    truth = sbm.generate.planted(**shape, layers=["assortative"] * 1000, seed=1)
+    model = sbm.Model(layers, degree_corrected=False, nested=False)
+    fit = sbm.fit(truth.network, model, n_groups=2, effort=0.3, seed=1)
+    planted = sbm.score(truth.network, truth.groups, model)
+    assert fit.description_length <= planted.description_length + 1e-6

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import layersbm as sbm
 import polars as pl
 from matplotlib import pyplot as plt
-from study import Study, best_of, purity
+from study import SIX_MODELS, Study, best_of, purity
 
 PAPER = sbm.Model(priors="paper")
 
@@ -23,6 +24,14 @@ def _with_groups(
     }
 
 
+def _rank_once(study: Study, network: sbm.Network) -> None:
+    """The paper's models and priors, with each pair of nodes counted once."""
+    models = [replace(model, priors="paper", repeats="once") for model in SIX_MODELS]
+    table = sbm.select(network, models, **study.search).table
+    study.say("With each pair counted once:")
+    study.show(table.drop("overlapping", "nested", "complete").iter_rows(named=True))
+
+
 def physicians(study: Study) -> None:
     """Fig. 4: the kind of acquaintance says nothing about the groups."""
     network = sbm.Network(study.table("physicians"), directed=True)
@@ -30,8 +39,10 @@ def physicians(study: Study) -> None:
     ranking = study.rank(network)
     fits = _with_groups(study, network, "null", (6, 9, 12, 16, None))
     fits |= _with_groups(study, network, "covariates", (8, 9, 12, None))
-    once = sbm.Network(network.edges.select("source", "target").unique(), directed=True)
-    study.compare(fits | {"each pair once": sbm.fit(once, PAPER, **study.search)}, cities)
+    pairs = sbm.Network(network.edges.select("source", "target").unique(), directed=True)
+    fits["one edge for each pair, no layers"] = sbm.fit(pairs, PAPER, **study.search)
+    study.compare(fits, cities)
+    _rank_once(study, network)
     study.save(sbm.plot.ranking(ranking, relative=True), "ranking")
     figure, panels = plt.subplots(1, 2, figsize=(7, 3.6), layout="constrained")
     named = cities.with_columns(city=pl.format("city {}", "city"))
@@ -50,6 +61,7 @@ def congress_terms(study: Study) -> None:
     study.compare(fits | _with_groups(study, network, "null", (11,)), parties)
     repeated = network.edges.select("source", "target").is_duplicated().mean()
     study.say(f"Edges whose pair is linked in both terms: {repeated:.0%}.")
+    _rank_once(study, network)
     study.save(sbm.plot.hierarchy(ranking.best, per_bin=True, facts=parties))
     study.save(sbm.plot.blocks(ranking.best), "blocks")
 
@@ -58,7 +70,7 @@ def congress_years(study: Study) -> None:
     """Fig. 9: deputies change group from year to year."""
     network = sbm.Network(study.table("congress-years"), directed=True)
     parties = study.table("congress-years.nodes")
-    ranking = sbm.select(network, moving=True, **study.search)
+    ranking = sbm.select(network, SIX_MODELS, moving=True, **study.search)
     study.say(ranking.verdict)
     fits = {"best": ranking.best}
     for groups in (None, 12, 5):
@@ -107,7 +119,9 @@ def airports(study: Study) -> None:
             pairs, PAPER, n_groups=34, max_bins=5, **study.search
         ),
         "pairs, 34 groups (paper)": sbm.fit(pairs, PAPER, n_groups=34, **study.search),
-        "flights, in the bins of the pairs": sbm.fit(flights, bins=fit.bins, **study.search),
+        "flights, in the bins of the pairs": sbm.fit(
+            flights, sbm.Model(), bins=fit.bins, **study.search
+        ),
         "flights, a bin for each distance": sbm.score(
             flights, dict.fromkeys(flights.nodes, 0), by_distance, bins="none"
         ),
@@ -125,10 +139,9 @@ def school_day(study: Study) -> None:
     """Fig. 8: a day of contacts, cut at its change points."""
     contacts, classes = study.table("highschool-day1"), study.table("highschool.nodes")
     network = sbm.Network(contacts, time="t")
-    # The sensors report every 20 seconds for as long as two people stay together.
     pair = pl.min_horizontal("source", "target").alias("a"), pl.max_horizontal("source", "target")
-    onsets = contacts.sort("t").filter(pl.col("t").diff().over(pair).fill_null(21) > 20)
-    fit = sbm.fit(network, **study.search)
+    fit = sbm.fit(network, sbm.Model(), **study.search)
+    once = sbm.fit(network, **study.search)
     fits = {
         "contacts": fit,
         "contacts (paper)": sbm.fit(network, PAPER, **study.search),
@@ -137,14 +150,16 @@ def school_day(study: Study) -> None:
         ),
         "contacts, covariates": sbm.fit(network, sbm.Model("covariates"), **study.search),
         "contacts, null": sbm.fit(network, sbm.Model("null"), **study.search),
-        "onsets": sbm.fit(sbm.Network(onsets, time="t"), **study.search),
+        "each pair once (paper)": sbm.fit(network, replace(PAPER, repeats="once"), **study.search),
+        "each pair once (the default)": once,
     }
     study.compare(fits, classes)
     study.say(f"The contacts are between {contacts.select(pair).n_unique():,} pairs.")
     study.show(
-        {"level": level, "groups": fit.groups[level].n_unique()}
-        | {"% in the usual class": 100 * purity(fit, classes, level)}
-        for level in fit.groups.columns[1:]
+        {"fit": name, "level": level, "groups": each.groups[level].n_unique()}
+        | {"% in the usual class": 100 * purity(each, classes, level)}
+        for name, each in (("contacts", fit), ("each pair once", once))
+        for level in each.groups.columns[1:]
     )
-    study.save(sbm.plot.bins(fit), "bins")
-    study.save(sbm.plot.hierarchy(fit, per_bin=True))
+    study.save(sbm.plot.bins(once), "bins")
+    study.save(sbm.plot.hierarchy(once, per_bin=True))

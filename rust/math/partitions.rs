@@ -25,7 +25,7 @@ fn row_start(m: usize) -> usize {
     m * (m + 1) / 2
 }
 
-/// ln q(m, n): counted up to m = 1,000, and within 0.002 of the count beyond. 0 if n is 0.
+/// ln q(m, n): counted up to m = 1,000, and by an asymptotic formula beyond. 0 if n is 0.
 #[inline]
 pub fn ln_partitions(m: u64, n: u64) -> f64 {
     let n = n.min(m);

@@ -99,9 +99,9 @@ impl<'a> Problem<'a> {
             let without_layers = || {
                 let items = &items.simplified(items.adjacency.collapsed());
                 let problem = Problem { items, ..self };
-                self.taking_over(problem.embedded(&items.adjacency, n_groups, other))
+                self.taking_over(problem.few_enough(n_groups, other))
             };
-            return shorter(|| self.embedded(&items.adjacency, n_groups, rng), without_layers);
+            return shorter(|| self.few_enough(n_groups, rng), without_layers);
         };
         // The clusters of a large network show which view is better before they have settled.
         let early = if is_large(&items.adjacency) { 0 } else { TUNING.sweeps.thorough };
@@ -120,6 +120,18 @@ impl<'a> Problem<'a> {
         let mut optimiser =
             self.guessing(&guess.state.partitions(), guess.work(), guess.fork_rng());
         optimiser.settle(TUNING.sweeps.thorough);
+        optimiser
+    }
+
+    /// Embedded, and merged down to the most groups allowed. Many sparse layers would choose those
+    /// merges badly, and no split could mend them later.
+    fn few_enough(self, n_groups: usize, rng: Rng) -> Optimiser<'a> {
+        let mut optimiser = self.embedded(&self.items.adjacency, n_groups, rng);
+        let mut target = optimiser.state.n_groups();
+        while target > self.range.most && !self.control.stopped() {
+            target = (target / 2).max(self.range.most);
+            optimiser.merge_step(target);
+        }
         optimiser
     }
 

@@ -51,7 +51,8 @@ def _on_largest(groups: Groups) -> str:
     each = []
     for group in range(min(groups.n_groups, _LARGEST)):
         told = groups.told_traits(group)
-        what = told[0].in_words() if told else f"busiest: {groups.chiefs_in_words(group)}"
+        chiefs = f"{groups.chiefs_are}: {groups.chiefs_in_words(group)}"
+        what = told[0].in_words() if told else chiefs
         each.append(f"group {group} ({counted(int(groups.sizes[group]), 'node')}; {what})")
     return f"{'They' if groups.n_groups <= _LARGEST else 'The largest'} are {joined(each)}."
 

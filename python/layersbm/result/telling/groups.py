@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from layersbm.base.values import number, percent
 from layersbm.base.wording import counted, joined, printable
@@ -38,6 +39,14 @@ def is_nearly_complete(fit: Fit) -> bool:
     return len(coded.weight) >= _NEARLY_COMPLETE * pairs * coded.n_layers
 
 
+def _strengths(fit: Fit) -> NDArray[np.float64]:
+    coded = fit.network._coded
+    assert coded.weight is not None
+    size = np.abs(coded.weight) * (coded.source != coded.target)
+    out, into = (np.bincount(end, size, coded.n_nodes) for end in (coded.source, coded.target))
+    return np.asarray(out + into, dtype=np.float64)
+
+
 def do_weights_matter(fit: Fit) -> bool:
     return fit.network._coded.weight is not None and (fit._outcome.weights_gain or 0) > DECISIVE
 
@@ -52,6 +61,8 @@ class Groups:
         self._above = [np.arange(fit.n_groups, dtype=np.uint32)]
         for parent in fit._solution.levels[1:]:
             self._above.append(parent[self._above[-1]])
+        self._is_complete = is_nearly_complete(fit)
+        self.chiefs_are = "strongest" if self._is_complete else "busiest"
         self.n_groups = count_of(self._above[level])
 
     @cached_property
@@ -118,9 +129,12 @@ class Groups:
 
     @cached_property
     def chiefs(self) -> list[list[int]]:
-        """The nodes with most edges in each group."""
+        """The nodes with most edges in each group; where all have as many, with most weight."""
         node, group, degree = self.members
-        order = np.argsort(group.astype(np.int64) * (degree.max() + 1) - degree, kind="stable")
+        if self._is_complete:
+            order = np.lexsort((-_strengths(self.fit)[node], group))
+        else:
+            order = np.argsort(group.astype(np.int64) * (degree.max() + 1) - degree, kind="stable")
         firsts = np.cumsum(self.sizes) - self.sizes
         counts = self.sizes.clip(max=_CHIEFS)
         return [node[order[i : i + n]].tolist() for i, n in zip(firsts, counts, strict=True)]
@@ -190,7 +204,7 @@ class Groups:
         if self.n_groups == 1:
             return ""
         weights = self._weights_in_words(group) if do_weights_matter(self.fit) else ""
-        if is_nearly_complete(self.fit):
+        if self._is_complete:
             return weights
         partners = [
             f"{percent(share)} to group {self.name(other)}"
@@ -215,7 +229,7 @@ class Groups:
         traits = self.traits_in_words(group)
         lacks = " No fact sets it apart." * (bool(self.facts) and not traits and self.n_groups > 1)
         size = counted(int(self.sizes[group]), "node") + (traits and f"; {traits}")
-        busiest = f"Busiest: {self.chiefs_in_words(group)}."
+        busiest = f"{self.chiefs_are.capitalize()}: {self.chiefs_in_words(group)}."
         return f"{size}.{lacks} {busiest} {self.links_in_words(group)}".rstrip()
 
     def levels_in_words(self) -> list[str]:
