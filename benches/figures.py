@@ -1,4 +1,4 @@
-"""Time each figure and the report beside the fit, on a million edges: python benches/figures.py"""
+"""Time the descriptions, the figures and the report beside the fit, on a million edges."""
 
 import argparse
 import io
@@ -18,7 +18,7 @@ def timed(name, work):
         result.savefig(io.BytesIO(), format="png")
         plt.close(result)
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(f"{name:<20}{wall:7.1f} s {cpu:7.1f} s of CPU", flush=True)
+    print(f"{name:<20}{wall:7.2f} s {cpu:7.2f} s of CPU", flush=True)
     return result
 
 
@@ -32,6 +32,9 @@ def main():
     fit = timed("fit", lambda: sbm.fit(network, seed=1, progress=False))
     print(f"{fit.n_groups} groups, {fit.n_bins} bins, {fit.description_length:,.0f} nats")
     places = fit.groups.select("node", x=pl.col("node").sin(), y=pl.col("group"))
+    facts = places.with_columns(kind=pl.format("kind {}", pl.col("y") % 7))
+    timed("describe, 3 facts", lambda: fit.describe(facts))
+    timed("changes", lambda: fit.changes)
     timed("hierarchy", lambda: sbm.plot.hierarchy(fit))
     timed("hierarchy, per bin", lambda: sbm.plot.hierarchy(fit, per_bin=True))
     timed("blocks", lambda: sbm.plot.blocks(fit))

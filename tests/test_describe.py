@@ -222,3 +222,11 @@ def test_the_command_line_takes_facts(tmp_path, monkeypatch, capsys):
     printed = capsys.readouterr()
     assert "teams.csv: No value in the column" in printed.err
     assert not printed.out
+
+
+def test_a_group_of_a_two_mode_network_names_its_side():
+    edges, _ = planted({0: {(0, 0): 200, (1, 1): 200}})
+    fit = sbm.fit(sbm.Network(edges, bipartite=True), effort=0.1, seed=1)
+    sides = fit.groups.unique("group").sort("group")["side"]
+    for side, description in zip(sides, fit.describe()["description"], strict=True):
+        assert description.startswith(f"20 nodes of the side '{side}'.")

@@ -32,7 +32,7 @@ def main() -> int:
     parser.add_argument("data", type=Path, help="the folder with physicians.csv and the others")
     parser.add_argument("--out", type=Path, default=Path("paper-results"), metavar="DIR")
     parser.add_argument("--only", nargs="+", choices=EXPERIMENTS, default=list(EXPERIMENTS))
-    parser.add_argument("--effort", type=float, default=0.3, help="of every search")
+    parser.add_argument("--effort", type=float, default=1.0, help="of every search")
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     args.out.mkdir(parents=True, exist_ok=True)

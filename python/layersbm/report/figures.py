@@ -19,7 +19,8 @@ from layersbm.network.node_tables import has_positions
 from layersbm.result.fit import Fit
 from layersbm.result.moving import n_moves
 from layersbm.result.ranking import Ranking
-from layersbm.result.telling.groups import Groups, do_weights_matter, is_nearly_complete
+from layersbm.result.telling.groups import Groups
+from layersbm.result.telling.links import do_weights_matter, is_nearly_complete
 
 _MOST_CIRCLES = 20
 _MOST_NAMED_PANELS = 4

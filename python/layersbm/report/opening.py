@@ -4,6 +4,7 @@ from layersbm.base.wording import counted, joined, printable
 from layersbm.data.arrays import count_of
 from layersbm.network.dates import on_dates
 from layersbm.result.fit import Fit
+from layersbm.result.moving import on_moves
 from layersbm.result.notes import notes
 from layersbm.result.ranking import Ranking, best_of
 from layersbm.result.telling.groups import Groups
@@ -34,7 +35,7 @@ def _on_groups(groups: Groups) -> str:
     fit = groups.fit
     nodes = f"The {counted(fit.network.n_nodes, 'node')}"
     if fit.n_groups == 1:
-        return f"{nodes} form a single group: no division of them beats chance."
+        return f"{nodes} form a single group."
     found = f"{nodes} fall into {fit.n_groups:,} groups"
     if (fact := groups.leading_fact) is None:
         return f"{found}{', which follow none of the facts given' * bool(groups.facts)}."
@@ -53,15 +54,17 @@ def _on_largest(groups: Groups) -> str:
         told = groups.told_traits(group)
         chiefs = f"{groups.chiefs_are}: {groups.chiefs_in_words(group)}"
         what = told[0].in_words() if told else chiefs
-        each.append(f"group {group} ({counted(int(groups.sizes[group]), 'node')}; {what})")
+        each.append(f"group {group} ({groups.size_in_words(group)}; {what})")
     return f"{'They' if groups.n_groups <= _LARGEST else 'The largest'} are {joined(each)}."
 
 
 def _on_bins(result: Fit | Ranking) -> str:
     fit = best_of(result)
     axes = fit.network._coded.axes
-    if not axes or fit.model.moving:
+    if fit.network.n_layers == 1:
         return ""
+    if fit.model.moving:
+        return "" if isinstance(result, Ranking) else f"Moves between groups: {on_moves(fit)}."
     if isinstance(result, Ranking) and not any(axis.ordered for axis in axes):
         return on_layers(result._entries) if has_verdict(result) else ""
     if fit.model.layers == "null":
@@ -77,5 +80,5 @@ def _on_bins(result: Fit | Ranking) -> str:
             each.append(f"{points} along {column}")
         else:
             merged = f" in {counted(n_bins, 'bin')}" * (n_bins < len(bins))
-            each.append(f"{counted(len(bins), 'label')} of {column}{merged}")
+            each.append(f"{counted(len(bins), 'layer')}{merged}")
     return f"The fit has {joined(each)}."

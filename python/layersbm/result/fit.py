@@ -21,6 +21,7 @@ from layersbm.result.summary import of_fit
 from layersbm.result.tables import Tables
 from layersbm.result.telling.changes import Contrasts
 from layersbm.result.telling.groups import Groups
+from layersbm.result.telling.table import description_table
 from layersbm.search.task import Outcome
 
 
@@ -218,7 +219,8 @@ class Fit:
             level: The level to describe: 0 for the groups, 1 for `level_1` above them, and so on.
         """
         needs_polars()
-        return Groups(self, facts, whole("level", level, 0, len(self._solution.levels) - 1)).table()
+        level = whole("level", level, 0, len(self._solution.levels) - 1)
+        return description_table(Groups(self, facts, level))
 
     def groups_like(self, earlier: Fit) -> pl.DataFrame:
         """Return `groups`, with each group under the number of its like in an earlier fit.

@@ -10,7 +10,7 @@ import polars as pl
 
 from layersbm.data.arrays import Integers
 from layersbm.data.grid import place_of_bin
-from layersbm.result.telling.groups import do_weights_matter
+from layersbm.result.telling.links import do_weights_matter
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit

@@ -7,48 +7,29 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from layersbm.base.values import number, percent
-from layersbm.base.wording import counted, joined, printable
+from layersbm.base.wording import counted, joined, printable, quoted
 from layersbm.data.arrays import Integers, count_of, tally
 from layersbm.data.solution import mixtures
+from layersbm.model import keeps_types
 from layersbm.network.node_tables import by_node, usual_column
-from layersbm.result.tables import beside
+from layersbm.result.telling.links import (
+    do_weights_matter,
+    heaviest_partners,
+    is_nearly_complete,
+    partners,
+    strengths,
+)
 from layersbm.result.telling.traits import Fact, Trait, as_fact, best_level, traits_of
-from layersbm.result.verdict import DECISIVE
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
 
 _CHIEFS, _CHIEFS_TOLD = 5, 3
 _FEW = 2
-_PARTNERS = 3
 _TRAITS_TOLD = 2
 _LEAST_SHARE = 0.05  # of a group's links, for a partner to be told
-_NEARLY_COMPLETE = 0.9
-
-
-def is_nearly_complete(fit: Fit) -> bool:
-    """Whether only the weights can tell who goes with whom."""
-    coded = fit.network._coded
-    if coded.weight is None:
-        return False
-    sizes = np.bincount(coded.types) if coded.types is not None else np.ones(coded.n_nodes)
-    pairs = (coded.n_nodes**2 - float(sizes @ sizes)) / (1 if coded.directed else 2)
-    return len(coded.weight) >= _NEARLY_COMPLETE * pairs * coded.n_layers
-
-
-def _strengths(fit: Fit) -> NDArray[np.float64]:
-    coded = fit.network._coded
-    assert coded.weight is not None
-    size = np.abs(coded.weight) * (coded.source != coded.target)
-    out, into = (np.bincount(end, size, coded.n_nodes) for end in (coded.source, coded.target))
-    return np.asarray(out + into, dtype=np.float64)
-
-
-def do_weights_matter(fit: Fit) -> bool:
-    return fit.network._coded.weight is not None and (fit._outcome.weights_gain or 0) > DECISIVE
 
 
 class Groups:
@@ -132,7 +113,7 @@ class Groups:
         """The nodes with most edges in each group; where all have as many, with most weight."""
         node, group, degree = self.members
         if self._is_complete:
-            order = np.lexsort((-_strengths(self.fit)[node], group))
+            order = np.lexsort((-strengths(self.fit)[node], group))
         else:
             order = np.argsort(group.astype(np.int64) * (degree.max() + 1) - degree, kind="stable")
         firsts = np.cumsum(self.sizes) - self.sizes
@@ -150,49 +131,19 @@ class Groups:
         ids = network.nodes.gather(chosen)
         return ", ".join(printable(n or i, 40) for n, i in zip(given, ids, strict=True))
 
-    def _both_ways(self, blocks: pl.DataFrame, column: str) -> pl.DataFrame:
-        above = pl.Series(self._above[self.level].astype(np.int32))
-        ends = [above.gather(blocks[name]) for name in ("source_group", "target_group")]
-        return pl.concat(
-            pl.DataFrame({"group": own, "other": other, column: blocks[column]})
-            for own, other in (ends, ends[::-1])
-        )
-
     @cached_property
     def links(self) -> pl.DataFrame:
-        """For each group, `inward`, and `links_to` with their `shares`."""
-        ends = self._both_ways(self.fit._tables.block_counts, "edges")
-        ends = ends.group_by("group", "other").sum().sort(-pl.col("edges"), "other")
-        share, is_own = pl.col("edges") / pl.col("edges").sum(), pl.col("group") == pl.col("other")
-        found = (
-            ends.with_columns(own=is_own)
-            .group_by("group")
-            .agg(
-                inward=share.filter("own").sum(),
-                links_to=pl.col("other").filter(~pl.col("own")).head(_PARTNERS),
-                shares=share.filter(~pl.col("own")).head(_PARTNERS),
-            )
-        )
-        return self._by_group(found).with_columns(pl.col("links_to", "shares").fill_null([]))
+        return partners(self.fit, self._above[self.level])
 
     @cached_property
     def heaviest(self) -> pl.DataFrame:
-        """For each group, the one to which its edges have the greatest median `weight`."""
-        blocks = ["source_group", "target_group"]
-        above = pl.Series(self._above[self.level].astype(np.int32))
-        weights = self.fit._tables.weights
-        ends = [above.gather(weights[name]).to_numpy() for name in blocks]
-        pairs = pl.DataFrame({"a": np.minimum(*ends), "b": np.maximum(*ends)})
-        pairs = pairs.with_columns(weights["weight"])
-        medians = pairs.group_by("a", "b").agg(pl.col("weight").median(), n=pl.len())
-        both = pl.concat(medians.select("weight", "n", group=a, other=b) for a, b in ("ab", "ba"))
-        # A stray heavy edge is no habit of the group.
-        usual = both.filter(pl.col("n") >= _LEAST_SHARE * pl.col("n").max().over("group"))
-        return self._by_group(usual.sort(-pl.col("weight"), "other").group_by("group").first())
+        return heaviest_partners(self.fit, self._above[self.level])
 
-    def _by_group(self, table: pl.DataFrame) -> pl.DataFrame:
-        every = pl.DataFrame({"group": np.arange(self.n_groups, dtype=np.int32)})
-        return every.join(table, "group", "left", maintain_order="left")
+    def size_in_words(self, group: int) -> str:
+        size, types = counted(int(self.sizes[group]), "node"), self.fit.network._types
+        if types is None or not keeps_types(self.fit.model) or not self.sizes[group]:
+            return size
+        return f"{size} of the {types.name} {quoted(types[self.chiefs[group][0]])}"
 
     def traits_in_words(self, group: int) -> str:
         return "; ".join(trait.in_words() for trait in self.told_traits(group))
@@ -206,13 +157,13 @@ class Groups:
         weights = self._weights_in_words(group) if do_weights_matter(self.fit) else ""
         if self._is_complete:
             return weights
-        partners = [
+        told = [
             f"{percent(share)} to group {self.name(other)}"
             for rank, (other, share) in enumerate(zip(others, shares, strict=True))
             if share >= _LEAST_SHARE or (rank == 0 and inward < 0.5)
         ]
         stay = "none stay within it" if inward == 0 else f"{percent(inward)} stay within it"
-        leave = [partners[0].replace(" to ", " go to ", 1), *partners[1:]] if partners else []
+        leave = [told[0].replace(" to ", " go to ", 1), *told[1:]] if told else []
         parts = [stay, *leave] if inward >= max(shares, default=0) else [*leave, stay]
         return f"Of its links, {joined(parts)}. {weights}".rstrip()
 
@@ -228,7 +179,7 @@ class Groups:
             return f"No node's usual group. {self.links_in_words(group)}"
         traits = self.traits_in_words(group)
         lacks = " No fact sets it apart." * (bool(self.facts) and not traits and self.n_groups > 1)
-        size = counted(int(self.sizes[group]), "node") + (traits and f"; {traits}")
+        size = self.size_in_words(group) + (traits and f"; {traits}")
         busiest = f"{self.chiefs_are.capitalize()}: {self.chiefs_in_words(group)}."
         return f"{size}.{lacks} {busiest} {self.links_in_words(group)}".rstrip()
 
@@ -244,36 +195,3 @@ class Groups:
             groups = counted(count_of(self._above[level]), "group")
             found.append(f"{name} is best matched by level {level}, which has {groups}")
         return found
-
-    def table(self) -> pl.DataFrame:
-        nodes, every = self.fit.network.nodes, range(self.n_groups)
-        owner = np.repeat(self.links["group"].to_numpy(), list(map(len, self.chiefs)))
-        chiefs = nodes.gather([node for chiefs in self.chiefs for node in chiefs])
-        named = pl.DataFrame({"group": owner, "chief_nodes": chiefs})
-        own = self._by_group(named.group_by("group").agg("chief_nodes"))
-        own = own.select(
-            "group", pl.Series("nodes", self.sizes), pl.col("chief_nodes").fill_null([])
-        )
-        own = own.hstack(self.links["inward", "links_to"])
-        if self.fit.network._coded.weight is not None:
-            own = own.with_columns(heaviest_to=self.heaviest["other"])
-        own = own.with_columns(description=pl.Series([self.in_words(group) for group in every]))
-        for fact in self.facts:
-            columns = self._columns_of(fact)
-            own = beside(pl.DataFrame(columns), own.get_columns())
-            own = own[:, len(columns) :].hstack(own[:, : len(columns)])
-        return own.select(pl.exclude("description"), "description")
-
-    def _columns_of(self, fact: Fact) -> list[pl.Series]:
-        traits = [next((t for t in found if t.fact is fact), None) for found in self.traits]
-        if fact.highs is None:
-            kinds = pl.Series([t and t.kinds[0] for t in traits], dtype=pl.Int64)
-            values = fact.values.gather(kinds) if len(fact.values) else kinds.cast(pl.String)
-        else:
-            values = pl.Series([t and t.parts[0][0] for t in traits], dtype=pl.String)
-        level = [self.best_levels[fact.name]] * self.n_groups
-        return [
-            values.alias(fact.name),
-            pl.Series(f"{fact.name}_share", [t and t.parts[0][1] for t in traits], pl.Float64),
-            pl.Series(f"{fact.name}_level", level, pl.Int32),
-        ]
