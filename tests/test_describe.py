@@ -130,8 +130,8 @@ def test_the_summary_tells_the_greatest_cut_first(timed):
     text = " ".join(str(timed).split())
     nats = timed.bins["t_cut_nats"][1]
     assert (
-        f"Greatest changes: At t = 20 ({nats:,.0f} nats), the share of edges between groups 0 and 1 "
-        "falls from 10% to 0%; that between groups 1 and 2 rises from 0% to 10%."
+        f"Greatest changes: At t = 20 ({nats:,.0f} nats), the share of edges between groups 0 and "
+        "1 falls from 10% to 0%; that between groups 1 and 2 rises from 0% to 10%."
     ) in text
 
 
