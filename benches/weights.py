@@ -21,7 +21,6 @@ import layersbm as sbm
 import numpy as np
 import polars as pl
 from layersbm import generate
-from sklearn.metrics import adjusted_mutual_info_score as ami
 
 CASES = {
     "flows, noise 0.3": partial(generate.flows, noise=0.3),
@@ -30,6 +29,13 @@ CASES = {
     "correlations": generate.correlations,
 }
 MILLION = {"nodes": 100_000, "edges": 1_000_000, "groups": 50, "layers": 5, "seed": 1}
+
+
+def ami(first, second):
+    # Imported late, so that its memory is not counted as the fit's.
+    from sklearn.metrics import adjusted_mutual_info_score
+
+    return adjusted_mutual_info_score(first, second)
 
 
 def timed(*args, seed=1, **options):
