@@ -16,6 +16,8 @@ pub struct Budget {
     /// The work of an ordinary search at effort 1, in the units of `Optimiser::work`.
     pub usual: f64,
     pub n_replicas: usize,
+    /// The work before which effort 1 ends only by agreement: the usual, or more with many groups.
+    due: f64,
     effort: f64,
     /// The work and the best length after each round.
     history: Vec<(f64, f64)>,
@@ -40,6 +42,7 @@ impl Budget {
         let usual = (small + large.max(small)) * levels;
         Self {
             usual,
+            due: usual,
             n_replicas,
             effort,
             history: Vec::new(),
@@ -47,6 +50,14 @@ impl Budget {
             grown_at: 0.0,
             is_gaining: false,
         }
+    }
+
+    /// Many groups leave many minima, between which the length rests for long and then falls again.
+    pub fn allow_for(&mut self, n_groups: usize) {
+        let (few, power, most) = TUNING.rugged;
+        let most = if self.n_replicas > 1 { most } else { 1.0 };
+        let times = libm::pow(n_groups as f64 / few, power);
+        self.due = self.usual * times.clamp(1.0, most);
     }
 
     /// Notes the end of a round, and says whether it is the last.
@@ -65,7 +76,7 @@ impl Budget {
             self.grown_at = work;
         }
         let is_overdue = work >= TUNING.patience * self.grown_at.max(self.usual);
-        let is_done = outlook == Outlook::Open && (is_level && reach >= self.usual || is_overdue);
+        let is_done = outlook == Outlook::Open && reach >= self.due && (is_level || is_overdue);
         if is_done || outlook == Outlook::Agreed {
             self.converged_at.get_or_insert(work);
         }
@@ -88,5 +99,27 @@ impl Budget {
         let longest = self.usual.max(work) / if self.n_replicas == 1 { most } else { fewest };
         let round = (work * TUNING.round_growth).max(self.usual / most).min(longest);
         1 + round as u64 / self.n_replicas as u64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::tests::planted;
+
+    /// After how many times the usual work a search ends whose length never changes.
+    fn end(items: &Items, n_groups: usize, outlook: Outlook) -> f64 {
+        let mut budget = Budget::new(items, 1.0);
+        budget.allow_for(n_groups);
+        let mut times = (1..).map(|round| f64::from(round) / 10.0);
+        times.find(|times| budget.is_spent(times * budget.usual, 1e4, outlook)).unwrap()
+    }
+
+    #[test]
+    fn many_groups_are_searched_for_longer_unless_the_replicas_agree() {
+        let (items, _) = planted(200, 4, 2);
+        assert_eq!(end(&items, 20, Outlook::Open), 1.0);
+        assert_eq!(end(&items, 100, Outlook::Open), 6.0);
+        assert_eq!(end(&items, 100, Outlook::Agreed), 0.1);
     }
 }

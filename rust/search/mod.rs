@@ -89,6 +89,7 @@ pub fn search<'a>(
     loop {
         replicas.iter().for_each(|replica| best.offer(&replica.optimiser.state));
         let work = replicas.iter().map(|replica| replica.optimiser.work()).sum::<u64>() as f64;
+        budget.allow_for(best.state.n_groups());
         best.publish(budget.share_done(work));
         // Faint groups may have escaped both, so one group is never agreed on.
         let length = best.state.length();

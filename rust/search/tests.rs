@@ -22,7 +22,7 @@ fn length(items: &Items, partitions: &Partitions) -> f64 {
 }
 
 /// Node i is in group i mod `n_groups`. No layer links a group to itself more than by chance.
-fn planted(n_nodes: u32, n_groups: u32, n_layers: u32) -> (Items, Partitions) {
+pub fn planted(n_nodes: u32, n_groups: u32, n_layers: u32) -> (Items, Partitions) {
     let mut rng = Rng::with_seed(7);
     let edge = |_| {
         let (source, anyone, layer) = (rng.u32(..n_nodes), rng.u32(..n_nodes), rng.u32(..n_layers));

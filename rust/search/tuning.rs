@@ -47,6 +47,9 @@ tuning! {
     large_budget: [f64; 3] = [420.0, 0.0012, 3.5e5],
     /// What is left of it with one bin, and with no hierarchy: both make the landscape smoother.
     smooth_shares: [f64; 2] = [0.25, 0.75],
+    /// Beyond so many groups, it grows with this power of them, and at most so many times: they are
+    /// slow to come near their best. A network with one replica is too large to afford that.
+    rugged: (f64, f64, f64) = (28.0, 4.0, 6.0),
     /// A search goes on while it has gained, since the first share of its work, the second of its length.
     convergence: [f64; 2] = [0.67, 0.0025],
     /// But it ends at so many times the usual work, or that of its growth: some networks would
