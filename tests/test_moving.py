@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from layersbm import generate
 from layersbm.cli import main
+from layersbm.search.moving import driver
 from polars.testing import assert_frame_equal
 from weighing import assert_agrees_with_yardstick, assert_same_fit
 
@@ -151,6 +152,17 @@ def test_select_points_to_moving_groups_where_they_would_win(tmp_path):
     assert sbm.load(tmp_path / "ranking.layersbm").verdict == ranking.verdict
     named = TRUTH.edges.with_columns(pl.format("kind {}", "layer").alias("layer"))
     assert "moving" not in sbm.select(named, effort=0.1, seed=1).verdict
+
+
+@pytest.mark.parametrize("stay", [1, 0.95])
+def test_a_first_look_at_many_edges_goes_on_only_if_nodes_move(monkeypatch, stay):
+    looked = []
+    monkeypatch.setattr(driver, "_MANY_ROWS", 1_000)
+    monkeypatch.setattr(driver.PathSearch, "mend", lambda _, best: looked.append(best) or best)
+    network = generate.snapshots(**SMALL, stay=stay, seed=1).network
+    fit = sbm.fit(network, MOVING, effort=0.1, seed=1)
+    assert fit.n_groups == 3
+    assert bool(looked) == (fit.moves.height > 0) == (stay < 1)
 
 
 def test_nodes_that_only_come_and_go_are_not_said_to_move():

@@ -18,6 +18,8 @@ _FIRST_BINS = 8
 _MOST_SHIFTS = 4
 # Up to so many values, a bin for each is tried whatever the coarser bins showed: it costs no prior.
 _FEW_VALUES = 64
+# Up to this effort and from so many rows, a search ends if it finds groups that nobody leaves.
+_FIRST_LOOK, _MANY_ROWS = 0.1, 200_000
 
 
 def search_moving(search: Search, start: Solution | None) -> Solution:
@@ -30,7 +32,10 @@ def search_moving(search: Search, start: Solution | None) -> Solution:
         found.append(paths.improve(start, bins))
     if start is None or search.doubts_start:
         found.append(paths.afresh(_equal(search, _FIRST_BINS)))
-    best = paths.enrich(min(found, key=lambda each: each.length))
+    best = min(found, key=lambda each: each.length)
+    if _is_enough_for_a_first_look(search, best.solution):
+        return best.solution
+    best = paths.enrich(best)
     # Groups that soon dissolve show only in the shortest windows.
     rounds = max(math.ceil(search.options.effort), 3 if n_groups_of(best.solution) == 1 else 1)
     for round_ in range(rounds):
@@ -42,6 +47,13 @@ def search_moving(search: Search, start: Solution | None) -> Solution:
     if paths.stopped:
         return best.solution
     return shorter(best, paths.improve(best.solution, best.bins, effort=1)).solution
+
+
+def _is_enough_for_a_first_look(search: Search, solution: Solution) -> bool:
+    assert solution.paths is not None
+    coded = search.problem.coded
+    all_stay = len(solution.paths.group) == coded.n_nodes and n_groups_of(solution) > 1
+    return all_stay and search.options.effort <= _FIRST_LOOK and len(coded.source) >= _MANY_ROWS
 
 
 def _equal(search: Search, n_bins: int) -> Codes:
