@@ -41,7 +41,8 @@ def timed_fit(args, name, network, seed=1, **options):
 def real(args):
     for name, (columns, peer) in PEER.items():
         network = sbm.read(args.data / f"{name}.csv", **columns)
-        fits = [timed_fit(args, f"{name}, seed {seed}", network, seed)[0] for seed in (1, 2, 3)]
+        each = sbm.Model()  # It counts every record, as the peer does.
+        fits = [timed_fit(args, f"{name}, seed {n}", network, n, model=each)[0] for n in (1, 2, 3)]
         print(f"  graph-tool: {peer}\n  cuts, seed 1: {fits[0].change_points}")
         if name == "highschool-day1":
             classes = pl.read_csv(args.data / "highschool.nodes.csv")
