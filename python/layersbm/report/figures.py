@@ -57,6 +57,7 @@ def _names(groups: Groups) -> pl.DataFrame | None:
 def _plan(fit: Fit, facts: pl.DataFrame | None, names: pl.DataFrame | None) -> Iterator[Planned]:
     """Only those that say more than the words do."""
     has_groups, axes = fit.n_groups > 1, fit.network._coded.axes
+    in_panels = names if fit.n_bins <= _MOST_NAMED_PANELS else None
     if has_groups and n_moves(fit):
         yield (
             "Moves between groups",
@@ -84,12 +85,7 @@ def _plan(fit: Fit, facts: pl.DataFrame | None, names: pl.DataFrame | None) -> I
     if 1 < fit.n_bins <= _MOST_CIRCLES and not is_nearly_complete(fit):
         yield (
             "Edges by bin",
-            partial(
-                plot.hierarchy,
-                fit,
-                per_bin=True,
-                facts=names if fit.n_bins <= _MOST_NAMED_PANELS else None,
-            ),
+            partial(plot.hierarchy, fit, per_bin=True, facts=in_panels),
             "The nodes on a circle by group, with the edges of each bin.",
         )
     if has_groups and do_weights_matter(fit):
@@ -98,12 +94,7 @@ def _plan(fit: Fit, facts: pl.DataFrame | None, names: pl.DataFrame | None) -> I
     if has_groups and not is_nearly_complete(fit):
         yield (
             "Edges between groups",
-            partial(
-                plot.blocks,
-                fit,
-                weights=False,
-                facts=names if fit.n_bins <= _MOST_NAMED_PANELS else None,
-            ),
+            partial(plot.blocks, fit, weights=False, facts=in_panels),
             "Groups are in the order of the hierarchy, and squares frame its branches.",
         )
     if has_groups and fit.n_bins > 1 and fit.model.overlapping:

@@ -29,7 +29,7 @@ def of_groups(groups: Groups) -> str:
     rows = [
         f'<tr><th><button type="button" data-group="{group}">Group {group}'
         f'<span class="swatch" style="background: {color}"></span></button></th>'
-        f"<td>{escape(groups.in_words(group))}</td></tr>"
+        f"<td>{escape(groups.descriptions[group])}</td></tr>"
         for group, color in enumerate(plot.group_colors(groups.fit))
     ]
     tables = f'<table class="groups">{"".join(rows[:_GROUPS_SHOWN])}</table>'
@@ -66,7 +66,7 @@ def of_changes(stories: Stories, told: Sequence[Story]) -> str:
 def data_of(groups: Groups, told: Sequence[Story]) -> dict[str, Any]:
     """What the page shows once a group or a cut is chosen."""
     return {
-        "descriptions": [groups.in_words(group) for group in range(groups.n_groups)],
+        "descriptions": groups.descriptions,
         "stories": [
             {"text": story.in_words(), "sides": story.sides, "pairs": list(map(_pair, story.rows))}
             for story in told

@@ -183,6 +183,10 @@ class Groups:
         busiest = f"{self.chiefs_are.capitalize()}: {self.chiefs_in_words(group)}."
         return f"{size}.{lacks} {busiest} {self.links_in_words(group)}".rstrip()
 
+    @cached_property
+    def descriptions(self) -> list[str]:
+        return [self.in_words(group) for group in range(self.n_groups)]
+
     def levels_in_words(self) -> list[str]:
         """For each fact that is more than a name, the level that matches it best."""
         found = []

@@ -50,8 +50,8 @@ class Stories:
         self._groups, self._fit = groups, groups.fit
         self._contrasts: Contrasts = self._fit._contrasts
         self._axes = dated_axes(self._fit.network)
-        is_one_order = len(self._axes) == 1 and self._axes[0].ordered
-        self._are_cuts = is_one_order and not self._fit.model.moving
+        self._is_one_order = len(self._axes) == 1 and self._axes[0].ordered
+        self._are_cuts = self._is_one_order and not self._fit.model.moving
 
     @property
     def heading(self) -> str:
@@ -67,7 +67,7 @@ class Stories:
         if self._fit.n_bins == 1:
             return []
         whole = self._contrasts.whole
-        if len(self._axes) == 1 and self._axes[0].ordered:
+        if self._is_one_order:
             worths = self._fit._tables.bins[f"{self._axes[0].column}_cut_nats"]
             whole = whole.with_columns(nats=worths.gather(whole["bin"]))
         elif self._fit.n_bins == 2:
@@ -154,10 +154,7 @@ def _clause(row: dict[str, Any], in_order: bool) -> str:
         subject, rose = f"the mean weight {row['name']}", row["weight_after"] > row["weight_before"]
     else:
         before, after = percent(row["share_before"]), percent(row["share_after"])
-        subject, rose = (
-            f"{_SHARE} {row['name']}",
-            row["share_after"] > row["share_before"],
-        )
+        subject, rose = f"{_SHARE} {row['name']}", row["share_after"] > row["share_before"]
     if in_order:
         return f"{subject} {'rises' if rose else 'falls'} from {before} to {after}"
     return f"{subject} is {after}, against {before}"

@@ -19,7 +19,7 @@ def description_table(groups: Groups) -> pl.DataFrame:
         pl.Series("nodes", groups.sizes),
         pl.col("chief_nodes").fill_null([]),
         *links["inward", "links_to"],
-        description=pl.Series([groups.in_words(group) for group in range(groups.n_groups)]),
+        description=pl.Series(groups.descriptions),
     )
     if network._coded.weight is not None:
         table = table.with_columns(heaviest_to=groups.heaviest["other"])
