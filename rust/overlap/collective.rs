@@ -148,7 +148,7 @@ pub fn dissolve_a_group(optimiser: &mut Optimiser) {
     }
     groups.sort_by_key(|&group| optimiser.state.size(group));
     let group = groups.remove(usize::from(optimiser.rng.u8(..3) == 0));
-    optimiser.refresh_table();
+    optimiser.refresh_guide();
     for bundle in optimiser.items_in(&[group]) {
         if let Some(to) = optimiser.partner(&[bundle], 0.0, None) {
             optimiser.shift(&[bundle], to);

@@ -29,7 +29,7 @@ pub fn score(setting: &Setting, labelling: &Labelling) -> (Terms, Objective) {
 }
 
 /// The search ends after this many rounds without a gain of a nat, at effort 1.
-const PATIENCE: f64 = 12.0;
+const PATIENCE: f64 = 22.0;
 /// Beyond its budget, the search goes on while each round gains this share of the length.
 const FAST_FALL: f64 = 1e-3;
 
@@ -47,7 +47,8 @@ pub fn search(
     let mut length = if is_allowed { score(setting, &start).0.total() } else { f64::INFINITY };
     let (mut best, mut work, mut n_idle) = (start, 0, 0);
     let size = (setting.graph.edges.len() + setting.graph.n_nodes) as f64;
-    let budget = effort * (4e4 * size).min(3e6 * size.sqrt()).max(1e3 * size);
+    // A small network gets the many rounds that it takes to dissolve the groups of rare mixtures.
+    let budget = effort * (7e4 * size).min((3e6 * size.sqrt()).max(6e8)).max(1e3 * size);
     for round in 0.. {
         let share_done = (work as f64 / budget).min(0.99);
         let (n_groups, levels) = (best.n_groups(), Arc::new(best.levels.clone()));

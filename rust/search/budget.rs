@@ -7,6 +7,8 @@ use crate::state::Items;
 pub enum Outlook {
     /// Splitting all groups may still gain much.
     Growing,
+    /// The first annealing is under way, and gains nothing before its end.
+    Annealing,
     Open,
     /// The replicas have come to rest at the same length independently.
     Agreed,
@@ -16,8 +18,10 @@ pub struct Budget {
     /// The work of an ordinary search at effort 1, in the units of `Optimiser::work`.
     pub usual: f64,
     pub n_replicas: usize,
-    /// The work before which effort 1 ends only by agreement: the usual, or more with many groups.
+    /// The work before which effort 1 ends only by agreement: the usual, or more: see `allow_for`.
     due: f64,
+    /// How many times the usual work the number of groups calls for.
+    ruggedness: f64,
     effort: f64,
     /// The work and the best length after each round.
     history: Vec<(f64, f64)>,
@@ -43,6 +47,7 @@ impl Budget {
         Self {
             usual,
             due: usual,
+            ruggedness: 1.0,
             n_replicas,
             effort,
             history: Vec::new(),
@@ -53,11 +58,21 @@ impl Budget {
     }
 
     /// Many groups leave many minima, between which the length rests for long and then falls again.
-    pub fn allow_for(&mut self, n_groups: usize) {
+    /// `climb` is the work that the first starts took to grow, if that is known and their groups are
+    /// of the kind on which seeds differ.
+    pub fn allow_for(&mut self, n_groups: usize, climb: Option<f64>) {
         let (few, power, most) = TUNING.rugged;
         let most = if self.n_replicas > 1 { most } else { 1.0 };
-        let times = libm::pow(n_groups as f64 / few, power);
-        self.due = self.usual * times.clamp(1.0, most);
+        self.ruggedness = libm::pow(n_groups as f64 / few, power).clamp(1.0, most);
+        let [n_climbs, times] = TUNING.cheap_climbs;
+        let is_cheap = climb.is_some_and(|climb| climb * n_climbs <= self.usual);
+        let times = if is_cheap { times.min(most) } else { 1.0 };
+        self.due = self.usual * self.ruggedness.max(times);
+    }
+
+    /// The least work of one replica's annealing.
+    pub fn least_annealing(&self) -> f64 {
+        TUNING.annealing_spans[1] * (self.ruggedness - 1.0) * self.usual / self.n_replicas as f64
     }
 
     /// Notes the end of a round, and says whether it is the last.
@@ -89,7 +104,9 @@ impl Budget {
 
     /// For a progress bar. Beyond the usual work, it nears its end ever more slowly.
     pub fn share_done(&self, work: f64) -> f64 {
-        let share = work / (self.effort * self.converged_at.unwrap_or(0.0).max(self.usual));
+        let at_effort_one =
+            if self.effort < 1.0 { 0.0 } else { self.converged_at.unwrap_or(self.due) };
+        let share = work / (self.effort * at_effort_one.max(self.usual));
         if share < 0.8 { share } else { 1.0 - 0.16 / share }
     }
 
@@ -108,9 +125,9 @@ mod tests {
     use crate::search::tests::planted;
 
     /// After how many times the usual work a search ends whose length never changes.
-    fn end(items: &Items, n_groups: usize, outlook: Outlook) -> f64 {
+    fn end(items: &Items, n_groups: usize, climb: f64, outlook: Outlook) -> f64 {
         let mut budget = Budget::new(items, 1.0);
-        budget.allow_for(n_groups);
+        budget.allow_for(n_groups, Some(climb * budget.usual));
         let mut times = (1..).map(|round| f64::from(round) / 10.0);
         times.find(|times| budget.is_spent(times * budget.usual, 1e4, outlook)).unwrap()
     }
@@ -118,8 +135,14 @@ mod tests {
     #[test]
     fn many_groups_are_searched_for_longer_unless_the_replicas_agree() {
         let (items, _) = planted(200, 4, 2);
-        assert_eq!(end(&items, 20, Outlook::Open), 1.0);
-        assert_eq!(end(&items, 100, Outlook::Open), 6.0);
-        assert_eq!(end(&items, 100, Outlook::Agreed), 0.1);
+        assert_eq!(end(&items, 20, 0.5, Outlook::Open), 1.0);
+        assert_eq!(end(&items, 100, 0.5, Outlook::Open), 6.0);
+        assert_eq!(end(&items, 100, 0.5, Outlook::Agreed), 0.1);
+    }
+
+    #[test]
+    fn cheap_starts_are_tried_for_longer() {
+        let (items, _) = planted(200, 4, 2);
+        assert_eq!(end(&items, 20, 0.1, Outlook::Open), 4.0);
     }
 }

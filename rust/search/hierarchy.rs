@@ -11,28 +11,36 @@ use crate::state::{Items, Partitions, State};
 impl Optimiser<'_> {
     /// Lets `improve` change the levels above the groups, and keeps them if they are better.
     pub fn with_hierarchy(&mut self, improve: impl FnOnce(&mut Optimiser)) {
+        self.replace_hierarchy(|above| {
+            let before = above.state.length();
+            improve(above);
+            above.drop_level_if_it_pays();
+            above.state.length() < before - NEGLIGIBLE
+        });
+    }
+
+    /// Lets `change` change the levels above the groups, and keeps them if it says so.
+    pub fn replace_hierarchy(&mut self, change: impl FnOnce(&mut Optimiser) -> bool) {
         if !self.state.items.objective.nested || self.control.stopped() {
             return;
         }
         let n_roots = self.state.items.rules.n_types();
         if self.state.n_groups() < n_roots + 2 {
-            return self.state.set_hierarchy(&[], 0);
+            return self.set_hierarchy(&[]);
         }
         let groups = Items::groups(&self.state);
         let mut hierarchy = self.state.hierarchy();
         if hierarchy.is_empty() {
             hierarchy.push(vec![0; groups.len()]);
         }
-        let mut above = Optimiser::new(&groups, &hierarchy, self.control, self.fork_rng());
-        let before = above.state.length();
-        improve(&mut above);
-        above.drop_level_if_it_pays();
-        if above.state.length() < before - NEGLIGIBLE {
+        let state = State::new(&groups, &hierarchy, TUNING.free_slots.0);
+        let mut above = Optimiser::at(state, self.control, self.fork_rng());
+        if change(&mut above) {
             hierarchy = above.state.partitions();
         }
         hierarchy
             .truncate(hierarchy.iter().take_while(|parents| n_labels(parents) > n_roots).count());
-        self.state.set_hierarchy(&hierarchy, 0);
+        self.set_hierarchy(&hierarchy);
         self.add_work(above.work() + 4 * groups.adjacency.n_links() as u64);
     }
 

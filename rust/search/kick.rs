@@ -41,12 +41,14 @@ impl Kick {
 
     /// Its share of the time, as long as none pays.
     pub fn share(self, state: &State) -> f64 {
+        let of_whole = if state.has_small_groups() { TUNING.beside_annealing } else { 1.0 };
         match self {
             Self::Remake => (TUNING.region_share[0] * state.n_groups() as f64
                 / state.items.len() as f64)
                 .min(TUNING.region_share[1]),
-            Self::Heat => TUNING.kick_shares[0],
-            Self::MergeSplit | Self::Refine(_) | Self::Deepen(_) => 1.0,
+            Self::Heat => TUNING.kick_shares[0] * of_whole,
+            Self::MergeSplit => 1.0,
+            Self::Refine(_) | Self::Deepen(_) => of_whole,
             Self::Rebuild | Self::Above => TUNING.kick_shares[1],
             Self::Coarsen => TUNING.kick_shares[2],
         }
@@ -57,7 +59,7 @@ impl Kick {
     }
 }
 
-impl Optimiser<'_> {
+impl<'a> Optimiser<'a> {
     /// Goes down to a local minimum of moves, merges and the hierarchy.
     pub fn descend(&mut self) {
         let is_dear = self.state.n_groups() >= TUNING.many_groups;
@@ -80,6 +82,12 @@ impl Optimiser<'_> {
     pub fn try_kick(&mut self, kick: Kick, allowance: f64) -> f64 {
         let before = self.state.clone();
         self.kick(kick);
+        self.keep_if_below(before, allowance)
+    }
+
+    /// Goes back to `before` unless the length is below its length plus `allowance`. Returns the
+    /// difference between the two.
+    pub fn keep_if_below(&mut self, before: State<'a>, allowance: f64) -> f64 {
         let change = self.state.length() - before.length();
         if change >= allowance - NEGLIGIBLE || !self.range.contains(self.state.n_groups()) {
             self.set_state(before);
@@ -106,8 +114,8 @@ impl Optimiser<'_> {
                 if !self.has_great_groups() && (deepens || self.rng.bool()) {
                     self.settle(TUNING.sweeps.brief);
                     // Small groups are hemmed in by their neighbours' accidents.
-                    if self.state.n_groups() * TUNING.small_group > self.state.items.len() {
-                        self.cool(&self.all_items(), 1.0, TUNING.sweeps.short);
+                    if self.state.has_small_groups() {
+                        self.cool(&self.all_items(), TUNING.split_heat, TUNING.sweeps.descent);
                     }
                     self.tend_hierarchy();
                 }
@@ -121,7 +129,7 @@ impl Optimiser<'_> {
                 self.try_merge_splits(2 * n_merges.min(TUNING.most_trials[0] / 2));
             }
             Kick::Rebuild => {
-                self.state.set_hierarchy(&[], 0);
+                self.set_hierarchy(&[]);
                 self.rebuild_hierarchy();
             }
             Kick::Above => {

@@ -72,16 +72,16 @@ impl Optimiser<'_> {
 
     /// Each group with its best merge, the cheapest first.
     fn best_merges(&mut self, groups: &[u32], members: &[Vec<u32>]) -> Vec<(u32, Choice)> {
-        self.refresh_table();
+        self.refresh_guide();
         let key = self.rng.u64(..);
-        let (state, table, control) = (&self.state, self.table.as_deref(), self.control);
+        let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
         let weigh = |proposer: &mut Proposer, &group: &u32| {
             if control.stopped() {
                 return (None, 0);
             }
             let (rng, work_before) = (&mut stream(key, group.into()), proposer.moving.work);
             proposer.moving.load(state, &members[group as usize]);
-            proposer.list(state, table, 1.0, rng);
+            proposer.list(state, guide, 1.0, rng);
             proposer.list_siblings(state, rng);
             proposer.list_of_its_type(state, rng);
             let choice = proposer.choose(state, 0.0, rng).map(|choice| (group, choice));

@@ -4,6 +4,7 @@
 
 use super::TUNING;
 use super::optimiser::Optimiser;
+use super::proposer::draw_heat;
 use super::split::{Guess, guess_part};
 use super::sweep::Offer;
 use crate::math::NEGLIGIBLE;
@@ -24,6 +25,11 @@ enum MergeSplit {
 impl Optimiser<'_> {
     /// Makes `n` trials at random groups.
     pub fn try_merge_splits(&mut self, n: usize) {
+        self.try_heated_merge_splits(n, 0.0);
+    }
+
+    /// The same, but losses of about `temperature` are kept too.
+    pub fn try_heated_merge_splits(&mut self, n: usize, temperature: f64) {
         for _ in 0..n {
             if self.control.stopped() {
                 return;
@@ -31,7 +37,7 @@ impl Optimiser<'_> {
             if self.state.n_slots() == self.state.n_groups() {
                 self.make_room(2);
             }
-            self.refresh_table();
+            self.refresh_guide();
             let groups = self.groups();
             let group = match self.rng.bool() {
                 true => pick(&mut self.rng, &groups),
@@ -47,11 +53,12 @@ impl Optimiser<'_> {
                     MergeSplit::Merge,
                 ],
             );
-            self.try_merge_split(group, kind);
+            let allowance = draw_heat(temperature, &mut self.rng);
+            self.try_merge_split(group, kind, allowance);
         }
     }
 
-    fn try_merge_split(&mut self, group: u32, kind: MergeSplit) {
+    fn try_merge_split(&mut self, group: u32, kind: MergeSplit, allowance: f64) {
         let before = self.state.length();
         let mut items = self.items_in(&[group]);
         let mut homes = vec![group; items.len()];
@@ -86,7 +93,8 @@ impl Optimiser<'_> {
         {
             self.settle_among(&items, Offer::Existing, TUNING.sweeps.brief);
         }
-        if self.state.length() > before - NEGLIGIBLE || !self.range.contains(self.state.n_groups())
+        if self.state.length() > before + allowance - NEGLIGIBLE
+            || !self.range.contains(self.state.n_groups())
         {
             self.put_back(items.into_iter().zip(homes));
         }
@@ -103,10 +111,10 @@ impl Optimiser<'_> {
             return;
         }
         let (before, items) = (self.state.length(), self.items_in(&[group]));
-        self.refresh_table();
+        self.refresh_guide();
         for &item in &items {
             self.proposer.moving.load_item(&self.state, item);
-            self.proposer.list(&self.state, self.table.as_deref(), f64::INFINITY, &mut self.rng);
+            self.proposer.list(&self.state, self.guide.as_deref(), f64::INFINITY, &mut self.rng);
             if let Some(choice) = self.proposer.choose(&self.state, 0.0, &mut self.rng) {
                 self.state.apply(&mut self.proposer.moving, choice.to, choice.change);
             }
@@ -131,7 +139,7 @@ impl Optimiser<'_> {
     /// A group that `items` could well join.
     pub fn partner(&mut self, items: &[u32], temperature: f64, but: Option<u32>) -> Option<u32> {
         self.proposer.moving.load(&self.state, items);
-        self.proposer.list(&self.state, self.table.as_deref(), 1.0, &mut self.rng);
+        self.proposer.list(&self.state, self.guide.as_deref(), 1.0, &mut self.rng);
         self.proposer.unlist(but);
         self.proposer.choose(&self.state, temperature, &mut self.rng).map(|choice| choice.to)
     }

@@ -1,11 +1,14 @@
 //! The search for the shortest description.
 
+mod annealing;
 mod bisection;
 mod budget;
 mod cells;
 mod embedding;
+mod graft;
 mod hierarchy;
 mod kick;
+mod kin;
 mod merge;
 mod merge_split;
 mod optimiser;
@@ -89,7 +92,9 @@ pub fn search<'a>(
     loop {
         replicas.iter().for_each(|replica| best.offer(&replica.optimiser.state));
         let work = replicas.iter().map(|replica| replica.optimiser.work()).sum::<u64>() as f64;
-        budget.allow_for(best.state.n_groups());
+        let climb = replicas.iter().map(|replica| replica.grown_work).sum::<Option<u64>>();
+        let climb = climb.filter(|_| annealing::suits(&best.state));
+        budget.allow_for(best.state.n_groups(), climb.map(|climb| climb as f64));
         best.publish(budget.share_done(work));
         // Faint groups may have escaped both, so one group is never agreed on.
         let length = best.state.length();
@@ -101,6 +106,7 @@ pub fn search<'a>(
         let outlook = match is_clear || is_confirmed && replicas.iter().all(Replica::is_idle) {
             true => Outlook::Agreed,
             false if replicas.iter().all(Replica::is_growing) => Outlook::Growing,
+            false if replicas.iter().any(|r| r.annealings.awaits_first()) => Outlook::Annealing,
             false => Outlook::Open,
         };
         if control.stopped() || budget.is_spent(work, length, outlook) {
@@ -121,7 +127,7 @@ pub fn search<'a>(
         let run = |(index, replica): (usize, &mut Replica<'a>)| {
             let restart = || Start::nth(items, n_starts + index);
             replica.review(&best.state, may_restart(index).then_some(restart));
-            replica.run_until(until)
+            replica.run_until(until, budget.least_annealing())
         };
         let found: Vec<State> = replicas.par_iter_mut().enumerate().map(run).collect();
         n_starts += 1;

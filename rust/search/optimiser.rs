@@ -1,8 +1,7 @@
 //! An optimiser: a state, and all that the moves of the search need to change it.
 
 use super::TUNING;
-use super::proposal_table::ProposalTable;
-use super::proposer::Proposer;
+use super::proposer::{Guide, Proposer};
 use crate::control::Control;
 use crate::math::random::Rng;
 use crate::state::{Items, State, is_large};
@@ -29,17 +28,21 @@ pub struct Optimiser<'a> {
     pub control: &'a Control,
     pub rng: Rng,
     pub proposer: Proposer,
-    pub(super) table: Option<Arc<ProposalTable>>,
-    /// The work after which a new proposal table will have paid for itself.
-    table_due: u64,
+    pub(super) guide: Option<Arc<Guide>>,
+    /// The work after which a new guide will have paid for itself.
+    guide_due: u64,
 }
 
 impl<'a> Optimiser<'a> {
     pub fn new(items: &'a Items, partitions: &[Vec<u32>], control: &'a Control, rng: Rng) -> Self {
-        let state = State::new(items, partitions, 0);
+        Self::at(State::new(items, partitions, 0), control, rng)
+    }
+
+    /// At a `state` that has just been counted.
+    pub(super) fn at(state: State<'a>, control: &'a Control, rng: Rng) -> Self {
         let (range, proposer) = (GroupRange::ANY, Proposer::default());
         let mut optimiser =
-            Self { state, range, control, rng, proposer, table: None, table_due: 0 };
+            Self { state, range, control, rng, proposer, guide: None, guide_due: 0 };
         optimiser.count_rebuilding();
         optimiser
     }
@@ -61,7 +64,15 @@ impl<'a> Optimiser<'a> {
     /// Takes up another state of the same items.
     pub fn set_state(&mut self, state: State<'a>) {
         self.state = state;
-        (self.table, self.table_due) = (None, 0);
+        (self.guide, self.guide_due) = (None, 0);
+    }
+
+    /// Replaces the levels above the groups, as `State::set_hierarchy` does.
+    pub fn set_hierarchy(&mut self, hierarchy: &[Vec<u32>]) {
+        self.state.set_hierarchy(hierarchy, 0);
+        if let Some(Guide::Kin(_)) = self.guide.as_deref() {
+            (self.guide, self.guide_due) = (None, 0);
+        }
     }
 
     /// Starts again from `partitions`, with `spare` free slots for groups.
@@ -87,17 +98,19 @@ impl<'a> Optimiser<'a> {
         Some(slot)
     }
 
-    /// Builds the proposal table anew, unless that has taken its share of the time already.
-    pub fn refresh_table(&mut self) {
-        if self.work() >= self.table_due && !self.control.stopped() {
-            self.table = None;
-            self.table = ProposalTable::new(&self.state).map(Arc::new);
-            let work = self.table.as_ref().map_or(0, |table| table.work);
+    /// Builds the guide anew, unless that has taken its share of the time already.
+    pub fn refresh_guide(&mut self) {
+        if self.work() >= self.guide_due && !self.control.stopped() {
+            self.guide = None;
+            let guide = Guide::new(&self.state);
+            let work = guide.work();
             self.add_work(work);
-            // Much of it is built by one thread, and large counts drift slowly.
+            // Much of a table is built by one thread, and large counts drift slowly.
             let adjacency = &self.state.items.adjacency;
-            let pause = if is_large(adjacency) { 2 * adjacency.n_links() as u64 } else { 0 };
-            self.table_due = self.work() + TUNING.table_uses * work + pause;
+            let is_dear = is_large(adjacency) && matches!(guide, Guide::Table(_));
+            let pause = if is_dear { 2 * adjacency.n_links() as u64 } else { 0 };
+            self.guide = Some(Arc::new(guide));
+            self.guide_due = self.work() + TUNING.table_uses * work + pause;
         }
     }
 

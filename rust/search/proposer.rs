@@ -1,10 +1,31 @@
 //! Where a move might go: a few promising groups, of which the best is found exactly.
 
 use super::TUNING;
+use super::kin::Kin;
 use super::proposal_table::{ProposalTable, Ranking, own_share};
 use super::vectors::rough_ln;
 use crate::math::random::{Rng, pick};
 use crate::state::{Members, Move, State};
+
+/// What tells where a move might go, besides walks along the edges.
+pub enum Guide {
+    Table(ProposalTable),
+    /// Where the groups are too many for a table.
+    Kin(Kin),
+}
+
+impl Guide {
+    pub fn new(state: &State) -> Self {
+        ProposalTable::new(state).map_or_else(|| Self::Kin(Kin::new(state)), Self::Table)
+    }
+
+    pub fn work(&self) -> u64 {
+        match self {
+            Self::Table(table) => table.work,
+            Self::Kin(kin) => kin.work,
+        }
+    }
+}
 
 /// The room that one thread needs to weigh moves.
 #[derive(Default)]
@@ -44,13 +65,7 @@ impl Proposer {
 
     /// Lists groups in use for the loaded move.
     #[inline]
-    pub fn list(
-        &mut self,
-        state: &State,
-        table: Option<&ProposalTable>,
-        temperature: f64,
-        rng: &mut Rng,
-    ) {
+    pub fn list(&mut self, state: &State, guide: Option<&Guide>, temperature: f64, rng: &mut Rng) {
         self.shortlist.clear();
         if let (Members::Ends(ends), &[bundle]) = (state.members(), &self.moving.items[..]) {
             ends.groups_beside(bundle).for_each(|group| self.also_list(group));
@@ -60,7 +75,13 @@ impl Proposer {
         if state.n_groups() <= TUNING.weigh_all[usize::from(!is_node)] {
             return state.levels()[0].groups().for_each(|group| self.also_list(group));
         }
-        let Some(table) = table else {
+        let Some(Guide::Table(table)) = guide else {
+            if let Some(Guide::Kin(kin)) = guide {
+                let from = self.moving.from;
+                let drawn = (0..TUNING.kin.0).filter_map(|_| kin.draw(state, from, rng));
+                drawn.for_each(|group| self.also_list(group));
+                self.moving.work += 3 * TUNING.kin.0 as u64;
+            }
             return (0..TUNING.shortlist).for_each(|_| self.list_by_walking(state, rng));
         };
         table.rank(&mut self.moving, &mut self.ranking);
@@ -138,12 +159,24 @@ impl Proposer {
     /// The best of the listed moves, each with its own draw of heat.
     #[inline]
     pub fn choose(&mut self, state: &State, temperature: f64, rng: &mut Rng) -> Option<Choice> {
+        self.choose_below(f64::INFINITY, state, temperature, rng)
+    }
+
+    /// The same among those whose change, less their heat, is below `limit`.
+    #[inline]
+    pub fn choose_below(
+        &mut self,
+        mut limit: f64,
+        state: &State,
+        temperature: f64,
+        rng: &mut Rng,
+    ) -> Option<Choice> {
         let mut best: Option<Choice> = None;
         for &to in &self.shortlist {
-            let change = state.change(&mut self.moving, to);
-            let allowance = if temperature > 0.0 { temperature * logistic(rng) } else { 0.0 };
-            if change - allowance < best.map_or(f64::INFINITY, |best| best.change - best.allowance)
-            {
+            let allowance = draw_heat(temperature, rng);
+            let change = state.change_if_near(&mut self.moving, to, limit + allowance);
+            if change - allowance < limit {
+                limit = change - allowance;
                 best = Some(Choice { to, change, allowance });
             }
         }
@@ -151,9 +184,12 @@ impl Proposer {
     }
 }
 
-/// Accepting changes below this, times the temperature, is the heat-bath rule.
+/// Accepting changes below this is the heat-bath rule.
 #[inline]
-pub fn logistic(rng: &mut Rng) -> f64 {
+pub fn draw_heat(temperature: f64, rng: &mut Rng) -> f64 {
+    if temperature == 0.0 {
+        return 0.0;
+    }
     let uniform = rng.f32();
-    f64::from(rough_ln((uniform + 1e-9) / (1.0 - uniform)))
+    temperature * f64::from(rough_ln((uniform + 1e-9) / (1.0 - uniform)))
 }

@@ -18,13 +18,13 @@ impl Optimiser<'_> {
                 return;
             }
             let n_groups = self.rng.usize(2..=TUNING.region_groups).min(self.state.n_groups());
-            let (before, table) = (self.state.clone(), self.table.clone());
+            let (before, guide) = (self.state.clone(), self.guide.clone());
             self.add_work(self.state.items.adjacency.n_links() as u64 / 4);
             let groups = self.related_groups(n_groups);
             self.remake(&groups);
             let is_better = self.state.length() < before.length() - NEGLIGIBLE;
             if !is_better || !self.range.contains(self.state.n_groups()) {
-                (self.state, self.table) = (before, table);
+                (self.state, self.guide) = (before, guide);
             }
         }
     }

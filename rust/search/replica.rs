@@ -1,9 +1,10 @@
 //! A replica: one optimiser, the schedule of its kicks, and when it gives up.
 
 use super::TUNING;
+use super::annealing::{self, Schedule};
 use super::kick::Kick;
 use super::optimiser::Optimiser;
-use super::proposer::logistic;
+use super::proposer::draw_heat;
 use super::split::Guess;
 use super::start::{Problem, Start};
 use crate::state::State;
@@ -26,6 +27,9 @@ pub struct Replica<'a> {
     charges: Vec<(Kick, f64)>,
     /// What is left of `growth`.
     growth: &'static [Guess],
+    /// The work at which its first start had grown.
+    pub grown_work: Option<u64>,
+    pub annealings: Schedule<'a>,
     /// Whether its state owes nothing to another replica's.
     pub is_independent: bool,
     /// Whether it has begun afresh, and is left to catch up for as long as it gains.
@@ -52,6 +56,8 @@ impl<'a> Replica<'a> {
                 .map(|kick| (kick, if kick == Kick::Above { 0.0 } else { head_start }))
                 .collect(),
             growth: growth(&optimiser),
+            grown_work: None,
+            annealings: Schedule::default(),
             is_independent: true,
             is_exploring: false,
             began_work: 0,
@@ -102,10 +108,22 @@ impl<'a> Replica<'a> {
             Kick::Heat => change.abs() <= self.calm(),
             _ => self.is_rigid && !has_gained,
         };
+        // Among many groups, the kicks that would show a rugged landscape are too dear to wait for.
+        let n_groups = self.optimiser.state.n_groups();
+        let is_rugged = match kick {
+            Kick::Heat => !self.is_rigid,
+            _ => has_gained || n_groups >= TUNING.many_groups && self.n_calm < TUNING.rest.1,
+        };
+        if is_rugged && annealing::suits(&self.optimiser.state) && !self.is_growing() {
+            self.annealings.call_for_one();
+        }
     }
 
     /// Decides whether to carry on, to take up `best`, or to begin afresh from `restart`.
     pub fn review(&mut self, best: &State<'a>, restart: Option<impl FnOnce() -> Start>) {
+        if self.annealings.is_under_way() {
+            return;
+        }
         let climb = self.record_work - self.began_work;
         let is_stale = self.optimiser.work() - self.record_work > climb;
         let lags = self.optimiser.state.length() > best.length() + TUNING.most_lag;
@@ -116,23 +134,32 @@ impl<'a> Replica<'a> {
             (self.began_work, self.growth, self.is_exploring) =
                 (self.optimiser.work(), growth(&fresh), true);
             self.is_independent = true;
+            self.annealings.call_off();
             self.optimiser.add_work(fresh.work());
             self.take_up(fresh.state);
         } else if if self.is_exploring { is_stale } else { lags && self.growth.is_empty() } {
             self.is_exploring = false;
+            let is_donor =
+                self.is_independent && best.has_small_groups() && !self.confirms(best.length());
+            let donor = is_donor.then(|| self.optimiser.state.partitions());
             self.is_independent = false;
             self.take_up(best.clone());
+            if let Some(donor) = donor {
+                self.optimiser.try_grafts(&donor);
+                self.set_record();
+            }
         }
     }
 
     /// Kicks until the optimiser has done this much `work` or comes to rest, and returns the best
-    /// state on the way.
-    pub fn run_until(&mut self, work: u64) -> State<'a> {
+    /// state on the way. An annealing takes at least the work `least_span`.
+    pub fn run_until(&mut self, work: u64, least_span: f64) -> State<'a> {
         let mut best = self.optimiser.state.clone();
         while self.optimiser.work() < work && !self.optimiser.control.stopped() {
             let was_at_rest = self.is_at_rest();
             match self.growth.first() {
                 Some(&guess) => self.grow(guess),
+                None if self.annealings.is_due(self.optimiser.work()) => self.anneal(least_span),
                 None => self.kick(),
             }
             if self.optimiser.state.length() < best.length() {
@@ -150,11 +177,26 @@ impl<'a> Replica<'a> {
         let nested = self.optimiser.state.items.objective.nested;
         let kick = if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) };
         let change = self.optimiser.try_kick(kick, 0.0);
-        self.note(kick, change);
         if self.optimiser.state.length() >= TUNING.growth * length {
-            self.growth = &self.growth[1..];
+            // Small groups have few hubs to part with.
+            self.growth =
+                if self.optimiser.state.has_small_groups() { &[] } else { &self.growth[1..] };
         }
+        if !self.is_growing() {
+            self.grown_work.get_or_insert(self.optimiser.work());
+        }
+        self.note(kick, change);
         self.set_record();
+    }
+
+    fn anneal(&mut self, least_span: f64) {
+        let Some(change) = self.annealings.step(&mut self.optimiser, least_span) else { return };
+        if change < -self.calm() {
+            (self.n_calm, self.is_rigid) = (0, false);
+        }
+        if self.optimiser.state.length() < self.record - TUNING.reward[2] {
+            self.set_record();
+        }
     }
 
     /// Makes the kick whose turn it is. One that pays gets its next turn up to five times sooner.
@@ -163,7 +205,7 @@ impl<'a> Replica<'a> {
         let (kick, charge) = least_charged.expect("there are kicks");
         let optimiser = &mut self.optimiser;
         let (work_before, allowance) =
-            (optimiser.work(), TUNING.slack * logistic(&mut optimiser.rng).abs());
+            (optimiser.work(), draw_heat(TUNING.slack, &mut optimiser.rng).abs());
         let change = optimiser.try_kick(*kick, allowance);
         // Even a kick that finds nothing to do must use up the budget.
         optimiser.add_work(100);

@@ -2,8 +2,7 @@
 
 use super::TUNING;
 use super::optimiser::Optimiser;
-use super::proposal_table::ProposalTable;
-use super::proposer::{Choice, Proposer};
+use super::proposer::{Choice, Guide, Proposer};
 use crate::math::NEGLIGIBLE;
 use crate::math::random::{Rng, mix, stream};
 use crate::state::{State, is_large};
@@ -78,7 +77,7 @@ impl Optimiser<'_> {
             && self.state.n_groups() * share < n_items
     }
 
-    fn sweep_in_either_way(
+    pub(super) fn sweep_in_either_way(
         &mut self,
         items: &[u32],
         offer: Offer,
@@ -161,7 +160,7 @@ impl Optimiser<'_> {
 
     fn prepare(&mut self, offer: Offer) {
         if !matches!(offer, Offer::Twin(_)) {
-            self.refresh_table();
+            self.refresh_guide();
         }
     }
 
@@ -173,15 +172,15 @@ impl Optimiser<'_> {
 
     /// The moves that `items` would make if each were the only one, found on all threads.
     fn weigh_frozen(&mut self, items: &[u32], rules: Rules) -> Vec<(u32, Choice)> {
-        let (state, table, control) = (&self.state, self.table.as_deref(), self.control);
+        let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
         let weigh_task = |proposer: &mut Proposer, task: &[u32]| {
             let mut moves = Vec::new();
             let task = if control.stopped() { &[] } else { task };
             for (position, &item) in task.iter().enumerate() {
                 state.items.adjacency.look_ahead(task, position, state.labels());
                 let rng = &mut stream(rules.key, item.into());
-                list(proposer, state, table, item, rules, rng);
-                let choice = proposer.choose(state, rules.temperature, rng);
+                list(proposer, state, guide, item, rules, rng);
+                let choice = proposer.choose_below(0.0, state, rules.temperature, rng);
                 moves.extend(choice.filter(is_worth_it).map(|choice| (item, choice)));
             }
             (moves, std::mem::take(&mut proposer.moving.work))
@@ -196,7 +195,7 @@ impl Optimiser<'_> {
     #[inline]
     fn visit(&mut self, item: u32, rules: Rules) -> bool {
         let rng = &mut stream(rules.key, item.into());
-        list(&mut self.proposer, &self.state, self.table.as_deref(), item, rules, rng);
+        list(&mut self.proposer, &self.state, self.guide.as_deref(), item, rules, rng);
         let (from, size) = (self.proposer.moving.from, self.state.size(self.proposer.moving.from));
         if matches!(rules.offer, Offer::Any)
             && size > 1
@@ -207,7 +206,7 @@ impl Optimiser<'_> {
             self.proposer.also_list(slot);
         }
         self.proposer
-            .choose(&self.state, rules.temperature, rng)
+            .choose_below(0.0, &self.state, rules.temperature, rng)
             .is_some_and(|choice| self.take(choice))
     }
 
@@ -242,7 +241,7 @@ impl Optimiser<'_> {
 fn list(
     proposer: &mut Proposer,
     state: &State,
-    table: Option<&ProposalTable>,
+    guide: Option<&Guide>,
     item: u32,
     rules: Rules,
     rng: &mut Rng,
@@ -250,7 +249,7 @@ fn list(
     proposer.moving.load_item(state, item);
     match rules.offer {
         Offer::Twin(twins) => proposer.list_only(twins[proposer.moving.from as usize]),
-        _ => proposer.list(state, table, rules.temperature, rng),
+        _ => proposer.list(state, guide, rules.temperature, rng),
     }
 }
 

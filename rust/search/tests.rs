@@ -45,6 +45,24 @@ fn a_large_graph_gives_the_planted_length_on_any_threads() {
 }
 
 #[test]
+fn annealing_mends_a_minimum_of_many_groups_and_gives_the_range_back() {
+    let (items, _) = planted(600, 60, 1);
+    let control = Control::new(1, None).unwrap();
+    let problem = Problem { items: &items, range: GroupRange::ANY, control: &control };
+    let scrambled = vec![(0..600).map(|node| node / 10).collect()];
+    let mut optimiser = problem.resume(&scrambled, stream(1, 0));
+    let (mut schedule, mut before) = (annealing::Schedule::default(), optimiser.state.length());
+    for round in 0..3 {
+        while schedule.step(&mut optimiser, 3e6).is_none() {}
+        let after = length(&items, &optimiser.state.partitions());
+        assert!((after - optimiser.state.length()).abs() < 1e-6);
+        assert!(after < before + if round == 0 { -10.0 } else { 1e-6 }, "{before} to {after}");
+        assert_eq!(optimiser.range.least, 1);
+        before = after;
+    }
+}
+
+#[test]
 fn more_effort_is_never_worse() {
     let (items, _) = planted(120, 30, 2);
     for seed in 0..3 {

@@ -44,12 +44,15 @@ tuning! {
     small_budget: [f64; 3] = [2.5, 3_000.0, 11e6],
     /// For each size, for each size², and at most for each √size: the largest networks are done in a
     /// few sweeps.
-    large_budget: [f64; 3] = [420.0, 0.0012, 3.5e5],
+    large_budget: [f64; 3] = [420.0, 0.0012, 3.0e5],
     /// What is left of it with one bin, and with no hierarchy: both make the landscape smoother.
     smooth_shares: [f64; 2] = [0.25, 0.75],
     /// Beyond so many groups, it grows with this power of them, and at most so many times: they are
     /// slow to come near their best. A network with one replica is too large to afford that.
-    rugged: (f64, f64, f64) = (28.0, 4.0, 6.0),
+    rugged: (f64, f64, f64) = (26.0, 4.0, 6.0),
+    /// With groups that are annealed, a budget that holds so many first climbs is so many times as
+    /// great: enough fresh starts to make the seeds agree are then within reach.
+    cheap_climbs: [f64; 2] = [5.0, 4.0],
     /// A search goes on while it has gained, since the first share of its work, the second of its length.
     convergence: [f64; 2] = [0.67, 0.0025],
     /// But it ends at so many times the usual work, or that of its growth: some networks would
@@ -130,6 +133,10 @@ tuning! {
     margins: [f32; 3] = [1.0, 2.0, 4.0],
     /// One list in 8 also walks, to find what the table misses. Of 16 walks, 6 end within a step.
     walks: [u8; 3] = [8, 16, 6],
+    /// Without a table: how many of a group's kin are listed, and the chance of climbing one more level.
+    kin: (usize, f32) = (2, 0.5),
+    /// What the upper levels may yet save: so many nats, and so many for each link of the tally.
+    hope: [f64; 2] = [3.0, 1.0],
     /// So many free slots, and one for so many groups, spare most rebuilds and slow little.
     free_slots: (usize, usize) = (3, 8),
 
@@ -166,6 +173,25 @@ tuning! {
     /// One piece in so many is merged between sweeps.
     region_step: usize = 5,
 
+    // Annealing and grafts.
+    /// Fewer groups than this are sorted out by the kicks alone.
+    annealed_groups: usize = 8,
+    /// An annealing lasts so many times the work before the first, or this share of the budget that
+    /// many groups add.
+    annealing_spans: [f64; 2] = [1.2, 0.6],
+    /// Its last temperature; the least and the most of its first, and the ratio between two tries.
+    annealing_heat: [f64; 4] = [0.65, 1.5, 30.0, 1.3],
+    /// It is hot enough once this share of the items moves; or once the length has risen by this
+    /// share for each sweep that there is time for, or by this share.
+    melting: [f64; 3] = [0.3, 2.5e-5, 0.015],
+    /// The sweeps of one step, and its share of trials: on the lowest level, and on those above.
+    stirring: [(usize, f64); 2] = [(5, 1.0), (2, 0.2)],
+    /// Among so many groups each gets one trial in a step; among more, up to so many. Their heat is
+    /// so many times that of the sweeps.
+    heated_trials: [f64; 3] = [144.0, 1.5, 1.5],
+    /// The grafts from one donor, with few groups and with many; and from how many of its top levels.
+    grafts: ([usize; 2], usize) = ([10, 4], 4),
+
     // Moving groups.
     /// The most groups among which one node's path is chosen: the work grows with their square.
     path_groups: usize = 8,
@@ -187,13 +213,17 @@ tuning! {
     region_share: [f64; 2] = [60.0, 3.0],
     /// The time for heat, the hierarchy and coarsening, with splits as 1: as they paid in benches/.
     kick_shares: [f64; 3] = [2.0, 0.35, 0.2],
+    /// What heat and splitting all keep of their time among small groups, where annealing does better.
+    beside_annealing: f64 = 0.5,
     /// The most groups that one kick tries by merge-split, and in regions: the budget is checked
     /// between kicks.
     most_trials: [usize; 2] = [400, 40],
     /// Groups with more members than this show at once whether a split pays.
     great_group: usize = 500,
-    /// Groups with fewer members than this are heated after a split.
+    /// Groups with fewer members than this are heated after a split, and annealed.
     small_group: usize = 40,
+    /// The heat after a split.
+    split_heat: f64 = 1.7,
     /// The greatest share of the groups that a kick merges away.
     most_coarsening: f32 = 0.4,
     /// How long a heating may last. A large network takes the first.
@@ -207,7 +237,7 @@ tuning! {
     /// The work for each link, up to so many, that the hierarchy gets first: its kicks are cheap.
     head_start: (f64, usize) = (40.0, 200_000),
     /// Splitting all groups goes on while the length falls below this share.
-    growth: f64 = 0.998,
+    growth: f64 = 0.997,
     /// A kick that loses more than so many nats, and this share of the length, waits so much longer.
     futility: [f64; 3] = [30.0, 1e-3, 4.0],
     /// A kick is rewarded by its gain over this share of the length, at most so much; a record

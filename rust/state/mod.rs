@@ -227,6 +227,11 @@ impl<'a> State<'a> {
     /// A free slot becomes a group under the parent that `set_parent` gave it. A move that
     /// breaks the items' rules costs infinitely much.
     pub fn change(&self, moving: &mut Move, to: u32) -> f64 {
+        self.change_if_near(moving, to, f64::INFINITY)
+    }
+
+    /// As `change`, but infinite once the lower levels leave little hope of getting below `limit`.
+    pub fn change_if_near(&self, moving: &mut Move, to: u32, limit: f64) -> f64 {
         let mut step = first_step(moving, to);
         let (mut nats, mut height) = (0.0, 0);
         let has_types = self.items.rules.n_types() > 1;
@@ -259,6 +264,11 @@ impl<'a> State<'a> {
         while step.from != step.to || step.lost != step.gained {
             let level = &self.levels[height];
             let tally = if step.from == step.to { &[] } else { moving.tally_at(self, height) };
+            let [nats_of_hope, for_each_link] = TUNING.hope;
+            // A group that vanishes may save much above it.
+            if step.lost == 0 && nats > limit + nats_of_hope + for_each_link * tally.len() as f64 {
+                return f64::INFINITY;
+            }
             nats += level.upper_blocks_change(tally, step);
             moving.work += 6 + (1 + level.counts.slowness()) * tally.len() as u64;
             if step.lost + step.gained > 0 {
@@ -399,6 +409,10 @@ impl<'a> State<'a> {
     #[inline]
     pub fn n_groups(&self) -> usize {
         self.levels[0].n_groups as usize
+    }
+
+    pub fn has_small_groups(&self) -> bool {
+        self.n_groups() * TUNING.small_group > self.items.len()
     }
 
     #[inline]

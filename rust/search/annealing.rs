@@ -1,0 +1,147 @@
+//! Annealing: the groups and all levels above them are heated together, and cool slowly.
+//!
+//! Each level has adapted to the others, so that none can leave its minimum alone.
+
+use super::TUNING;
+use super::optimiser::Optimiser;
+use super::sweep::Offer;
+use crate::state::{Members, State};
+
+/// Whether the groups are many and small, and so leave many minima.
+pub fn suits(state: &State) -> bool {
+    state.n_groups() >= TUNING.annealed_groups && state.has_small_groups()
+}
+
+/// It goes step by step, so that a search can tell its progress, or end, in the middle.
+struct Annealing<'a> {
+    before: State<'a>,
+    began_work: u64,
+    /// The work that it is to take.
+    span: f64,
+    /// The temperature at which it began.
+    top: f64,
+    /// The fewest groups that the search itself allows.
+    least_groups: usize,
+}
+
+impl<'a> Annealing<'a> {
+    /// Heat favours few groups, which leave the items more choice. So to reach the minima with
+    /// more, it may add some and keep them to its end: it `holds_more`.
+    fn begin(optimiser: &mut Optimiser<'a>, span: f64, holds_more: bool) -> Self {
+        let (before, began_work) = (optimiser.state.clone(), optimiser.work());
+        let (top, least_groups) = (optimiser.melt(span), optimiser.range.least);
+        if holds_more {
+            let held = before.n_groups() + optimiser.rng.usize(..=1 + before.n_groups().isqrt());
+            let most = optimiser.range.most.min(before.items.len() / 2);
+            optimiser.range.least = held.min(most).max(least_groups);
+            optimiser.enter_range();
+        }
+        Self { before, began_work, span, top, least_groups }
+    }
+
+    /// Takes one step, and says whether it was the last.
+    fn step(&self, optimiser: &mut Optimiser<'a>) -> bool {
+        let share_done = |work: u64| (work - self.began_work) as f64 / self.span;
+        let fall = libm::pow(TUNING.annealing_heat[0] / self.top, share_done(optimiser.work()));
+        optimiser.stir(self.top * fall);
+        share_done(optimiser.work()) >= 1.0
+    }
+
+    /// Descends, and goes back unless the result is shorter. Returns the change that it made.
+    fn finish(self, optimiser: &mut Optimiser<'a>) -> f64 {
+        optimiser.range.least = self.least_groups;
+        optimiser.descend();
+        optimiser.keep_if_below(self.before, 0.0)
+    }
+}
+
+impl Optimiser<'_> {
+    /// Sweeps at rising temperatures until as much has melted as the work `span` can freeze again,
+    /// and returns the last. Heavy edges take more heat.
+    fn melt(&mut self, span: f64) -> f64 {
+        let ([_, least, most, step], [movers, rise_per_sweep, most_rise]) =
+            (TUNING.annealing_heat, TUNING.melting);
+        let (items, length, mut temperature) = (self.all_items(), self.state.length(), least);
+        while temperature < most {
+            let work = self.work();
+            let n_moved = self.sweep(&items, Offer::Any, temperature).len();
+            let n_sweeps = span / (1 + self.work() - work) as f64;
+            let allowed_rise = (n_sweeps * rise_per_sweep).min(most_rise) * length.abs();
+            if n_moved as f64 >= movers * items.len() as f64
+                || self.state.length() > length + allowed_rise
+            {
+                break;
+            }
+            temperature *= step;
+        }
+        temperature
+    }
+
+    /// Heated sweeps and merge-split trials, on each level in turn.
+    fn stir(&mut self, temperature: f64) {
+        let is_upper = matches!(self.state.members(), Members::Groups);
+        let (n_sweeps, trial_share) = TUNING.stirring[usize::from(is_upper)];
+        self.make_room(2);
+        let items = self.all_items();
+        for _ in 0..n_sweeps {
+            self.sweep(&items, Offer::Any, temperature);
+        }
+        let (n_groups, [few, most, heat]) = (self.state.n_groups() as f64, TUNING.heated_trials);
+        let n_trials = trial_share * n_groups * (n_groups / few).sqrt().min(most);
+        self.try_heated_merge_splits(n_trials as usize, heat * temperature);
+        self.replace_hierarchy(|above| {
+            above.stir(temperature);
+            true
+        });
+    }
+}
+
+/// When a replica anneals, and for how long.
+#[derive(Default)]
+pub struct Schedule<'a> {
+    current: Option<Annealing<'a>>,
+    /// The work from which the next may begin. None while there is no sign that one would pay.
+    due: Option<u64>,
+    /// The work of each. None before the first.
+    span: Option<f64>,
+    has_finished_one: bool,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn call_for_one(&mut self) {
+        self.due.get_or_insert(0);
+    }
+
+    pub fn call_off(&mut self) {
+        self.due = None;
+    }
+
+    pub fn is_due(&self, work: u64) -> bool {
+        self.due.is_some_and(|due| work >= due)
+    }
+
+    pub fn is_under_way(&self) -> bool {
+        self.current.is_some()
+    }
+
+    /// Whether the first has been called for, and has not ended.
+    pub fn awaits_first(&self) -> bool {
+        self.due.is_some() && !self.has_finished_one
+    }
+
+    /// Takes a step of an annealing, and returns its change if that was the last.
+    pub fn step(&mut self, optimiser: &mut Optimiser<'a>, least_span: f64) -> Option<f64> {
+        let by_climb = TUNING.annealing_spans[0] * optimiser.work() as f64;
+        let span = *self.span.get_or_insert(least_span.max(by_climb));
+        let holds_more = self.has_finished_one && optimiser.state.n_groups() < TUNING.many_groups;
+        let current =
+            self.current.get_or_insert_with(|| Annealing::begin(optimiser, span, holds_more));
+        if !current.step(optimiser) {
+            return None;
+        }
+        let change = self.current.take()?.finish(optimiser);
+        // The kicks get as long, for the faults that heat does not mend.
+        (self.due, self.has_finished_one) = (Some(optimiser.work() + span as u64), true);
+        Some(change)
+    }
+}
