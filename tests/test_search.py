@@ -93,3 +93,27 @@ def test_a_given_number_of_groups_is_found_in_a_thousand_layers(layers):
     fit = sbm.fit(truth.network, model, n_groups=2, effort=0.3, seed=1)
     planted = sbm.score(truth.network, truth.groups, model)
     assert fit.description_length <= planted.description_length + 1e-6
+
+
+def many_small_groups():
+    return sbm.generate.planted(nodes=120, edges=900, groups=12, layers=2, signal=0.85, seed=3)
+
+
+@pytest.mark.parametrize("n_loose", [0, 2, 60])
+def test_a_long_search_among_small_groups_ends_however_few_nodes_are_loose(n_loose):
+    truth = many_small_groups()
+    fixed = dict(truth.groups.select("node", "group").rows()[n_loose:])
+    fit = sbm.fit(truth.network, fixed=fixed, effort=2, seed=1, time_limit=60)
+    found = dict(fit.groups.select("node", "group").rows())
+    assert fit.complete
+    assert len({(label, found[node]) for node, label in fixed.items()}) == len(set(fixed.values()))
+
+
+@pytest.mark.parametrize("nested", [True, False])
+@pytest.mark.parametrize("n_groups", [None, 14, 70])
+def test_a_long_search_among_small_groups_keeps_to_their_types_and_number(n_groups, nested):
+    network = sbm.Network(many_small_groups().edges, bipartite=True)
+    model = sbm.Model("covariates", nested=nested)
+    fit = sbm.fit(network, model, n_groups=n_groups, seed=1)
+    assert fit.n_groups == n_groups or (n_groups is None and fit.n_groups >= 8)
+    assert fit.groups.select("group", "side").n_unique() == fit.n_groups

@@ -30,7 +30,8 @@ impl<'a> Annealing<'a> {
     fn begin(optimiser: &mut Optimiser<'a>, span: f64, holds_more: bool) -> Self {
         let (before, began_work) = (optimiser.state.clone(), optimiser.work());
         let (top, least_groups) = (optimiser.melt(span), optimiser.range.least);
-        if holds_more {
+        // Pinned items may leave nothing to split off.
+        if holds_more && before.items.rules.pins().is_empty() {
             let held = before.n_groups() + optimiser.rng.usize(..=1 + before.n_groups().isqrt());
             let most = optimiser.range.most.min(before.items.len() / 2);
             optimiser.range.least = held.min(most).max(least_groups);
