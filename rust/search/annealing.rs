@@ -30,12 +30,11 @@ impl<'a> Annealing<'a> {
     fn begin(optimiser: &mut Optimiser<'a>, span: f64, holds_more: bool) -> Self {
         let (before, began_work) = (optimiser.state.clone(), optimiser.work());
         let (top, least_groups) = (optimiser.melt(span), optimiser.range.least);
-        // Pinned items may leave nothing to split off.
-        if holds_more && before.items.rules.pins().is_empty() {
+        if holds_more {
             let held = before.n_groups() + optimiser.rng.usize(..=1 + before.n_groups().isqrt());
             let most = optimiser.range.most.min(before.items.len() / 2);
-            optimiser.range.least = held.min(most).max(least_groups);
-            optimiser.enter_range();
+            optimiser.split_up_to(held.min(most));
+            optimiser.range.least = optimiser.state.n_groups().min(held).max(least_groups);
         }
         Self { before, began_work, span, top, least_groups }
     }

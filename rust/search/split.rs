@@ -66,10 +66,12 @@ impl Optimiser<'_> {
         self.settle_among(&items, Offer::Twin(&twins), n_sweeps);
     }
 
-    /// Splits the largest groups, whatever it costs, until there are `target`.
+    /// Splits the largest groups, whatever it costs, until there are `target` or pins allow no more.
     pub fn split_up_to(&mut self, target: usize) {
-        while self.state.n_groups() < target && !self.control.stopped() {
-            let wanted = (target - self.state.n_groups()).min(self.state.n_groups());
+        let mut n_groups = 0;
+        while (n_groups + 1..target).contains(&self.state.n_groups()) && !self.control.stopped() {
+            n_groups = self.state.n_groups();
+            let wanted = (target - n_groups).min(n_groups);
             self.make_room(wanted);
             let mut groups = self.groups();
             let (by_group, rules) = (self.state.by_group(), &self.state.items.rules);
@@ -117,8 +119,10 @@ fn any_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -> Vec<
                 |link: &Link| signed_unit(key, Link { other: group_of(link), ..*link }.key());
             foremost(state, members, half, |row| mean(row, direction))
         }
+        // Members of one degree may still differ in the layers of their edges.
         Guess::Degree => foremost(state, members, some.max(half / 2), |row| {
-            row.iter().map(|link| link.weight as f32).sum()
+            let degree: f32 = row.iter().map(|link| link.weight as f32).sum();
+            degree + mean(row, |link| signed_unit(key, link.channel.into())) / 2.0
         }),
         Guess::Trait => {
             let row = state.items.adjacency.row(pick(rng, members));

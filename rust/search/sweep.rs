@@ -77,7 +77,7 @@ impl Optimiser<'_> {
             && self.state.n_groups() * share < n_items
     }
 
-    pub(super) fn sweep_in_either_way(
+    fn sweep_in_either_way(
         &mut self,
         items: &[u32],
         offer: Offer,
