@@ -1,6 +1,8 @@
 """Planted networks on which a careless search loses the groups."""
 
 import layersbm as sbm
+import numpy as np
+import polars as pl
 import pytest
 
 FLAT = sbm.Model("null", degree_corrected=False, nested=False)
@@ -117,3 +119,11 @@ def test_a_long_search_among_small_groups_keeps_to_their_types_and_number(n_grou
     fit = sbm.fit(network, model, n_groups=n_groups, seed=1)
     assert fit.n_groups == n_groups or (n_groups is None and fit.n_groups >= 8)
     assert fit.groups.select("group", "side").n_unique() == fit.n_groups
+
+
+@pytest.mark.parametrize("n_layers", [3, 5])
+def test_the_leaves_of_a_great_star_are_parted_by_their_layers_on_every_seed(n_layers):
+    layer = np.random.default_rng(1).integers(n_layers, size=30_000)
+    star = sbm.Network(pl.DataFrame({"source": -1, "target": range(len(layer)), "layer": layer}))
+    fits = [sbm.fit(star, sbm.Model(), seed=seed, progress=False) for seed in range(6)]
+    assert [fit.n_groups for fit in fits] == [n_layers + 1] * 6

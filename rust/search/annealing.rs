@@ -129,10 +129,10 @@ impl<'a> Schedule<'a> {
         self.due.is_some() && !self.has_finished_one
     }
 
-    /// Takes a step of an annealing, and returns its change if that was the last.
-    pub fn step(&mut self, optimiser: &mut Optimiser<'a>, least_span: f64) -> Option<f64> {
-        let by_climb = TUNING.annealing_spans[0] * optimiser.work() as f64;
-        let span = *self.span.get_or_insert(least_span.max(by_climb));
+    /// Takes a step of an annealing, and returns its change if that was the last. Each takes as much
+    /// work as the `span` that was given for the first.
+    pub fn step(&mut self, optimiser: &mut Optimiser<'a>, span: f64) -> Option<f64> {
+        let span = *self.span.get_or_insert(span);
         let holds_more = self.has_finished_one && optimiser.state.n_groups() < TUNING.many_groups;
         let current =
             self.current.get_or_insert_with(|| Annealing::begin(optimiser, span, holds_more));

@@ -70,9 +70,13 @@ impl Budget {
         self.due = self.usual * self.ruggedness.max(times);
     }
 
-    /// The least work of one replica's annealing.
-    pub fn least_annealing(&self) -> f64 {
-        TUNING.annealing_spans[1] * (self.ruggedness - 1.0) * self.usual / self.n_replicas as f64
+    /// The work of each annealing of a replica that has done this `work` before its first.
+    pub fn annealing_after(&self, work: f64, n_groups: usize) -> f64 {
+        let ([times, share], [groups, most_times, most]) =
+            (TUNING.annealing_spans, TUNING.long_annealing);
+        let added = (self.ruggedness - 1.0) * self.usual / self.n_replicas as f64;
+        let long = (work * (n_groups as f64 / groups).min(most_times)).min(most);
+        (times * work).max(share * added).max(long)
     }
 
     /// Notes the end of a round, and says whether it is the last.
@@ -81,16 +85,21 @@ impl Budget {
         let round = self.history.last().map_or(0.0, |last| work - last.0);
         let reach = work + round * TUNING.round_growth;
         self.history.push((work, length));
-        let [span, share] = TUNING.convergence;
-        let earlier = self.history.iter().rfind(|earlier| earlier.0 <= work * span);
-        let gain = earlier.map_or(f64::INFINITY, |earlier| earlier.1 - length);
-        let is_level = gain <= share * length.abs();
-        let [nats, share] = TUNING.notable_gain;
-        self.is_gaining = outlook != Outlook::Agreed && gain > nats + share * length.abs();
+        let gain_since = |share: f64| {
+            let earlier = self.history.iter().rfind(|earlier| earlier.0 <= work * share);
+            earlier.map_or(f64::INFINITY, |earlier| earlier.1 - length)
+        };
+        let [since, share] = TUNING.convergence[usize::from(self.due > self.usual)];
+        let is_level = gain_since(since) <= share * length.abs();
+        let [since, nats, share] = TUNING.notable_gain;
+        self.is_gaining =
+            outlook != Outlook::Agreed && gain_since(since) > nats + share * length.abs();
         if outlook == Outlook::Growing {
             self.grown_at = work;
         }
-        let is_overdue = work >= TUNING.patience * self.grown_at.max(self.usual);
+        let [times_usual, times_due] = TUNING.patience;
+        let is_overdue =
+            work >= times_usual * self.grown_at.max(self.usual) && work >= times_due * self.due;
         let is_done = outlook == Outlook::Open && reach >= self.due && (is_level || is_overdue);
         if is_done || outlook == Outlook::Agreed {
             self.converged_at.get_or_insert(work);
@@ -138,6 +147,23 @@ mod tests {
         assert_eq!(end(&items, 20, 0.5, Outlook::Open), 1.0);
         assert_eq!(end(&items, 100, 0.5, Outlook::Open), 6.0);
         assert_eq!(end(&items, 100, 0.5, Outlook::Agreed), 0.1);
+    }
+
+    #[test]
+    fn many_groups_go_on_while_they_gain_but_not_for_ever() {
+        let (items, _) = planted(200, 4, 2);
+        let mut budget = Budget::new(&items, 1.0);
+        budget.allow_for(100, None);
+        let is_last =
+            |&times: &f64| budget.is_spent(times * budget.usual, 1e4 - 9.0 * times, Outlook::Open);
+        assert_eq!((1..).map(f64::from).find(is_last), Some(15.0));
+    }
+
+    #[test]
+    fn hundreds_of_groups_are_annealed_for_longer_while_that_is_affordable() {
+        let budget = Budget::new(&planted(200, 4, 2).0, 1.0);
+        let times = |work: f64, n_groups| budget.annealing_after(work, n_groups) / work;
+        assert_eq!([times(1e8, 50), times(1e8, 1000), times(1e10, 1000)], [1.2, 5.0, 1.2]);
     }
 
     #[test]

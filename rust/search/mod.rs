@@ -127,7 +127,7 @@ pub fn search<'a>(
         let run = |(index, replica): (usize, &mut Replica<'a>)| {
             let restart = || Start::nth(items, n_starts + index);
             replica.review(&best.state, may_restart(index).then_some(restart));
-            replica.run_until(until, budget.least_annealing())
+            replica.run_until(until, &budget)
         };
         let found: Vec<State> = replicas.par_iter_mut().enumerate().map(run).collect();
         n_starts += 1;

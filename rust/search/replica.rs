@@ -2,6 +2,7 @@
 
 use super::TUNING;
 use super::annealing::{self, Schedule};
+use super::budget::Budget;
 use super::kick::Kick;
 use super::optimiser::Optimiser;
 use super::proposer::draw_heat;
@@ -152,14 +153,14 @@ impl<'a> Replica<'a> {
     }
 
     /// Kicks until the optimiser has done this much `work` or comes to rest, and returns the best
-    /// state on the way. An annealing takes at least the work `least_span`.
-    pub fn run_until(&mut self, work: u64, least_span: f64) -> State<'a> {
+    /// state on the way.
+    pub fn run_until(&mut self, work: u64, budget: &Budget) -> State<'a> {
         let mut best = self.optimiser.state.clone();
         while self.optimiser.work() < work && !self.optimiser.control.stopped() {
             let was_at_rest = self.is_at_rest();
             match self.growth.first() {
                 Some(&guess) => self.grow(guess),
-                None if self.annealings.is_due(self.optimiser.work()) => self.anneal(least_span),
+                None if self.annealings.is_due(self.optimiser.work()) => self.anneal(budget),
                 None => self.kick(),
             }
             if self.optimiser.state.length() < best.length() {
@@ -189,8 +190,10 @@ impl<'a> Replica<'a> {
         self.set_record();
     }
 
-    fn anneal(&mut self, least_span: f64) {
-        let Some(change) = self.annealings.step(&mut self.optimiser, least_span) else { return };
+    fn anneal(&mut self, budget: &Budget) {
+        let (work, n_groups) = (self.optimiser.work() as f64, self.optimiser.state.n_groups());
+        let span = budget.annealing_after(work, n_groups);
+        let Some(change) = self.annealings.step(&mut self.optimiser, span) else { return };
         if change < -self.calm() {
             (self.n_calm, self.is_rigid) = (0, false);
         }

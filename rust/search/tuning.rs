@@ -54,12 +54,14 @@ tuning! {
     /// great: enough fresh starts to make the seeds agree are then within reach.
     cheap_climbs: [f64; 2] = [5.0, 4.0],
     /// A search goes on while it has gained, since the first share of its work, the second of its length.
-    convergence: [f64; 2] = [0.67, 0.0025],
-    /// But it ends at so many times the usual work, or that of its growth: some networks would
-    /// go on for hours.
-    patience: f64 = 4.0,
-    /// The user is told if it ends while it has so gained so many nats, and this share of its length.
-    notable_gain: [f64; 2] = [100.0, 0.001],
+    /// One with a raised budget looks further back, since its gains come in rare leaps.
+    convergence: [[f64; 2]; 2] = [[0.67, 0.0025], [0.4, 0.003]],
+    /// But it ends at so many times the usual work or that of its growth, and so many times a raised
+    /// budget: some networks would go on for hours.
+    patience: [f64; 2] = [4.0, 2.5],
+    /// The user is told if it has gained, since this share of its work, so many nats and this share
+    /// of its length.
+    notable_gain: [f64; 3] = [0.67, 100.0, 0.001],
     /// Replicas within so many nats have found the same minimum, once so many kicks to each have failed.
     agreement: (f64, usize) = (0.15, 3),
     /// A replica is at rest after so many kicks that gained less than this share of the length, if
@@ -179,6 +181,9 @@ tuning! {
     /// An annealing lasts so many times the work before the first, or this share of the budget that
     /// many groups add.
     annealing_spans: [f64; 2] = [1.2, 0.6],
+    /// Among hundreds of groups it gains far more than kicks, so it lasts that work once for so many
+    /// groups: up to so many times, and up to so much work, which takes seconds and not minutes.
+    long_annealing: [f64; 3] = [120.0, 5.0, 2e9],
     /// Its last temperature; the least and the most of its first, and the ratio between two tries.
     annealing_heat: [f64; 4] = [0.65, 1.5, 30.0, 1.3],
     /// It is hot enough once this share of the items moves; or once the length has risen by this
