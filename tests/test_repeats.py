@@ -267,10 +267,17 @@ def test_a_checkpoint_carries_on(tmp_path):
 
 
 def test_the_school_has_its_classes(shared_data):
-    fit = sbm.fit(sbm.read(shared_data / "highschool-day1.csv", time="t"), seed=1)
+    network = sbm.read(shared_data / "highschool-day1.csv", time="t")
     facts = pl.read_csv(shared_data / "highschool.nodes.csv")
-    assert fit.n_groups <= 13
-    assert (
-        max(sbm.compare(fit, facts, by=(by, "class")).nmi for by in fit.groups.columns[1:]) > 0.85
-    )
-    assert fit.bins["t_cut_nats"].min() > 0
+    best_levels = []
+    for seed in range(1, 6):
+        fit = sbm.fit(network, seed=seed)
+        assert fit.n_groups <= 13
+        assert fit.bins["t_cut_nats"].min() > 0
+        pupils = fit.groups.join(facts.filter(pl.col("class") != "teacher"), on="node")
+        in_commonest = pupils.group_by("group").agg(pl.col("class").unique_counts().max())
+        assert in_commonest["class"].sum() > 0.95 * len(pupils)
+        levels = fit.groups.columns[1:]
+        best_levels.append(max(sbm.compare(fit, facts, by=(by, "class")).nmi for by in levels))
+    # Whether one level holds just the three classes is a near tie, which seeds decide.
+    assert np.median(best_levels) > 0.85

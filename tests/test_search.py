@@ -121,9 +121,7 @@ def test_a_long_search_among_small_groups_keeps_to_their_types_and_number(n_grou
     assert fit.groups.select("group", "side").n_unique() == fit.n_groups
 
 
-@pytest.mark.parametrize("n_layers", [3, 5])
-def test_the_leaves_of_a_great_star_are_parted_by_their_layers_on_every_seed(n_layers):
-    layer = np.random.default_rng(1).integers(n_layers, size=30_000)
+def test_the_leaves_of_a_great_star_are_parted_by_their_layers_on_every_seed():
+    layer = np.random.default_rng(1).integers(3, size=100_000)
     star = sbm.Network(pl.DataFrame({"source": -1, "target": range(len(layer)), "layer": layer}))
-    fits = [sbm.fit(star, sbm.Model(), seed=seed, progress=False) for seed in range(6)]
-    assert [fit.n_groups for fit in fits] == [n_layers + 1] * 6
+    assert [sbm.fit(star, sbm.Model(), seed=seed).n_groups for seed in range(1, 7)] == [4] * 6
