@@ -217,6 +217,9 @@ impl Adjacency {
     /// The part of an item's row that lies in one channel.
     pub fn row_in(&self, item: u32, channel: u32) -> &[Link] {
         let row = self.row(item);
+        if self.channels.count() == 1 {
+            return row;
+        }
         let row = &row[row.partition_point(|link| link.channel < channel)..];
         &row[..row.partition_point(|link| link.channel == channel)]
     }

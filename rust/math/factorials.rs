@@ -5,9 +5,11 @@ use std::sync::LazyLock;
 const TABLED: usize = 1 << 16;
 const HALF_LN_TAU: f64 = 0.918_938_533_204_672_8;
 
+#[allow(clippy::approx_constant)]
+static LN_FACTORIALS: [f64; TABLED] = include!(concat!(env!("OUT_DIR"), "/ln_factorials.rs"));
+
 struct Tables {
     ln: Box<[f64; TABLED]>,
-    ln_factorial: Box<[f64; TABLED]>,
     /// ln Γ(n / 16).
     ln_gamma: Box<[f64; TABLED]>,
 }
@@ -17,11 +19,7 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
         let values: Vec<f64> = (0..TABLED).map(|n| of(n.max(1) as f64)).collect();
         values.try_into().expect("TABLED values")
     };
-    Tables {
-        ln: table(libm::log),
-        ln_factorial: table(|n| libm::lgamma(n + 1.0)),
-        ln_gamma: table(|n| libm::lgamma(n / 16.0)),
-    }
+    Tables { ln: table(libm::log), ln_gamma: table(|n| libm::lgamma(n / 16.0)) }
 });
 
 /// ln n, with ln 0 = 0: it only ever multiplies a count of zero.
@@ -33,7 +31,7 @@ pub fn ln(n: u64) -> f64 {
 /// ln n!
 #[inline(always)]
 pub fn ln_factorial(n: u64) -> f64 {
-    if n < TABLED as u64 { TABLES.ln_factorial[n as usize] } else { stirling(n as f64) }
+    if n < TABLED as u64 { LN_FACTORIALS[n as usize] } else { stirling(n as f64) }
 }
 
 #[inline(never)]
@@ -45,7 +43,7 @@ fn stirling(n: f64) -> f64 {
 #[inline(always)]
 pub fn ln_rising(n: u64, k: u64) -> f64 {
     if n + k < TABLED as u64 {
-        let table = &TABLES.ln_factorial;
+        let table = &LN_FACTORIALS;
         table[(n + k) as usize % TABLED] - table[n as usize % TABLED]
     } else {
         ln_rising_untabled(n, k)
@@ -80,7 +78,7 @@ pub fn ln_choose(n: u64, k: u64) -> f64 {
 #[inline(always)]
 pub fn ln_multiset(n: u64, m: u64) -> f64 {
     if n + m < TABLED as u64 && n > 0 {
-        let table = &TABLES.ln_factorial;
+        let table = &LN_FACTORIALS;
         let at = |x: u64| table[x as usize % TABLED];
         return at(n + m - 1) - at(n - 1) - at(m);
     }

@@ -19,7 +19,7 @@ pub const NEGLIGIBLE: f64 = 1e-7;
 
 /// Builds the tables now. A process forked while another thread builds one would wait for ever.
 pub fn prepare_tables() {
-    ln_factorial(0);
+    ln(1);
     ln_partitions(2, 2);
     ln_partitions(u64::from(u32::MAX), 2);
 }

@@ -161,7 +161,7 @@ pub fn roomy<'a>(objective: Objective, items: &'a Items, partitions: &[Vec<u32>]
 }
 
 fn free_slot(level: &Level) -> u32 {
-    level.sizes.iter().rposition(|&size| size == 0).expect("room was made") as u32
+    level.free_slot().expect("room was made")
 }
 
 /// One of the groups of a level, each as likely as the next.

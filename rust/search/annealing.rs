@@ -5,7 +5,7 @@
 use super::TUNING;
 use super::optimiser::Optimiser;
 use super::sweep::Offer;
-use crate::state::{Members, State};
+use crate::state::State;
 
 /// Whether the groups are many and small, and so leave many minima.
 pub fn suits(state: &State) -> bool {
@@ -50,6 +50,7 @@ impl<'a> Annealing<'a> {
     /// Descends, and goes back unless the result is shorter. Returns the change that it made.
     fn finish(self, optimiser: &mut Optimiser<'a>) -> f64 {
         optimiser.range.least = self.least_groups;
+        optimiser.move_clumps(0.0);
         optimiser.descend();
         optimiser.keep_if_below(self.before, 0.0)
     }
@@ -64,7 +65,7 @@ impl Optimiser<'_> {
         let (items, length, mut temperature) = (self.all_items(), self.state.length(), least);
         while temperature < most {
             let work = self.work();
-            let n_moved = self.sweep(&items, Offer::Any, temperature).len();
+            let n_moved = self.sweep(&items, Offer::Any, temperature).moved.len();
             let n_sweeps = span / (1 + self.work() - work) as f64;
             let allowed_rise = (n_sweeps * rise_per_sweep).min(most_rise) * length.abs();
             if n_moved as f64 >= movers * items.len() as f64
@@ -77,11 +78,18 @@ impl Optimiser<'_> {
         temperature
     }
 
-    /// Heated sweeps and merge-split trials, on each level in turn.
-    fn stir(&mut self, temperature: f64) {
-        let is_upper = matches!(self.state.members(), Members::Groups);
-        let (n_sweeps, trial_share) = TUNING.stirring[usize::from(is_upper)];
+    /// Heated moves of clumps, sweeps and merge-split trials, on each level in turn.
+    pub(super) fn stir(&mut self, temperature: f64) {
         self.make_room(2);
+        let [of_clumps, beside_clumps] = TUNING.clump_heat;
+        let [lowest, with_clumps, upper] = TUNING.stirring;
+        let (temperature, (n_sweeps, trial_share)) = if self.is_upper() {
+            (temperature, upper)
+        } else if self.move_clumps(temperature * of_clumps) {
+            (temperature * beside_clumps, with_clumps)
+        } else {
+            (temperature, lowest)
+        };
         let items = self.all_items();
         for _ in 0..n_sweeps {
             self.sweep(&items, Offer::Any, temperature);

@@ -10,6 +10,8 @@ pub enum Outlook {
     /// The first annealing is under way, and gains nothing before its end.
     Annealing,
     Open,
+    /// The groups are great and none will split, so only single nodes are left to gain anything.
+    Plain,
     /// The replicas have come to rest at the same length independently.
     Agreed,
 }
@@ -92,15 +94,16 @@ impl Budget {
         let [since, share] = TUNING.convergence[usize::from(self.due > self.usual)];
         let is_level = gain_since(since) <= share * length.abs();
         let [since, nats, share] = TUNING.notable_gain;
-        self.is_gaining =
-            outlook != Outlook::Agreed && gain_since(since) > nats + share * length.abs();
+        self.is_gaining = !matches!(outlook, Outlook::Agreed | Outlook::Plain)
+            && gain_since(since) > nats + share * length.abs();
         if outlook == Outlook::Growing {
             self.grown_at = work;
         }
         let [times_usual, times_due] = TUNING.patience;
         let is_overdue =
             work >= times_usual * self.grown_at.max(self.usual) && work >= times_due * self.due;
-        let is_done = outlook == Outlook::Open && reach >= self.due && (is_level || is_overdue);
+        let is_done = reach >= self.due
+            && (outlook == Outlook::Plain || outlook == Outlook::Open && (is_level || is_overdue));
         if is_done || outlook == Outlook::Agreed {
             self.converged_at.get_or_insert(work);
         }
@@ -164,6 +167,18 @@ mod tests {
         let budget = Budget::new(&planted(200, 4, 2).0, 1.0);
         let times = |work: f64, n_groups| budget.annealing_after(work, n_groups) / work;
         assert_eq!([times(1e8, 50), times(1e8, 1000), times(1e10, 1000)], [1.2, 5.0, 1.2]);
+    }
+
+    #[test]
+    fn plain_groups_end_on_time_whatever_single_nodes_still_gain() {
+        let (items, _) = planted(200, 4, 2);
+        let end = |outlook| {
+            let mut budget = Budget::new(&items, 1.0);
+            let is_last =
+                |&times: &f64| budget.is_spent(times * budget.usual, 1e4 / times, outlook);
+            (1..).map(f64::from).find(is_last)
+        };
+        assert_eq!([end(Outlook::Plain), end(Outlook::Open)], [Some(1.0), Some(4.0)]);
     }
 
     #[test]

@@ -104,20 +104,8 @@ impl<'a> Optimiser<'a> {
             }
             Kick::Heat => self.heat(),
             Kick::Refine(guess) | Kick::Deepen(guess) => {
-                let deepens = kick.needs_nesting();
-                let mut partitions = self.state.partitions();
-                if deepens {
-                    partitions.insert(1, (0..n_groups as u32).collect());
-                }
-                self.reset(&partitions, n_groups);
-                self.split(&self.groups(), guess, TUNING.sweeps.short);
-                if !self.has_great_groups() && (deepens || self.rng.bool()) {
-                    self.settle(TUNING.sweeps.brief);
-                    // Small groups are hemmed in by their neighbours' accidents.
-                    if self.state.has_small_groups() {
-                        self.cool(&self.all_items(), TUNING.split_heat, TUNING.sweeps.descent);
-                    }
-                    self.tend_hierarchy();
+                if !self.split_all(guess, kick.needs_nesting()) {
+                    return;
                 }
             }
             Kick::Coarsen => {
@@ -143,8 +131,59 @@ impl<'a> Optimiser<'a> {
         self.descend();
     }
 
+    /// Splits all groups at once, and says whether anything came of it. If it `deepens`, the old groups
+    /// become a new level.
+    fn split_all(&mut self, guess: Guess, deepens: bool) -> bool {
+        let (n_groups, mut partitions) = (self.state.n_groups(), self.state.partitions());
+        let before = self.has_plain_groups().then(|| self.state.clone());
+        if deepens {
+            partitions.insert(1, (0..n_groups as u32).collect());
+        }
+        self.reset(&partitions, n_groups);
+        if let Some(before) = before {
+            match guess {
+                Guess::Any => self.split(&self.groups(), Guess::Spectral, 1),
+                _ => self.split(&self.groups(), guess, TUNING.sweeps.brief),
+            };
+            self.merge_while_it_pays();
+            if self.state.n_groups() <= n_groups {
+                self.set_state(before);
+                return false;
+            }
+            self.rebuild_hierarchy();
+            return true;
+        }
+        self.split(&self.groups(), guess, TUNING.sweeps.short);
+        if !self.has_great_groups() && (deepens || self.rng.bool()) {
+            self.settle(TUNING.sweeps.brief);
+            // Small groups are hemmed in by their neighbours' accidents.
+            if self.state.has_small_groups() {
+                self.loosen();
+            }
+            self.tend_hierarchy();
+        }
+        true
+    }
+
+    /// Warms groups that have just been split. What many of them get wrong now, the levels that
+    /// later splits add below them would set fast.
+    fn loosen(&mut self) {
+        let (n_groups, (least, few, n_steps)) = (self.state.n_groups(), TUNING.stirred_splits);
+        if n_groups < least || self.is_upper() {
+            return self.cool(&self.all_items(), TUNING.split_heat[0], TUNING.sweeps.descent);
+        }
+        for _ in 0..(n_steps * few * few).div_ceil(n_groups * n_groups).min(n_steps) {
+            self.stir(TUNING.split_heat[1]);
+        }
+    }
+
     pub fn has_great_groups(&self) -> bool {
         self.state.n_groups() * TUNING.great_group < self.state.items.len()
+    }
+
+    /// Whether the groups are great, and have so many links that chance counts for little.
+    pub fn has_plain_groups(&self) -> bool {
+        self.has_great_groups() && self.state.items.adjacency.n_links() > TUNING.impatient_links
     }
 
     fn heat(&mut self) {

@@ -4,6 +4,7 @@ mod annealing;
 mod bisection;
 mod budget;
 mod cells;
+mod clumps;
 mod embedding;
 mod graft;
 mod hierarchy;
@@ -107,6 +108,7 @@ pub fn search<'a>(
             true => Outlook::Agreed,
             false if replicas.iter().all(Replica::is_growing) => Outlook::Growing,
             false if replicas.iter().any(|r| r.annealings.awaits_first()) => Outlook::Annealing,
+            false if replicas.iter().all(Replica::is_plain) => Outlook::Plain,
             false => Outlook::Open,
         };
         if control.stopped() || budget.is_spent(work, length, outlook) {

@@ -2,9 +2,10 @@
 
 use super::TUNING;
 use super::proposer::{Guide, Proposer};
+use super::vectors::positions_of;
 use crate::control::Control;
 use crate::math::random::Rng;
-use crate::state::{Items, State, is_large};
+use crate::state::{Items, Members, State, is_large};
 use std::sync::Arc;
 
 /// The least and the greatest number of groups allowed.
@@ -90,10 +91,15 @@ impl<'a> Optimiser<'a> {
         }
     }
 
+    /// Whether its items are the groups of a level below.
+    pub fn is_upper(&self) -> bool {
+        matches!(self.state.members(), Members::Groups)
+    }
+
     /// Opens no group yet, but returns a free slot that would be a sibling of `group`.
     pub fn free_slot_beside(&mut self, group: u32) -> Option<u32> {
         let level = &self.state.levels()[0];
-        let slot = level.sizes.iter().rposition(|&size| size == 0)? as u32;
+        let slot = level.free_slot()?;
         self.state.set_parent(0, slot, level.parents[group as usize]);
         Some(slot)
     }
@@ -124,6 +130,10 @@ impl<'a> Optimiser<'a> {
 
     /// The items of some groups, ascending.
     pub fn items_in(&mut self, groups: &[u32]) -> Vec<u32> {
+        if let [group] = *groups {
+            self.add_work(self.state.items.len() as u64 / 128);
+            return positions_of(self.state.labels(), group);
+        }
         self.add_work(self.state.items.len() as u64 / 12);
         let mut is_chosen = vec![false; self.state.n_slots()];
         groups.iter().for_each(|&group| is_chosen[group as usize] = true);

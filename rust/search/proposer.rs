@@ -59,6 +59,10 @@ impl Proposer {
         }
     }
 
+    pub fn has_listed(&self) -> bool {
+        !self.shortlist.is_empty()
+    }
+
     pub fn unlist(&mut self, group: Option<u32>) {
         self.shortlist.retain(|&listed| Some(listed) != group);
     }

@@ -75,6 +75,11 @@ impl<'a> Replica<'a> {
         !self.growth.is_empty()
     }
 
+    /// Whether its groups are plain to see, and the last kick to them has changed nothing.
+    pub fn is_plain(&self) -> bool {
+        !self.is_growing() && self.n_calm > 0 && self.optimiser.has_plain_groups()
+    }
+
     /// Whether it has come to this length by itself.
     pub fn confirms(&self, length: f64) -> bool {
         self.is_independent && self.record < length + TUNING.agreement.0

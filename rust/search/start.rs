@@ -137,7 +137,8 @@ impl<'a> Problem<'a> {
 
     fn embedded(self, view: &Adjacency, n_groups: usize, rng: Rng) -> Optimiser<'a> {
         let mut optimiser = self.clustered(view, n_groups, rng);
-        optimiser.settle(TUNING.sweeps.thorough);
+        let is_vast = self.items.adjacency.n_links() > TUNING.impatient_links;
+        optimiser.settle(if is_vast { TUNING.sweeps.adapting } else { TUNING.sweeps.thorough });
         optimiser
     }
 

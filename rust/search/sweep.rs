@@ -26,6 +26,14 @@ struct Rules<'t> {
     key: u64,
 }
 
+/// What became of the items of a sweep.
+#[derive(Default)]
+pub struct Swept {
+    pub moved: Vec<u32>,
+    /// Those for which another group was worth weighing. Only sweeps on all threads note them.
+    torn: Vec<u32>,
+}
+
 impl Optimiser<'_> {
     /// Greedy sweeps until next to nothing is gained, or at most `most`. After the first, only the items
     /// near a move are visited again.
@@ -36,7 +44,7 @@ impl Optimiser<'_> {
             if is_large(&self.state.items.adjacency) { TUNING.least_sweep_gain } else { 0.0 };
         for _ in 0..most {
             let before = self.state.length();
-            let moved = self.sweep_in_either_way(&items, Offer::Any, 0.0, is_crowd);
+            let moved = self.sweep_in_either_way(&items, Offer::Any, 0.0, is_crowd).moved;
             is_crowd = self.is_crowd(moved.len());
             let gain = before - self.state.length();
             if moved.is_empty() || !is_crowd && gain < least_share * before {
@@ -50,7 +58,7 @@ impl Optimiser<'_> {
     pub fn settle_among(&mut self, items: &[u32], offer: Offer, most: usize) {
         let mut is_crowd = self.is_crowd(items.len() / TUNING.first_movers[0]);
         for _ in 0..most {
-            let n_moved = self.sweep_in_either_way(items, offer, 0.0, is_crowd).len();
+            let n_moved = self.sweep_in_either_way(items, offer, 0.0, is_crowd).moved.len();
             is_crowd = self.is_crowd(n_moved);
             if n_moved * TUNING.settled <= items.len() {
                 break;
@@ -58,13 +66,19 @@ impl Optimiser<'_> {
         }
     }
 
-    /// Sweeps over `items` at falling temperatures.
+    /// Sweeps over `items` at falling temperatures. In a large network, an item that has no choice
+    /// at one temperature is not asked again at the next.
     pub fn cool(&mut self, items: &[u32], top: f64, n_sweeps: usize) {
+        let mut items = items.to_vec();
         let mut is_crowd = self.is_crowd(items.len() / TUNING.first_movers[1]);
         for sweep in 0..n_sweeps {
             let temperature = top * (1.0 - TUNING.cooling * sweep as f64 / n_sweeps as f64);
-            let n_moved = self.sweep_in_either_way(items, Offer::Any, temperature, is_crowd).len();
-            is_crowd = self.is_crowd(n_moved);
+            let swept = self.sweep_in_either_way(&items, Offer::Any, temperature, is_crowd);
+            is_crowd = self.is_crowd(swept.moved.len());
+            if !is_crowd && !swept.torn.is_empty() && is_large(&self.state.items.adjacency) {
+                items = swept.torn;
+                items.sort_unstable();
+            }
         }
     }
 
@@ -83,29 +97,28 @@ impl Optimiser<'_> {
         offer: Offer,
         temperature: f64,
         is_synchronous: bool,
-    ) -> Vec<u32> {
+    ) -> Swept {
         if is_synchronous {
             // A crowd can overrun a small group that suited each of them alone.
             let before = (temperature == 0.0).then(|| self.state.clone());
-            let moved = self.synchronous_sweep(items, offer, temperature);
+            let swept = self.synchronous_sweep(items, offer, temperature);
             match before.filter(|before| before.length() < self.state.length()) {
                 Some(before) => self.state = before,
-                None => return moved,
+                None => return swept,
             }
         }
         self.sweep(items, offer, temperature)
     }
 
-    /// Visits `items` once, and returns those that moved.
-    pub fn sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Vec<u32> {
+    /// Visits `items` once.
+    pub fn sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Swept {
         let rules = Rules { offer, temperature, key: self.rng.u64(..) };
-        let mut moved = Vec::new();
-        let is_shared = items.len() >= TUNING.shared_sweep.0
-            && items.len() > self.items_with(TUNING.shared_sweep.1);
+        let (mut moved, mut torn) = (Vec::new(), Vec::new());
+        let (least_items, least_links, batch_links) =
+            TUNING.shared_sweep[usize::from(self.is_upper())];
+        let is_shared = items.len() >= least_items && items.len() > self.items_with(least_links);
         let batch_len = match is_shared {
-            true => {
-                self.items_with(TUNING.batch_links).max(self.state.items.len() / TUNING.batches.0)
-            }
+            true => self.items_with(batch_links).max(self.state.items.len() / TUNING.batches.0),
             false => TUNING.batches.1,
         };
         for batch in items.chunks(batch_len) {
@@ -114,31 +127,39 @@ impl Optimiser<'_> {
             }
             self.prepare(offer);
             if is_shared {
-                for (item, choice) in self.weigh_frozen(batch, rules) {
-                    // Earlier moves of the batch may have spoilt this one.
-                    if self.state.size(choice.to) > 0 {
-                        self.proposer.moving.load_item(&self.state, item);
-                        let change = self.state.change(&mut self.proposer.moving, choice.to);
-                        moved.extend(self.take(Choice { change, ..choice }).then_some(item));
+                let opening = self.opening(offer);
+                for (item, mut choice) in self.weigh_frozen(batch, rules, opening, &mut torn) {
+                    if Some(choice.to) == opening {
+                        let from = self.state.labels()[item as usize];
+                        let Some(slot) = self.opening(offer) else { continue };
+                        self.state.set_parent(
+                            0,
+                            slot,
+                            self.state.levels()[0].parents[from as usize],
+                        );
+                        choice.to = slot;
+                    } else if self.state.size(choice.to) == 0 {
+                        continue;
                     }
+                    moved.extend(self.retake(&[item], choice).then_some(item));
                 }
             } else {
                 moved.extend(batch.iter().filter(|&&item| self.visit(item, rules)));
             }
         }
-        moved
+        Swept { moved, torn }
     }
 
     /// A synchronous sweep, in two halves, each of which moves all at once and is then counted afresh.
     /// All of it runs in parallel, but the length may rise.
-    fn synchronous_sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Vec<u32> {
+    fn synchronous_sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Swept {
         let rules = Rules { offer, temperature, key: self.rng.u64(..) };
-        let mut moved = Vec::new();
+        let (mut moved, mut torn) = (Vec::new(), Vec::new());
         let is_early = |item: &&u32| mix(!rules.key, u64::from(**item / 16)) & 1 == 0;
         let halves: (Vec<u32>, Vec<u32>) = items.iter().partition(is_early);
         for half in [halves.0, halves.1] {
             self.prepare(offer);
-            let mut moves = self.weigh_frozen(&half, rules);
+            let mut moves = self.weigh_frozen(&half, rules, None, &mut torn);
             if self.range.least > 1 {
                 // No group loses its last item, or too few might be left.
                 let mut sizes = self.state.levels()[0].sizes.clone();
@@ -155,7 +176,13 @@ impl Optimiser<'_> {
             self.count_rebuilding();
             moved.extend(moves.iter().map(|&(item, _)| item));
         }
-        moved
+        Swept { moved, torn }
+    }
+
+    /// The slot for a new group, if one is on offer.
+    fn opening(&self, offer: Offer) -> Option<u32> {
+        let is_open = matches!(offer, Offer::Any) && self.state.n_groups() < self.range.most;
+        self.state.levels()[0].free_slot().filter(|_| is_open)
     }
 
     fn prepare(&mut self, offer: Offer) {
@@ -171,24 +198,37 @@ impl Optimiser<'_> {
     }
 
     /// The moves that `items` would make if each were the only one, found on all threads.
-    fn weigh_frozen(&mut self, items: &[u32], rules: Rules) -> Vec<(u32, Choice)> {
+    /// `opening` is the slot for a new group, and `torn` is as in `Swept`.
+    fn weigh_frozen(
+        &mut self,
+        items: &[u32],
+        rules: Rules,
+        opening: Option<u32>,
+        torn: &mut Vec<u32>,
+    ) -> Vec<(u32, Choice)> {
         let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
         let weigh_task = |proposer: &mut Proposer, task: &[u32]| {
-            let mut moves = Vec::new();
+            let (mut moves, mut torn) = (Vec::new(), Vec::new());
             let task = if control.stopped() { &[] } else { task };
             for (position, &item) in task.iter().enumerate() {
                 state.items.adjacency.look_ahead(task, position, state.labels());
                 let rng = &mut stream(rules.key, item.into());
                 list(proposer, state, guide, item, rules, rng);
+                torn.extend(proposer.has_listed().then_some(item));
+                if let Some(slot) = opening.filter(|_| may_leave_alone(state, item, rng)) {
+                    proposer.moving.sibling = opening;
+                    proposer.also_list(slot);
+                }
                 let choice = proposer.choose_below(0.0, state, rules.temperature, rng);
                 moves.extend(choice.filter(is_worth_it).map(|choice| (item, choice)));
             }
-            (moves, std::mem::take(&mut proposer.moving.work))
+            ((moves, torn), std::mem::take(&mut proposer.moving.work))
         };
-        let tasks = items.par_chunks(self.items_with(TUNING.task_links));
-        let (moves, work): (Vec<_>, Vec<u64>) =
+        let tasks = items.par_chunks(self.items_with(TUNING.task_links).min(1 + items.len() / 8));
+        let ((moves, each_torn), work): ((Vec<_>, Vec<_>), Vec<u64>) =
             tasks.map_init(Proposer::default, weigh_task).unzip();
         self.add_work(work.iter().sum());
+        torn.extend(each_torn.concat());
         moves.concat()
     }
 
@@ -196,12 +236,10 @@ impl Optimiser<'_> {
     fn visit(&mut self, item: u32, rules: Rules) -> bool {
         let rng = &mut stream(rules.key, item.into());
         list(&mut self.proposer, &self.state, self.guide.as_deref(), item, rules, rng);
-        let (from, size) = (self.proposer.moving.from, self.state.size(self.proposer.moving.from));
         if matches!(rules.offer, Offer::Any)
-            && size > 1
-            && rng.u32(..size) < 2
+            && may_leave_alone(&self.state, item, rng)
             && self.state.n_groups() < self.range.most
-            && let Some(slot) = self.free_slot_beside(from)
+            && let Some(slot) = self.free_slot_beside(self.proposer.moving.from)
         {
             self.proposer.also_list(slot);
         }
@@ -210,10 +248,24 @@ impl Optimiser<'_> {
             .is_some_and(|choice| self.take(choice))
     }
 
-    /// Makes the move of the loaded item if it is worth it, and leaves enough groups.
+    /// Makes a move that was weighed against frozen counts, unless others have since spoilt it.
+    pub(super) fn retake(&mut self, items: &[u32], choice: Choice) -> bool {
+        let group_of = |&item: &u32| self.state.labels()[item as usize];
+        let from = group_of(&items[0]);
+        let is_whole = items.iter().all(|item| group_of(item) == from);
+        if !is_whole || from == choice.to {
+            return false;
+        }
+        self.proposer.moving.load(&self.state, items);
+        let change = self.state.change(&mut self.proposer.moving, choice.to);
+        self.take(Choice { change, ..choice })
+    }
+
+    /// Makes the loaded move if it is worth it, and leaves enough groups.
     #[inline]
     fn take(&mut self, choice: Choice) -> bool {
-        let closes_group = self.state.size(self.proposer.moving.from) == 1;
+        let moving = &self.proposer.moving;
+        let closes_group = self.state.size(moving.from) as usize == moving.items.len();
         let taken =
             is_worth_it(&choice) && !(closes_group && self.state.n_groups() <= self.range.least);
         if taken {
@@ -251,6 +303,13 @@ fn list(
         Offer::Twin(twins) => proposer.list_only(twins[proposer.moving.from as usize]),
         _ => proposer.list(state, guide, rules.temperature, rng),
     }
+}
+
+/// Draws whether an item is offered a group of its own. About two in each group are.
+#[inline]
+fn may_leave_alone(state: &State, item: u32, rng: &mut Rng) -> bool {
+    let size = state.size(state.labels()[item as usize]);
+    size > 1 && rng.u32(..size) < 2
 }
 
 #[inline]

@@ -63,6 +63,26 @@ fn annealing_mends_a_minimum_of_many_groups_and_gives_the_range_back() {
 }
 
 #[test]
+fn a_clique_in_the_wrong_group_moves_as_one() {
+    // Ten groups of six cliques. Each node has three edges in its clique, and one to its group.
+    let clique = |node: u32| (node + 1..node / 4 * 4 + 4).map(move |other| (node, other));
+    let ring = |node: u32| (node % 4 < 2).then_some((node, node / 24 * 24 + (node + 6) % 24));
+    let pairs = (0..240).flat_map(|node| clique(node).chain(ring(node)));
+    let rows = pairs.map(|(source, target)| Edge { source, target, layer: 0, count: 1 });
+    let items = Items::nodes(&Multigraph::new(240, 1, false, rows), NESTED, &[0]);
+    let truth: Vec<u32> = (0..240).map(|node| node / 24).collect();
+    let mut labels = truth.clone();
+    labels[..4].fill(5);
+    let control = Control::new(1, None).unwrap();
+    let mut optimiser = Optimiser::new(&items, &[labels.clone()], &control, stream(1, 0));
+    optimiser.range.most = 10;
+    optimiser.settle(TUNING.sweeps.thorough);
+    assert_eq!(optimiser.state.labels(), labels);
+    (0..5).for_each(|_| _ = optimiser.move_clumps(0.0));
+    assert_eq!(optimiser.state.labels(), truth);
+}
+
+#[test]
 fn more_effort_is_never_worse() {
     let (items, _) = planted(120, 30, 2);
     for seed in 0..3 {

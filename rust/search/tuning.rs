@@ -25,12 +25,14 @@ tuning! {
     /// slow.
     large_size: usize = 50_000,
     /// From here the sweeps keep all threads busy, so a second replica would only take their time.
-    one_replica_size: f64 = 100_000.0,
+    one_replica_size: f64 = 70_000.0,
     /// From here the length is smooth in the number of groups, so merging down ends at its first
     /// rise.
     impatient_links: usize = 500_000,
-    /// The items and links from which one sweep has enough to share between threads.
-    shared_sweep: (usize, usize) = (1_000, 30_000),
+    /// The items and links from which one sweep has enough to share between threads, and the links
+    /// weighed against the same frozen counts: more would spoil too many moves. On the lowest level,
+    /// and on those above, whose links are dearer.
+    shared_sweep: [(usize, usize, usize); 2] = [(1_000, 30_000, 60_000), (100, 5_000, 10_000)],
     /// From so many items, if one in so many moves, counting afresh is cheaper than applying each
     /// move.
     crowd: (usize, usize) = (4_000, 20),
@@ -44,7 +46,7 @@ tuning! {
     small_budget: [f64; 3] = [2.5, 3_000.0, 11e6],
     /// For each size, for each size², and at most for each √size: the largest networks are done in a
     /// few sweeps.
-    large_budget: [f64; 3] = [420.0, 0.0012, 3.0e5],
+    large_budget: [f64; 3] = [420.0, 0.0012, 2.0e5],
     /// What is left of it with one bin, and with no hierarchy: both make the landscape smoother.
     smooth_shares: [f64; 2] = [0.25, 0.75],
     /// Beyond so many groups, it grows with this power of them, and at most so many times: they are
@@ -111,8 +113,6 @@ tuning! {
     first_movers: [usize; 2] = [3, 8],
     /// The share of the heat that a cooling takes away, before greedy sweeps take the rest.
     cooling: f64 = 0.7,
-    /// The links weighed against the same frozen counts: more would spoil too many moves.
-    batch_links: usize = 60_000,
     /// The most batches of a shared sweep, and the items between looks at the stop flag in any
     /// other.
     batches: (usize, usize) = (64, 512),
@@ -141,6 +141,21 @@ tuning! {
     hope: [f64; 2] = [3.0, 1.0],
     /// So many free slots, and one for so many groups, spare most rebuilds and slow little.
     free_slots: (usize, usize) = (3, 8),
+
+    // Clumps.
+    /// The most items and links in a clump: larger ones are dear, and next to never move.
+    largest_clump: (usize, usize) = (16, 128),
+    /// The most links of one item that are read to draw a clump: a hub holds nobody.
+    clump_row: usize = 200,
+    /// The most rounds in a row, each of which draws one clump for so many items.
+    clump_rounds: (usize, usize) = (12, 4),
+    /// The share of a step's heat for clumps, which melt more than single items do; and for the rest
+    /// of a step in which they paid.
+    clump_heat: [f64; 2] = [0.56, 0.8],
+    /// Rounds go on while they have gained so many nats, and so many for each unit of work.
+    clump_gain: [f64; 2] = [3.0, 3e-6],
+    /// The clumps of one task for a thread, and the most tasks against the same frozen counts.
+    clump_batch: (usize, usize) = (128, 16),
 
     // Merges and splits.
     /// Another round of merges follows while more than one group in so many merged.
@@ -189,8 +204,9 @@ tuning! {
     /// It is hot enough once this share of the items moves; or once the length has risen by this
     /// share for each sweep that there is time for, or by this share.
     melting: [f64; 3] = [0.3, 2.5e-5, 0.015],
-    /// The sweeps of one step, and its share of trials: on the lowest level, and on those above.
-    stirring: [(usize, f64); 2] = [(5, 1.0), (2, 0.2)],
+    /// The sweeps of one step, and its share of trials: on the lowest level, there if clumps paid,
+    /// and on those above.
+    stirring: [(usize, f64); 3] = [(5, 1.0), (1, 0.1), (2, 0.2)],
     /// Among so many groups each gets one trial in a step; among more, up to so many. Their heat is
     /// so many times that of the sweeps.
     heated_trials: [f64; 3] = [144.0, 1.5, 1.5],
@@ -227,8 +243,11 @@ tuning! {
     great_group: usize = 500,
     /// Groups with fewer members than this are heated after a split, and annealed.
     small_group: usize = 40,
-    /// The heat after a split.
-    split_heat: f64 = 1.7,
+    /// The heat after a split: of sweeps that cool, and of steps as in an annealing.
+    split_heat: [f64; 2] = [1.7, 1.0],
+    /// Splits are followed by such steps from so many groups: up to so many groups, by so many. Among
+    /// more they are dear, and grow fewer.
+    stirred_splits: (usize, usize, usize) = (32, 200, 3),
     /// The greatest share of the groups that a kick merges away.
     most_coarsening: f32 = 0.4,
     /// How long a heating may last. A large network takes the first.

@@ -101,6 +101,10 @@ impl Level {
         (0..self.sizes.len() as u32).filter(|&group| self.sizes[group as usize] > 0)
     }
 
+    pub fn free_slot(&self) -> Option<u32> {
+        self.sizes.iter().rposition(|&size| size == 0).map(|slot| slot as u32)
+    }
+
     /// Whether the edges between two groups could be turned round without anyone noticing.
     #[inline]
     pub fn flippable(&self, group: u32, other: u32) -> bool {

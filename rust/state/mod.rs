@@ -235,7 +235,8 @@ impl<'a> State<'a> {
         let mut step = first_step(moving, to);
         let (mut nats, mut height) = (0.0, 0);
         let has_types = self.items.rules.n_types() > 1;
-        if moving.is_pinned || has_types && self.root_of(step.from) != self.root_of(to) {
+        let kin = if moving.sibling == Some(to) { step.from } else { to };
+        if moving.is_pinned || has_types && self.root_of(step.from) != self.root_of(kin) {
             moving.work += 2;
             return f64::INFINITY;
         }
@@ -261,6 +262,8 @@ impl<'a> State<'a> {
             nats += self.change_of_visits(counts, moving, step);
             (step, height) = (self.levels[0].step_above(step), 1);
         }
+        let parent = self.levels[0].parents[kin as usize];
+        step.to = if height == 1 { parent } else { step.to };
         while step.from != step.to || step.lost != step.gained {
             let level = &self.levels[height];
             let tally = if step.from == step.to { &[] } else { moving.tally_at(self, height) };
@@ -279,6 +282,7 @@ impl<'a> State<'a> {
                 break;
             }
             (step, height) = (level.step_above(step), height + 1);
+            step.to = if height == 1 { parent } else { step.to };
         }
         nats
     }
@@ -411,8 +415,12 @@ impl<'a> State<'a> {
         self.levels[0].n_groups as usize
     }
 
+    /// On average; or most of many, whatever the size of the rest.
     pub fn has_small_groups(&self) -> bool {
+        let is_small = |&&size: &&u32| (1..TUNING.small_group / 2).contains(&(size as usize));
+        let n_small = || self.levels[0].sizes.iter().filter(is_small).count();
         self.n_groups() * TUNING.small_group > self.items.len()
+            || self.n_groups() >= TUNING.many_groups && 2 * n_small() > self.n_groups()
     }
 
     #[inline]

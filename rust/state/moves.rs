@@ -9,7 +9,8 @@ use super::visits::{MovingVisits, VisitCounts};
 use super::weights::WeightTally;
 use super::{Members, State};
 use crate::graph::Link;
-use rustc_hash::FxHashMap;
+use std::hint::select_unpredictable;
+use std::mem::take;
 
 /// Reusable: loading it allocates nothing once it has grown. It describes the state that it was
 /// loaded from, and must be loaded again after that state has changed.
@@ -32,8 +33,13 @@ pub struct Move {
     pub(super) visits: Box<MovingVisits>,
     pub weights: Box<WeightTally>,
     pub(super) is_pinned: bool,
+    /// A free slot that `State::change` takes for a sibling of `from`, whatever its parent is.
+    pub sibling: Option<u32>,
     tallier: Tallier,
-    sums: FxHashMap<u64, u32>,
+    /// Room for the loading of several items.
+    links: Vec<Link>,
+    nodes_by_kind: Vec<u32>,
+    kinds_met: Vec<u32>,
     is_inside: Vec<bool>,
 }
 
@@ -47,7 +53,7 @@ impl Move {
             self.tallies.resize_with(state.levels.len(), Vec::new);
         }
         self.n_tallied = 1;
-        self.leaving = None;
+        (self.leaving, self.sibling) = (None, None);
         let rules = &state.items.rules;
         self.is_pinned =
             !rules.pins().is_empty() && items.iter().any(|&item| rules.is_pinned(item));
@@ -114,34 +120,37 @@ impl Move {
         let channels = adjacency.channels;
         self.is_inside.resize(adjacency.n_items(), false);
         self.items.iter().for_each(|&item| self.is_inside[item as usize] = true);
+        self.links.clear();
         for &item in &self.items {
-            for link in adjacency.row(item) {
+            self.links.extend(adjacency.row(item).iter().map(|link| {
                 let inside = self.is_inside[link.other as usize];
-                if !(inside && channels.was_met(link.channel, item, link.other)) {
-                    let other = if inside { ALONG } else { state.labels[link.other as usize] };
-                    *self.sums.entry(Link { other, ..*link }.key()).or_default() += link.weight;
-                }
-            }
+                let other = select_unpredictable(inside, ALONG, state.labels[link.other as usize]);
+                let was_met = inside & channels.was_met(link.channel, item, link.other);
+                Link { other, weight: link.weight * u32::from(!was_met), ..*link }
+            }));
             self.work += (adjacency.row(item).len() as u64) << u8::from(state.weights.is_some());
         }
         if let Some(sums) = &state.weights {
             self.weights.load_items(sums, &state.labels, &self.items, &self.is_inside);
         }
         self.items.iter().for_each(|&item| self.is_inside[item as usize] = false);
-        let link = |(key, weight)| Link { channel: (key >> 32) as u32, other: key as u32, weight };
-        self.tallies[0].clear();
-        self.tallies[0].extend(self.sums.drain().map(link));
-        self.tallies[0].sort_unstable_by_key(Link::key);
+        self.tallier.tally_unsorted(&self.links, channels, state.n_slots(), &mut self.tallies[0]);
     }
 
     fn count_kinds(&mut self, state: &State) {
         let Members::Nodes(nodes) = &state.members else { return };
+        self.nodes_by_kind.resize(nodes.degrees.kinds.len(), 0);
+        self.kinds_met.clear();
         for &kind in self.items.iter().flat_map(|&item| nodes.degrees.of(item)) {
-            *self.sums.entry(kind.into()).or_default() += 1;
+            if self.nodes_by_kind[kind as usize] == 0 {
+                self.kinds_met.push(kind);
+            }
+            self.nodes_by_kind[kind as usize] += 1;
         }
-        let count = |(kind, n)| KindCount::new(nodes.degrees, kind as u32, n);
-        self.kinds.extend(self.sums.drain().map(count));
-        self.kinds.sort_unstable_by_key(|count| count.kind);
+        self.kinds_met.sort_unstable();
+        self.kinds.extend(self.kinds_met.iter().map(|&kind| {
+            KindCount::new(nodes.degrees, kind, take(&mut self.nodes_by_kind[kind as usize]))
+        }));
     }
 
     /// The items' edges by channel and group. `ALONG` marks those among the items themselves.

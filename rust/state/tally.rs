@@ -12,6 +12,9 @@ pub struct Tallier {
     /// For each group (shifted by one, for `ALONG`), where on `clock` its link was last put.
     seen_at: Vec<u64>,
     clock: u64,
+    /// Room for `tally_unsorted`.
+    sorted: Vec<Link>,
+    starts: Vec<u32>,
 }
 
 impl Tallier {
@@ -47,6 +50,34 @@ impl Tallier {
         }
         self.clock += len as u64;
         tally.truncate(len);
+    }
+
+    /// The same for links to groups, in any order. Those without weight are left out.
+    pub fn tally_unsorted(
+        &mut self,
+        links: &[Link],
+        channels: Channels,
+        n_slots: usize,
+        tally: &mut Vec<Link>,
+    ) {
+        let mut sorted = std::mem::take(&mut self.sorted);
+        sorted.clear();
+        sorted.extend_from_slice(links);
+        if channels.count() > 4 * links.len() {
+            sorted.sort_by_key(|link| link.channel);
+        } else if channels.count() > 1 {
+            self.starts.clear();
+            self.starts.resize(channels.count() + 1, 0);
+            links.iter().for_each(|link| self.starts[link.channel as usize + 1] += 1);
+            (1..channels.count()).for_each(|next| self.starts[next] += self.starts[next - 1]);
+            for link in links {
+                sorted[self.starts[link.channel as usize] as usize] = *link;
+                self.starts[link.channel as usize] += 1;
+            }
+        }
+        self.tally(&sorted, n_slots, |group| group, tally);
+        tally.retain(|link| link.weight > 0);
+        self.sorted = sorted;
     }
 }
 

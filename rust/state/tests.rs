@@ -44,7 +44,13 @@ pub fn check_moves(items: &Items, partitions: &[Vec<u32>], rng: &mut Rng) {
         let before = State::under(state.objective(), items, &state.partitions(), 0).length();
         moving.load(&state, &chosen);
         state.change(&mut moving, passed_over);
+        // A free slot may be weighed as a sibling before it is made one.
+        moving.sibling = (state.size(to) == 0 && rng.bool()).then_some(to);
         let change = state.change(&mut moving, to);
+        if moving.sibling.is_some() {
+            state.set_parent(0, to, state.levels()[0].parents[from as usize]);
+            moving.load(&state, &chosen);
+        }
         let rules = &items.rules;
         let is_barred = chosen.iter().any(|&item| rules.is_pinned(item))
             || state.by_group().get(to).iter().any(|&x| rules.type_of(x) != rules.type_of(item));
