@@ -35,6 +35,20 @@ def test_the_planted_groups_are_reached(shape, model):
     assert fit.description_length <= planted.description_length + 1e-6
 
 
+@pytest.mark.parametrize(
+    ("nodes", "signal", "layers"),
+    [(4000, 0.35, ["assortative"] * 10), (10_000, 0.43, 10)],
+    ids=["seen only with the layers as one", "seen only with the layers apart"],
+)
+def test_groups_near_the_threshold_of_detection_are_found(nodes, signal, layers):
+    shape = {"nodes": nodes, "edges": 10 * nodes, "groups": 10, "layers": layers, "signal": signal}
+    for seed in range(3):
+        truth, model = sbm.generate.planted(**shape, seed=seed), sbm.Model("covariates")
+        fit = sbm.fit(truth.network, model, seed=seed)
+        planted = sbm.score(truth.network, truth.groups, model)
+        assert fit.description_length <= planted.description_length, seed
+
+
 def test_a_search_ends_where_every_node_is_a_group():
     edges = {"source": [0, 1, 0], "target": [0, 1, 1], "n": [200, 200, 3]}
     fit = sbm.fit(sbm.Network(edges, count="n"), seed=1, time_limit=60)

@@ -4,6 +4,9 @@
 //! Random vectors are averaged again and again over neighbours' neighbours in the same channel. That is a power
 //! iteration, and it draws together the nodes that link to the same places, whether or not they
 //! link to each other. The vectors are then clustered.
+//!
+//! It has momentum, with which a gap between eigenvalues counts as its square root (Xu et al. 2018,
+//! "Accelerated stochastic power iteration").
 
 use super::TUNING;
 use super::vectors::{LANES, Term, add_rows, position_of_greatest};
@@ -26,37 +29,50 @@ struct Point {
     next: Vector,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rounds {
+    Few,
+    /// Enough for the faintest groups to rise from the noise.
+    Many,
+}
+
 /// Up to `n_groups` groups, numbered with gaps. Also returns the work that it took.
 pub fn cluster(
     adjacency: &Adjacency,
     n_groups: usize,
+    rounds: Rounds,
     control: &Control,
     rng: &mut Rng,
 ) -> (Vec<u32>, u64) {
     let key = rng.u64(..);
-    let embed = |block| embed(adjacency, mix(key, block as u64), control);
+    let embed = |block| embed(adjacency, rounds, mix(key, block as u64), control);
     let blocks: Vec<Vec<Vector>> =
         (0..TUNING.embedding_blocks).into_par_iter().map(embed).collect();
-    let work = TUNING.embedding_blocks * n_rounds(adjacency) * adjacency.n_links() / 2
+    let work = TUNING.embedding_blocks * n_rounds(adjacency, rounds) * adjacency.n_links() / 2
         + adjacency.n_items() * n_groups;
     (k_means(&blocks, n_groups, control, rng), work as u64)
 }
 
-fn n_rounds(adjacency: &Adjacency) -> usize {
-    let [links, least, most] = TUNING.embedding_rounds;
-    (links / (1 + adjacency.n_links())).clamp(least, most)
+fn n_rounds(adjacency: &Adjacency, rounds: Rounds) -> usize {
+    let [links, least, most, many] = TUNING.embedding_rounds;
+    match rounds {
+        Rounds::Few => (links / (1 + adjacency.n_links())).clamp(least, most),
+        Rounds::Many => many,
+    }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
+fn embed(adjacency: &Adjacency, rounds: Rounds, key: u64, control: &Control) -> Vec<Vector> {
     let random =
         |item: usize| std::array::from_fn(|lane| signed_unit(key, (item * WIDTH + lane) as u64));
     let mut points: Vec<Point> = (0..adjacency.n_items())
         .map(|item| Point { now: random(item), ..Point::default() })
         .collect();
     let mean_degree = adjacency.n_links() as f32 / adjacency.n_items() as f32;
-    let mut growth = Vector::default();
-    for _ in (0..n_rounds(adjacency)).take_while(|_| !control.stopped()) {
+    // Adding the mean degree keeps the vectors from gathering on a few dangling nodes.
+    let mass = |item: u32| adjacency.row(item).len() as f32 + mean_degree;
+    let (mut growth, mut noise, mut pull) = (Vector::default(), 0.0f32, 0.0);
+    for _ in (0..n_rounds(adjacency, rounds)).take_while(|_| !control.stopped()) {
         for item in 0..adjacency.n_items() as u32 {
             if item % 4096 == 0 && control.stopped() {
                 break;
@@ -74,12 +90,21 @@ fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
                 spread(links, &mut points);
             }
         }
+        // The last lane's Rayleigh quotient nears the greatest eigenvalue that is not wanted.
+        let weight = |(item, point): (u32, &Point)| point.now[WIDTH - 1].powi(2) * mass(item);
+        let norm: f64 = (0..).zip(&points).map(weight).map(f64::from).sum();
+        let [memory, momentum] = TUNING.embedding_momentum;
+        noise = (memory * noise).max(((last_product(&points) - pull) / (norm + 1e-30)) as f32);
         for (item, point) in (0..).zip(&mut points) {
-            // Adding the mean degree keeps the vectors from gathering on a few dangling nodes.
-            let share = 1.0 / (adjacency.row(item).len() as f32 + mean_degree);
-            *point = Point { now: point.next.map(|sum| sum * share), ..Point::default() };
+            let (share, back) = (1.0 / mass(item), -momentum * noise * noise * mass(item));
+            *point =
+                Point { now: point.next.map(|sum| sum * share), next: point.now.map(|x| x * back) };
         }
         growth = whiten(&mut points);
+        if rounds == Rounds::Many {
+            points.iter_mut().for_each(rein_in);
+        }
+        pull = last_product(&points);
     }
     // Lanes that hold structure grow faster than those that hold noise, and should weigh more.
     // The first grows fastest of all, but mostly tells the degrees.
@@ -87,6 +112,21 @@ fn embed(adjacency: &Adjacency, key: u64, control: &Control) -> Vec<Vector> {
     let weights = growth.map(|factor| (factor / (growth[0] + 1e-30)).powi(2));
     let weighted = |point: &Point| std::array::from_fn(|lane| point.now[lane] * weights[lane]);
     points.iter().map(weighted).collect()
+}
+
+/// Shortens a long vector. Over many rounds, chance knots of a few nodes would outgrow faint groups.
+#[inline(always)]
+fn rein_in(point: &mut Point) {
+    let square = point.now.iter().map(|x| x * x).sum::<f32>() / WIDTH as f32;
+    if square > TUNING.longest_vector {
+        let share = (TUNING.longest_vector / square).sqrt();
+        (point.now, point.next) = (point.now.map(|x| x * share), point.next.map(|x| x * share));
+    }
+}
+
+/// The product of `now` and `next` in the last lane.
+fn last_product(points: &[Point]) -> f64 {
+    points.iter().map(|point| f64::from(point.now[WIDTH - 1] * point.next[WIDTH - 1])).sum()
 }
 
 /// Gives each of a node's neighbours the others' vectors, and never its own back.
@@ -136,10 +176,13 @@ fn whiten(points: &mut [Point]) -> Vector {
         (basis[new], norms[new]) = (lane.map(|x| x / norm), norm as f32);
     }
     let columns: [Vector; WIDTH] = std::array::from_fn(|old| basis.map(|lane| lane[old] as f32));
-    for point in points {
-        point.now = (columns.iter().zip(point.now)).fold(Vector::default(), |sum, (column, x)| {
+    let turned = |vector: Vector| {
+        (columns.iter().zip(vector)).fold(Vector::default(), |sum, (column, x)| {
             std::array::from_fn(|lane| sum[lane] + x * column[lane])
-        });
+        })
+    };
+    for point in points {
+        *point = Point { now: turned(point.now), next: turned(point.next) };
     }
     norms
 }

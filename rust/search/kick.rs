@@ -135,7 +135,7 @@ impl<'a> Optimiser<'a> {
     /// become a new level.
     fn split_all(&mut self, guess: Guess, deepens: bool) -> bool {
         let (n_groups, mut partitions) = (self.state.n_groups(), self.state.partitions());
-        let before = self.has_plain_groups().then(|| self.state.clone());
+        let before = (self.has_vast_groups() && !self.is_patient).then(|| self.state.clone());
         if deepens {
             partitions.insert(1, (0..n_groups as u32).collect());
         }
@@ -154,7 +154,7 @@ impl<'a> Optimiser<'a> {
             return true;
         }
         self.split(&self.groups(), guess, TUNING.sweeps.short);
-        if !self.has_great_groups() && (deepens || self.rng.bool()) {
+        if self.is_patient || !self.has_great_groups() && (deepens || self.rng.bool()) {
             self.settle(TUNING.sweeps.brief);
             // Small groups are hemmed in by their neighbours' accidents.
             if self.state.has_small_groups() {
@@ -169,11 +169,15 @@ impl<'a> Optimiser<'a> {
     /// later splits add below them would set fast.
     fn loosen(&mut self) {
         let (n_groups, (least, few, n_steps)) = (self.state.n_groups(), TUNING.stirred_splits);
-        if n_groups < least || self.is_upper() {
-            return self.cool(&self.all_items(), TUNING.split_heat[0], TUNING.sweeps.descent);
+        let heat = TUNING.split_heat;
+        let is_worth_it = n_groups >= least
+            && !self.is_upper()
+            && (n_groups <= few || self.move_clumps(heat[1] * TUNING.clump_heat[0]));
+        if !is_worth_it {
+            return self.cool(&self.all_items(), heat[0], TUNING.sweeps.descent);
         }
         for _ in 0..(n_steps * few * few).div_ceil(n_groups * n_groups).min(n_steps) {
-            self.stir(TUNING.split_heat[1]);
+            self.stir(heat[1]);
         }
     }
 
@@ -182,7 +186,7 @@ impl<'a> Optimiser<'a> {
     }
 
     /// Whether the groups are great, and have so many links that chance counts for little.
-    pub fn has_plain_groups(&self) -> bool {
+    pub fn has_vast_groups(&self) -> bool {
         self.has_great_groups() && self.state.items.adjacency.n_links() > TUNING.impatient_links
     }
 

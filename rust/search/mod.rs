@@ -10,6 +10,7 @@ mod graft;
 mod hierarchy;
 mod kick;
 mod kin;
+mod lookout;
 mod merge;
 mod merge_split;
 mod optimiser;
@@ -36,6 +37,7 @@ use crate::math::NEGLIGIBLE;
 use crate::math::random::stream;
 use crate::state::{Items, Partitions, State};
 use budget::{Budget, Outlook};
+use lookout::Lookout;
 use rayon::prelude::*;
 use replica::Replica;
 use start::{Problem, Start};
@@ -85,10 +87,8 @@ pub fn search<'a>(
         Replica::new(better.unwrap_or(resumed))
     };
     let mut replicas: Vec<Replica> = (0..budget.n_replicas).into_par_iter().map(begin).collect();
-    let is_blank = |replica: &Replica| replica.optimiser.state.length() > blank - NEGLIGIBLE;
-    if may_restart && items.adjacency.channels.n_bins > 1 && replicas.iter().all(is_blank) {
-        look_in_single_bins(problem, &mut replicas[0], options.seed);
-    }
+    let mut lookout = Lookout::new(problem, blank, options.seed, may_restart);
+    lookout.look_in_single_bins(&mut replicas);
     let mut n_starts = replicas.len();
     loop {
         replicas.iter().for_each(|replica| best.offer(&replica.optimiser.state));
@@ -105,6 +105,7 @@ pub fn search<'a>(
         let is_clear =
             best.state.n_groups() > fewest && replicas.iter().all(|r| r.rests_at(length));
         let outlook = match is_clear || is_confirmed && replicas.iter().all(Replica::is_idle) {
+            _ if lookout.suspects(length) => Outlook::Growing,
             true => Outlook::Agreed,
             false if replicas.iter().all(Replica::is_growing) => Outlook::Growing,
             false if replicas.iter().any(|r| r.annealings.awaits_first()) => Outlook::Annealing,
@@ -116,6 +117,11 @@ pub fn search<'a>(
                 control.note_still_gaining();
             }
             return best.state.partitions();
+        }
+
+        if lookout.suspects(length) && work >= TUNING.faint.1 * budget.usual {
+            lookout.look_for_faint_groups(&mut replicas, length);
+            continue;
         }
 
         // The leader keeps its place while another replica can begin afresh.
@@ -135,28 +141,6 @@ pub fn search<'a>(
         n_starts += 1;
         found.iter().for_each(|state| best.offer(state));
     }
-}
-
-/// Where the starts have found nothing, one sparse bin may still show groups.
-fn look_in_single_bins<'a>(problem: Problem<'a>, replica: &mut Replica<'a>, seed: u64) {
-    let bins = cells::sparse_bins(&problem.items.adjacency);
-    let (length, mut work) = (replica.optimiser.state.length(), replica.optimiser.work());
-    let mut best_of = |tries: Vec<(u32, u64)>| {
-        let start = |(bin, nth): (u32, u64)| {
-            (bin, problem.start(Start::Cells(bin), stream(!seed, nth << 32 | u64::from(bin))))
-        };
-        let found: Vec<_> = tries.into_par_iter().map(start).collect();
-        work += found.iter().map(|(_, found)| found.work()).sum::<u64>();
-        found.into_iter().min_by(|a, b| a.1.state.length().total_cmp(&b.1.state.length()))
-    };
-    let first = best_of(bins.iter().take(TUNING.single_bins).map(|&bin| (bin, 0)).collect());
-    if let Some((bin, first)) = first.filter(|(_, it)| it.state.length() < length - NEGLIGIBLE) {
-        // So sparse a bin leaves many optima, and other cells often reach a better one.
-        let again = best_of((1..=TUNING.cell_retries).map(|nth| (bin, nth)).collect());
-        let better = again.filter(|(_, it)| it.state.length() < first.state.length());
-        *replica = Replica::new(better.map_or(first, |(_, it)| it));
-    }
-    replica.optimiser.add_work(work - replica.optimiser.work());
 }
 
 /// The best state so far.

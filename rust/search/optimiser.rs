@@ -29,6 +29,8 @@ pub struct Optimiser<'a> {
     pub control: &'a Control,
     pub rng: Rng,
     pub proposer: Proposer,
+    /// Whether the groups are so faint that they take many sweeps to show.
+    pub is_patient: bool,
     pub(super) guide: Option<Arc<Guide>>,
     /// The work after which a new guide will have paid for itself.
     guide_due: u64,
@@ -42,8 +44,16 @@ impl<'a> Optimiser<'a> {
     /// At a `state` that has just been counted.
     pub(super) fn at(state: State<'a>, control: &'a Control, rng: Rng) -> Self {
         let (range, proposer) = (GroupRange::ANY, Proposer::default());
-        let mut optimiser =
-            Self { state, range, control, rng, proposer, guide: None, guide_due: 0 };
+        let mut optimiser = Self {
+            state,
+            range,
+            control,
+            rng,
+            proposer,
+            is_patient: false,
+            guide: None,
+            guide_due: 0,
+        };
         optimiser.count_rebuilding();
         optimiser
     }

@@ -75,9 +75,9 @@ impl<'a> Replica<'a> {
         !self.growth.is_empty()
     }
 
-    /// Whether its groups are plain to see, and the last kick to them has changed nothing.
+    /// Whether its groups are great, and the last kick to them has changed nothing.
     pub fn is_plain(&self) -> bool {
-        !self.is_growing() && self.n_calm > 0 && self.optimiser.has_plain_groups()
+        !self.is_growing() && self.n_calm > 0 && self.optimiser.has_vast_groups()
     }
 
     /// Whether it has come to this length by itself.
@@ -183,7 +183,8 @@ impl<'a> Replica<'a> {
         let nested = self.optimiser.state.items.objective.nested;
         let kick = if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) };
         let change = self.optimiser.try_kick(kick, 0.0);
-        if self.optimiser.state.length() >= TUNING.growth * length {
+        let is_vast = self.optimiser.has_vast_groups() && guess == Guess::Degree;
+        if self.optimiser.state.length() >= TUNING.growth[usize::from(is_vast)] * length {
             // Small groups have few hubs to part with.
             self.growth =
                 if self.optimiser.state.has_small_groups() { &[] } else { &self.growth[1..] };

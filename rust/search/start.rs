@@ -2,7 +2,7 @@
 
 use super::TUNING;
 use super::cells;
-use super::embedding::cluster;
+use super::embedding::{Rounds, cluster};
 use super::optimiser::{GroupRange, Optimiser};
 use crate::control::Control;
 use crate::graph::Adjacency;
@@ -19,6 +19,10 @@ pub enum Start {
     Embedded,
     /// As `Embedded`, with so few groups that noise cannot drown a faint structure.
     Coarse,
+    /// An embedding that is given all the time that it needs, with the channels apart or as one.
+    Faint {
+        collapsed: bool,
+    },
     /// Cells along the edges of this bin.
     Cells(u32),
 }
@@ -79,6 +83,9 @@ impl<'a> Problem<'a> {
             // No sweep yet: it would scatter the cells before the merges have joined them.
             return self.guessing(&[labels], items.adjacency.n_links() as u64, rng);
         }
+        if let Start::Faint { collapsed } = start {
+            return self.faint(collapsed, n_groups, rng);
+        }
         // Degrees in each of many sparse layers cost so much that half-found groups dissolve.
         let must_pool = items.objective.scopes_are_bins() && items.adjacency.are_layers_sparse();
         if must_pool && items.weights.is_none() && start != Start::Singletons {
@@ -119,6 +126,7 @@ impl<'a> Problem<'a> {
     fn taking_over(self, mut guess: Optimiser) -> Optimiser<'a> {
         let mut optimiser =
             self.guessing(&guess.state.partitions(), guess.work(), guess.fork_rng());
+        optimiser.is_patient = guess.is_patient && guess.state.n_groups() > 1;
         optimiser.settle(TUNING.sweeps.thorough);
         optimiser
     }
@@ -142,9 +150,36 @@ impl<'a> Problem<'a> {
         optimiser
     }
 
-    fn clustered(self, view: &Adjacency, n_groups: usize, mut rng: Rng) -> Optimiser<'a> {
-        let (labels, work) = cluster(view, n_groups, self.control, &mut rng);
+    fn clustered(self, view: &Adjacency, n_groups: usize, rng: Rng) -> Optimiser<'a> {
+        self.clustered_after(Rounds::Few, view, n_groups, rng)
+    }
+
+    fn clustered_after(
+        self,
+        rounds: Rounds,
+        view: &Adjacency,
+        n_groups: usize,
+        mut rng: Rng,
+    ) -> Optimiser<'a> {
+        let (labels, work) = cluster(view, n_groups, rounds, self.control, &mut rng);
         self.guessing(&[labels], work, rng)
+    }
+
+    fn faint(self, collapsed: bool, n_groups: usize, rng: Rng) -> Optimiser<'a> {
+        let adjacency = &self.items.adjacency;
+        if collapsed || self.items.objective.scopes_are_bins() {
+            let view = if collapsed { adjacency.collapsed() } else { adjacency.clone() };
+            let items = &self.items.simplified(view);
+            return self.taking_over(
+                Problem { items, ..self }.start(Start::Faint { collapsed: false }, rng),
+            );
+        }
+        let mut optimiser = self.clustered_after(Rounds::Many, adjacency, n_groups, rng);
+        // Warm sweeps would empty most groups before any had taken hold.
+        optimiser.settle(TUNING.sweeps.faint);
+        optimiser.is_patient = true;
+        optimiser.settle(TUNING.sweeps.thorough);
+        optimiser
     }
 
     /// At a guess that took some `work`.
@@ -221,8 +256,9 @@ impl Optimiser<'_> {
 /// Sweeps slow down with the groups, and splits will add those that are missing.
 fn first_n_groups(items: &Items) -> usize {
     let links_per_channel = items.adjacency.n_links() / items.adjacency.channels.count();
-    let affordable =
-        (libm::cbrt(items.adjacency.n_links() as f64) as usize).max(TUNING.first_groups[1]);
+    let affordable = ((TUNING.affordable_groups * libm::cbrt(items.adjacency.n_links() as f64))
+        as usize)
+        .max(TUNING.first_groups[1]);
     (links_per_channel.isqrt() / 2)
         .min(affordable)
         .max(TUNING.first_groups[0])

@@ -36,8 +36,12 @@ pub struct Swept {
 
 impl Optimiser<'_> {
     /// Greedy sweeps until next to nothing is gained, or at most `most`. After the first, only the items
-    /// near a move are visited again.
+    /// near a move are visited again. Faint groups get warm sweeps first.
     pub fn settle(&mut self, most: usize) {
+        if self.is_patient {
+            let (heat, times, most_warm) = TUNING.warm_sweeps;
+            self.cool(&self.all_items(), heat, (most * times).min(most_warm));
+        }
         let mut items = self.all_items();
         let mut is_crowd = false;
         let least_share =

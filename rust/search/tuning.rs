@@ -17,6 +17,7 @@ pub struct Sweeps {
     pub adapting: usize,
     pub descent: usize,
     pub thorough: usize,
+    pub faint: usize,
 }
 
 tuning! {
@@ -78,6 +79,8 @@ tuning! {
     // Starts.
     /// The fewest groups of a first guess, and how many any network can afford to sweep.
     first_groups: [usize; 2] = [16, 96],
+    /// A larger network can afford this share of the cube root of its links.
+    affordable_groups: f64 = 0.8,
     /// Smaller groups of a first guess would be fitted to noise.
     first_group_size: usize = 8,
     /// A coarse start has so many groups, and one for so many of a fine one: few, so noise cannot
@@ -93,9 +96,20 @@ tuning! {
     /// Blocks of 16 coordinates, each made by one thread: enough to tell a hundred groups
     /// apart.
     embedding_blocks: usize = 2,
-    /// The links to read, and the fewest and most rounds: faint structure needs many to rise from
-    /// noise.
-    embedding_rounds: [usize; 3] = [2_000_000, 8, 24],
+    /// The links to read; the fewest and most rounds; and those of a look for faint groups, which
+    /// need many to rise from noise.
+    embedding_rounds: [usize; 4] = [2_000_000, 6, 16, 36],
+    /// The share of the estimate of the noise that a round keeps; and the momentum, over that estimate
+    /// squared: just below the quarter that would be best if it were exact.
+    embedding_momentum: [f32; 2] = [0.9, 0.2375],
+    /// In a look for faint groups, the greatest square of a vector, over the mean.
+    longest_vector: f32 = 5.0,
+    /// Groups that save fewer nats than this for each link are faint. Fainter ones are looked for
+    /// after this share of the usual work, which a first look does not reach.
+    faint: (f64, f64) = (0.05, 0.3),
+    /// Greedy sweeps fit faint groups to the noise. So before each come sweeps at this heat: so many,
+    /// and at most so many in a row.
+    warm_sweeps: (f64, usize, usize) = (0.8, 4, 16),
     /// Added to a degree before dividing by it, so that small neighbourhoods do not dominate.
     embedding_damping: f32 = 8.0,
     /// The sample for each centre, and the rounds: sweeps mend what k-means leaves.
@@ -103,7 +117,7 @@ tuning! {
 
     // Sweeps and their proposals.
     /// How many sweeps a step may take. Each ends sooner if next to nothing moves.
-    sweeps: Sweeps = Sweeps { brief: 2, short: 3, adapting: 4, descent: 6, thorough: 8 },
+    sweeps: Sweeps = Sweeps { brief: 2, short: 3, adapting: 4, descent: 6, thorough: 8, faint: 12 },
     /// A large network stops sweeping below this share of its length: kicks then gain more.
     least_sweep_gain: f64 = 2e-5,
     /// Items have settled once only one in so many moves.
@@ -246,7 +260,7 @@ tuning! {
     /// The heat after a split: of sweeps that cool, and of steps as in an annealing.
     split_heat: [f64; 2] = [1.7, 1.0],
     /// Splits are followed by such steps from so many groups: up to so many groups, by so many. Among
-    /// more they are dear, and grow fewer.
+    /// more they are dear, so they grow fewer, and are made only if clumps pay.
     stirred_splits: (usize, usize, usize) = (32, 200, 3),
     /// The greatest share of the groups that a kick merges away.
     most_coarsening: f32 = 0.4,
@@ -260,8 +274,9 @@ tuning! {
     slack: f64 = 0.3,
     /// The work for each link, up to so many, that the hierarchy gets first: its kicks are cheap.
     head_start: (f64, usize) = (40.0, 200_000),
-    /// Splitting all groups goes on while the length falls below this share.
-    growth: f64 = 0.997,
+    /// Splitting all groups goes on while the length falls below this share; and vast groups by
+    /// their degrees, which gains a tenth as much each time.
+    growth: [f64; 2] = [0.997, 0.99],
     /// A kick that loses more than so many nats, and this share of the length, waits so much longer.
     futility: [f64; 3] = [30.0, 1e-3, 4.0],
     /// A kick is rewarded by its gain over this share of the length, at most so much; a record
