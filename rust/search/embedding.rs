@@ -13,6 +13,7 @@ use super::vectors::{LANES, Term, add_rows, position_of_greatest};
 use crate::control::Control;
 use crate::graph::{Adjacency, Link, prefetch};
 use crate::math::random::{Rng, mix, signed_unit};
+use crate::state::is_large;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
@@ -71,6 +72,9 @@ fn embed(adjacency: &Adjacency, rounds: Rounds, key: u64, control: &Control) -> 
     let mean_degree = adjacency.n_links() as f32 / adjacency.n_items() as f32;
     // Adding the mean degree keeps the vectors from gathering on a few dangling nodes.
     let mass = |item: u32| adjacency.row(item).len() as f32 + mean_degree;
+    // A small network has rounds to spare, and its starts gain more by being unlike each other.
+    let has_momentum = rounds == Rounds::Many || is_large(adjacency);
+    let [memory, momentum] = if has_momentum { TUNING.embedding_momentum } else { [0.0; 2] };
     let (mut growth, mut noise, mut pull) = (Vector::default(), 0.0f32, 0.0);
     for _ in (0..n_rounds(adjacency, rounds)).take_while(|_| !control.stopped()) {
         for item in 0..adjacency.n_items() as u32 {
@@ -93,7 +97,6 @@ fn embed(adjacency: &Adjacency, rounds: Rounds, key: u64, control: &Control) -> 
         // The last lane's Rayleigh quotient nears the greatest eigenvalue that is not wanted.
         let weight = |(item, point): (u32, &Point)| point.now[WIDTH - 1].powi(2) * mass(item);
         let norm: f64 = (0..).zip(&points).map(weight).map(f64::from).sum();
-        let [memory, momentum] = TUNING.embedding_momentum;
         noise = (memory * noise).max(((last_product(&points) - pull) / (norm + 1e-30)) as f32);
         for (item, point) in (0..).zip(&mut points) {
             let (share, back) = (1.0 / mass(item), -momentum * noise * noise * mass(item));

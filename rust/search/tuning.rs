@@ -98,7 +98,7 @@ tuning! {
     embedding_blocks: usize = 2,
     /// The links to read; the fewest and most rounds; and those of a look for faint groups, which
     /// need many to rise from noise.
-    embedding_rounds: [usize; 4] = [2_000_000, 6, 16, 36],
+    embedding_rounds: [usize; 4] = [2_000_000, 6, 24, 36],
     /// The share of the estimate of the noise that a round keeps; and the momentum, over that estimate
     /// squared: just below the quarter that would be best if it were exact.
     embedding_momentum: [f32; 2] = [0.9, 0.2375],
