@@ -17,7 +17,7 @@ pub struct Progress {
 
 /// Each job has a pool of its own: a global one would not survive a fork.
 pub struct Control {
-    pool: ThreadPool,
+    pool: Arc<ThreadPool>,
     deadline: Option<Instant>,
     stop_asked: AtomicBool,
     still_gaining: AtomicBool,
@@ -27,13 +27,23 @@ pub struct Control {
 impl Control {
     /// With `threads` 0, there is one for each core.
     pub fn new(threads: usize, time_limit: Option<Duration>) -> Result<Self, ThreadPoolBuildError> {
-        Ok(Self {
-            pool: ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build()?,
-            deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)),
+        let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build()?;
+        Ok(Self::on(pool.into(), time_limit.and_then(|limit| Instant::now().checked_add(limit))))
+    }
+
+    /// For another search at the same time, on the same threads and with the same deadline.
+    pub fn beside(&self) -> Self {
+        Self::on(self.pool.clone(), self.deadline)
+    }
+
+    fn on(pool: Arc<ThreadPool>, deadline: Option<Instant>) -> Self {
+        Self {
+            pool,
+            deadline,
             stop_asked: AtomicBool::new(false),
             still_gaining: AtomicBool::new(false),
             progress: Mutex::new(None),
-        })
+        }
     }
 
     /// Runs `job` on this control's threads. All code that uses rayon must run within this.

@@ -59,6 +59,8 @@ class Control:
     """The threads of one job, and the means to watch and stop it from another thread."""
 
     def __init__(self, threads: int, time_limit: float | None = None) -> None: ...
+    def beside(self) -> Control:
+        """A control for another search, which shares nothing but the threads and the deadline."""
     def stop(self) -> None:
         """Make every search under this control return its best result so far, at once."""
     @property

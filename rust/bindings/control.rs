@@ -19,6 +19,10 @@ impl Control {
         control.map(Self).map_err(|error| PyOSError::new_err(error.to_string()))
     }
 
+    fn beside(&self) -> Self {
+        Self(self.0.beside())
+    }
+
     fn stop(&self) {
         self.0.stop();
     }

@@ -2,13 +2,16 @@
 
 import math
 import os
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Generic, Protocol
 
+from layersbm import _core
 from layersbm.base.checks import flag, positive, whole
 from layersbm.base.wording import counted
 from layersbm.data.counting import Counting
@@ -17,6 +20,9 @@ from layersbm.search.executors import GRACE, Submissions, check_executor
 from layersbm.search.task import History, Outcome, R_co, Strategy, Task, weigh
 from layersbm.search.watch import Status, watch
 from layersbm.search.worker import Allowance, Prepared, Running, perform
+
+# Searches run side by side up to so many rows in all, with a node as four: some 400 MB.
+_SIDE_BY_SIDE = 4_000_000
 
 
 class Keeper(Protocol):
@@ -113,7 +119,37 @@ class Job(Generic[R_co]):
         self._tasks += tasks
         if self._means.executor is not None and to_do:
             self._run_elsewhere(to_do)
+        elif (n_lanes := min(len(to_do), self._most_lanes())) > 1:
+            self._run_side_by_side(to_do, n_lanes)
         self._run_here([task for task in to_do if task not in self._outcomes])
+
+    def _most_lanes(self) -> int:
+        """A job that may be cut short finishes its searches one by one, to have some to show."""
+        if self._means.time_limit is not None or self._checkpoint is not None:
+            return 1
+        coded = self._counting.coded
+        return min(self._means.threads, _SIDE_BY_SIDE // (len(coded.source) + 4 * coded.n_nodes))
+
+    def _run_side_by_side(self, tasks: list[Task], n_lanes: int) -> None:
+        """One search leaves threads idle, which others fill. After a stop, none is begun."""
+        allowance = Allowance(self._means.threads, shared=_core.Control(self._means.threads))
+        lane = threading.local()
+
+        def run(task: Task) -> None:
+            if self._running.stopped:
+                return
+            # A graph keeps the rows of its last search, so each lane has its own.
+            lane.prepared = getattr(lane, "prepared", None) or Prepared(self._counting)
+            outcome = perform(self._counting, task, allowance, self._running, lane.prepared)
+            self._outcomes[task] = outcome
+
+        with ThreadPoolExecutor(n_lanes, "layersbm") as lanes:
+            try:
+                for ended in as_completed([lanes.submit(run, task) for task in tasks]):
+                    ended.result()
+            except BaseException:
+                self._running.stop()
+                raise
 
     def _saved(self, task: Task) -> Outcome | None:
         """What the checkpoint has for it. Without one, the task is spared its digest."""

@@ -65,6 +65,8 @@ class Allowance:
     """Counted from its own start."""
     deadline: float | None = None
     """By the wall clock, the only one that machines share: for a search that waits in a queue."""
+    shared: _core.Control | None = None
+    """Whose threads it shares with other searches in this process. It then has no time limit."""
 
 
 class Prepared:
@@ -91,7 +93,8 @@ def perform(
         if allowance.deadline is not None:
             seconds = min(seconds, allowance.deadline - time.time())
         seconds = max(seconds - prepared.wind_down, seconds / 2, 0)
-    control = _core.Control(allowance.threads, seconds)
+    shared = allowance.shared
+    control = _core.Control(allowance.threads, seconds) if shared is None else shared.beside()
     graph = prepared.graph
     if task.pins is not None:
         graph = graph.with_rules(counting.coded.types, task.pins)
