@@ -18,8 +18,10 @@ pub fn scores(state: &State, members: &[u32], rng: &mut Rng) -> Vec<f32> {
     let is_collapsed = channels.count() == 1 || way > 0;
     let only =
         (way == 2 && channels.n_bins <= TUNING.few_bins).then(|| rng.u32(..channels.n_bins as u32));
+    let most: usize = members.iter().map(|&item| 1 + adjacency.row(item).len()).sum();
     let mut numbers: FxHashMap<u64, u32> = FxHashMap::default();
-    let (mut ties, mut totals) = (Vec::new(), Vec::<f32>::new());
+    numbers.reserve(most.min(adjacency.n_items()));
+    let (mut ties, mut totals) = (Vec::with_capacity(most), Vec::<f32>::new());
     for (member, &item) in members.iter().enumerate() {
         let itself = is_collapsed.then_some(Link { channel: 0, other: item, weight: 1 });
         let is_taken = |link: &Link| only.is_none_or(|bin| channels.bin(link.channel) == bin);
@@ -36,11 +38,20 @@ pub fn scores(state: &State, members: &[u32], rng: &mut Rng) -> Vec<f32> {
         }
     }
     ties.retain(|&(_, neighbour, weight)| totals[neighbour as usize] > weight);
+    // Most neighbours are not shared, and the rounds are quicker without their gaps.
+    let (mut numbers, all) = (vec![u32::MAX; totals.len()], std::mem::take(&mut totals));
+    for (_, neighbour, _) in &mut ties {
+        let number = &mut numbers[*neighbour as usize];
+        if *number == u32::MAX {
+            *number = totals.len() as u32;
+            totals.push(1.0 / all[*neighbour as usize]);
+        }
+        *neighbour = *number;
+    }
     let mut degrees = vec![0.0; members.len()];
     ties.iter().for_each(|&(member, _, weight)| degrees[member as usize] += weight);
     let damping =
         TUNING.bisection_damping[0] * degrees.iter().sum::<f32>() / members.len() as f32 + 1e-6;
-    totals.iter_mut().for_each(|total| *total = 1.0 / *total);
 
     let mut scores: Vec<f32> = (0..members.len() as u64).map(|i| signed_unit(key, i)).collect();
     let (mut sums, mut next) = (vec![0.0; totals.len()], vec![0.0; members.len()]);

@@ -9,6 +9,7 @@
 //! "Accelerated stochastic power iteration").
 
 use super::TUNING;
+use super::points::{Halved, Point, Stored, Vector, WIDTH};
 use super::vectors::{LANES, Term, add_rows, position_of_greatest};
 use crate::control::Control;
 use crate::graph::{Adjacency, Link, prefetch};
@@ -16,19 +17,6 @@ use crate::math::random::{Rng, mix, signed_unit};
 use crate::state::is_large;
 use multiversion::multiversion;
 use rayon::prelude::*;
-
-/// The leading eigenvectors that one block follows.
-const WIDTH: usize = 16;
-
-type Vector = [f32; WIDTH];
-
-/// All that a step needs of a node, in two cache lines.
-#[derive(Clone, Copy, Default)]
-#[repr(align(128))]
-struct Point {
-    now: Vector,
-    next: Vector,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rounds {
@@ -45,13 +33,26 @@ pub fn cluster(
     control: &Control,
     rng: &mut Rng,
 ) -> (Vec<u32>, u64) {
-    let key = rng.u64(..);
-    let embed = |block| embed(adjacency, rounds, mix(key, block as u64), control);
-    let blocks: Vec<Vec<Vector>> =
-        (0..TUNING.embedding_blocks).into_par_iter().map(embed).collect();
+    let labels = match rounds == Rounds::Few && adjacency.n_items() > TUNING.halved_items {
+        true => cluster_as::<Halved>(adjacency, n_groups, rounds, control, rng),
+        false => cluster_as::<Vector>(adjacency, n_groups, rounds, control, rng),
+    };
     let work = TUNING.embedding_blocks * n_rounds(adjacency, rounds) * adjacency.n_links() / 2
         + adjacency.n_items() * n_groups;
-    (k_means(&blocks, n_groups, control, rng), work as u64)
+    (labels, work as u64)
+}
+
+fn cluster_as<S: Stored>(
+    adjacency: &Adjacency,
+    n_groups: usize,
+    rounds: Rounds,
+    control: &Control,
+    rng: &mut Rng,
+) -> Vec<u32> {
+    let key = rng.u64(..);
+    let embed = |block| embed::<S>(adjacency, rounds, mix(key, block as u64), control);
+    let blocks: Vec<_> = (0..TUNING.embedding_blocks).into_par_iter().map(embed).collect();
+    k_means(&blocks, n_groups, control, rng)
 }
 
 fn n_rounds(adjacency: &Adjacency, rounds: Rounds) -> usize {
@@ -62,13 +63,18 @@ fn n_rounds(adjacency: &Adjacency, rounds: Rounds) -> usize {
     }
 }
 
+/// The vectors are left in `now`: a copy of them would be the peak of a fit's memory.
 #[multiversion(targets("x86_64+avx2"))]
-fn embed(adjacency: &Adjacency, rounds: Rounds, key: u64, control: &Control) -> Vec<Vector> {
+fn embed<S: Stored>(
+    adjacency: &Adjacency,
+    rounds: Rounds,
+    key: u64,
+    control: &Control,
+) -> Vec<Point<S>> {
     let random =
         |item: usize| std::array::from_fn(|lane| signed_unit(key, (item * WIDTH + lane) as u64));
-    let mut points: Vec<Point> = (0..adjacency.n_items())
-        .map(|item| Point { now: random(item), ..Point::default() })
-        .collect();
+    let mut points: Vec<Point<S>> =
+        (0..adjacency.n_items()).map(|item| Point::of(random(item), Vector::default())).collect();
     let mean_degree = adjacency.n_links() as f32 / adjacency.n_items() as f32;
     // Adding the mean degree keeps the vectors from gathering on a few dangling nodes.
     let mass = |item: u32| adjacency.row(item).len() as f32 + mean_degree;
@@ -95,13 +101,16 @@ fn embed(adjacency: &Adjacency, rounds: Rounds, key: u64, control: &Control) -> 
             }
         }
         // The last lane's Rayleigh quotient nears the greatest eigenvalue that is not wanted.
-        let weight = |(item, point): (u32, &Point)| point.now[WIDTH - 1].powi(2) * mass(item);
+        let weight =
+            |(item, point): (u32, &Point<S>)| point.now.get()[WIDTH - 1].powi(2) * mass(item);
         let norm: f64 = (0..).zip(&points).map(weight).map(f64::from).sum();
         noise = (memory * noise).max(((last_product(&points) - pull) / (norm + 1e-30)) as f32);
         for (item, point) in (0..).zip(&mut points) {
             let (share, back) = (1.0 / mass(item), -momentum * noise * noise * mass(item));
-            *point =
-                Point { now: point.next.map(|sum| sum * share), next: point.now.map(|x| x * back) };
+            *point = Point::of(
+                point.next.get().map(|sum| sum * share),
+                point.now.get().map(|x| x * back),
+            );
         }
         growth = whiten(&mut points);
         if rounds == Rounds::Many {
@@ -113,50 +122,55 @@ fn embed(adjacency: &Adjacency, rounds: Rounds, key: u64, control: &Control) -> 
     // The first grows fastest of all, but mostly tells the degrees.
     growth[0] = growth[1];
     let weights = growth.map(|factor| (factor / (growth[0] + 1e-30)).powi(2));
-    let weighted = |point: &Point| std::array::from_fn(|lane| point.now[lane] * weights[lane]);
-    points.iter().map(weighted).collect()
+    for point in &mut points {
+        let now = point.now.get();
+        point.now = S::of(std::array::from_fn(|lane| now[lane] * weights[lane]));
+    }
+    points
 }
 
 /// Shortens a long vector. Over many rounds, chance knots of a few nodes would outgrow faint groups.
 #[inline(always)]
-fn rein_in(point: &mut Point) {
-    let square = point.now.iter().map(|x| x * x).sum::<f32>() / WIDTH as f32;
+fn rein_in<S: Stored>(point: &mut Point<S>) {
+    let square = point.now.get().iter().map(|x| x * x).sum::<f32>() / WIDTH as f32;
     if square > TUNING.longest_vector {
         let share = (TUNING.longest_vector / square).sqrt();
-        (point.now, point.next) = (point.now.map(|x| x * share), point.next.map(|x| x * share));
+        *point = Point::of(point.now.get().map(|x| x * share), point.next.get().map(|x| x * share));
     }
 }
 
 /// The product of `now` and `next` in the last lane.
-fn last_product(points: &[Point]) -> f64 {
-    points.iter().map(|point| f64::from(point.now[WIDTH - 1] * point.next[WIDTH - 1])).sum()
+fn last_product<S: Stored>(points: &[Point<S>]) -> f64 {
+    let product = |point: &Point<S>| point.now.get()[WIDTH - 1] * point.next.get()[WIDTH - 1];
+    points.iter().map(product).map(f64::from).sum()
 }
 
 /// Gives each of a node's neighbours the others' vectors, and never its own back.
 #[inline(always)]
-fn spread(links: &[Link], points: &mut [Point]) {
+fn spread<S: Stored>(links: &[Link], points: &mut [Point<S>]) {
     let mut sum = Vector::default();
     for link in links {
-        sum.iter_mut().zip(points[link.other as usize].now).for_each(|(sum, x)| *sum += x);
+        sum.iter_mut().zip(points[link.other as usize].now.get()).for_each(|(sum, x)| *sum += x);
     }
     let share = 1.0 / (links.len() as f32 + TUNING.embedding_damping);
     for link in links {
         let point = &mut points[link.other as usize];
+        let (now, next) = (point.now.get(), point.next.get());
         point.next =
-            std::array::from_fn(|lane| point.next[lane] + (sum[lane] - point.now[lane]) * share);
+            S::of(std::array::from_fn(|lane| next[lane] + (sum[lane] - now[lane]) * share));
     }
 }
 
 /// Makes the lanes orthonormal, so that they do not all become the leading eigenvector.
 /// Returns what each was divided by.
 #[inline(always)]
-fn whiten(points: &mut [Point]) -> Vector {
+fn whiten<S: Stored>(points: &mut [Point<S>]) -> Vector {
     let mut gram = [[0.0f64; WIDTH]; WIDTH];
     for chunk in points.chunks(256) {
         let mut partial = [Vector::default(); WIDTH];
-        for point in chunk {
-            for (row, x) in partial.iter_mut().zip(point.now) {
-                *row = std::array::from_fn(|lane| row[lane] + x * point.now[lane]);
+        for now in chunk.iter().map(|point| point.now.get()) {
+            for (row, x) in partial.iter_mut().zip(now) {
+                *row = std::array::from_fn(|lane| row[lane] + x * now[lane]);
             }
         }
         for (sum, part) in gram.as_flattened_mut().iter_mut().zip(partial.as_flattened()) {
@@ -185,16 +199,22 @@ fn whiten(points: &mut [Point]) -> Vector {
         })
     };
     for point in points {
-        *point = Point { now: turned(point.now), next: turned(point.next) };
+        *point = Point::of(turned(point.now.get()), turned(point.next.get()));
     }
     norms
 }
 
 /// Clusters by direction. The centres are trained on a sample.
-fn k_means(blocks: &[Vec<Vector>], n_centres: usize, control: &Control, rng: &mut Rng) -> Vec<u32> {
+fn k_means<S: Stored>(
+    blocks: &[Vec<Point<S>>],
+    n_centres: usize,
+    control: &Control,
+    rng: &mut Rng,
+) -> Vec<u32> {
     let n_items = blocks[0].len() as u32;
     let width = n_centres.next_multiple_of(LANES);
-    let coordinates = |item: u32| blocks.iter().flat_map(move |block| block[item as usize]);
+    let coordinates =
+        |item: u32| blocks.iter().flat_map(move |block| block[item as usize].now.get());
     // By (coordinate, centre), for the clusters of `items` that `labels` gives.
     let centres_of = |items: &[u32], labels: &[u32]| {
         let mut centres = vec![0.0f32; blocks.len() * WIDTH * width];

@@ -85,6 +85,11 @@ impl<'a> Optimiser<'a> {
         self.keep_if_below(before, allowance)
     }
 
+    pub fn try_any_kick(&mut self) {
+        let kick = pick(&mut self.rng, &Kick::ALL);
+        self.try_kick(kick, 0.0);
+    }
+
     /// Goes back to `before` unless the length is below its length plus `allowance`. Returns the
     /// difference between the two.
     pub fn keep_if_below(&mut self, before: State<'a>, allowance: f64) -> f64 {
@@ -120,12 +125,7 @@ impl<'a> Optimiser<'a> {
                 self.set_hierarchy(&[]);
                 self.rebuild_hierarchy();
             }
-            Kick::Above => {
-                return self.with_hierarchy(|above| {
-                    let kick = pick(&mut above.rng, &Kick::ALL);
-                    above.try_kick(kick, 0.0);
-                });
-            }
+            Kick::Above => return self.with_hierarchy(|above| above.try_any_kick()),
         }
         self.enter_range();
         self.descend();
@@ -142,7 +142,7 @@ impl<'a> Optimiser<'a> {
         self.reset(&partitions, n_groups);
         if let Some(before) = before {
             match guess {
-                Guess::Any => self.split(&self.groups(), Guess::Spectral, 1),
+                Guess::Any => self.split_if_near(&self.groups(), Guess::Spectral, 1),
                 _ => self.split(&self.groups(), guess, TUNING.sweeps.brief),
             };
             self.merge_while_it_pays();

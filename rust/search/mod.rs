@@ -14,6 +14,7 @@ mod lookout;
 mod merge;
 mod merge_split;
 mod optimiser;
+mod points;
 mod proposal_table;
 mod proposer;
 mod region;

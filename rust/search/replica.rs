@@ -44,6 +44,9 @@ pub struct Replica<'a> {
     /// among them came back to where it began.
     n_calm: usize,
     is_rigid: bool,
+    /// Whether the last split of all groups gained nothing, and whether the last heating gained little.
+    is_whole: bool,
+    is_tempered: bool,
 }
 
 impl<'a> Replica<'a> {
@@ -65,6 +68,8 @@ impl<'a> Replica<'a> {
             n_idle: 0,
             n_calm: 0,
             is_rigid: false,
+            is_whole: false,
+            is_tempered: false,
             record: optimiser.state.length(),
             record_work: optimiser.work(),
             optimiser,
@@ -75,9 +80,9 @@ impl<'a> Replica<'a> {
         !self.growth.is_empty()
     }
 
-    /// Whether its groups are great, and the last kick to them has changed nothing.
+    /// Whether its groups are vast, and none of them would split.
     pub fn is_plain(&self) -> bool {
-        !self.is_growing() && self.n_calm > 0 && self.optimiser.has_vast_groups()
+        !self.is_growing() && self.is_whole && self.optimiser.has_vast_groups()
     }
 
     /// Whether it has come to this length by itself.
@@ -96,7 +101,12 @@ impl<'a> Replica<'a> {
     }
 
     fn is_at_rest(&self) -> bool {
-        self.is_rigid && self.n_calm >= TUNING.rest.1
+        self.is_finished() || self.is_rigid && self.n_calm >= TUNING.rest.1
+    }
+
+    /// Vast groups that have failed to split will fail again, and heat has placed their nodes.
+    fn is_finished(&self) -> bool {
+        self.is_plain() && self.is_tempered
     }
 
     /// The change in length that is only the luck of a few nodes.
@@ -114,6 +124,14 @@ impl<'a> Replica<'a> {
             Kick::Heat => change.abs() <= self.calm(),
             _ => self.is_rigid && !has_gained,
         };
+        match kick {
+            Kick::Heat => self.is_tempered = -change < TUNING.notable_gain[2] * self.record.abs(),
+            Kick::Refine(Guess::Any) | Kick::Deepen(Guess::Any) if !has_gained => {
+                self.is_whole = true
+            }
+            _ if has_gained => (self.is_whole, self.is_tempered) = (false, false),
+            _ => {}
+        }
         // Among many groups, the kicks that would show a rugged landscape are too dear to wait for.
         let n_groups = self.optimiser.state.n_groups();
         let is_rugged = match kick {
@@ -162,16 +180,21 @@ impl<'a> Replica<'a> {
     pub fn run_until(&mut self, work: u64, budget: &Budget) -> State<'a> {
         let mut best = self.optimiser.state.clone();
         while self.optimiser.work() < work && !self.optimiser.control.stopped() {
+            let (was_plain, was_finished) = (self.is_plain(), self.is_finished());
             let was_at_rest = self.is_at_rest();
             match self.growth.first() {
                 Some(&guess) => self.grow(guess),
                 None if self.annealings.is_due(self.optimiser.work()) => self.anneal(budget),
                 None => self.kick(),
             }
+            if self.is_finished() && !was_finished {
+                self.optimiser.polish_hierarchy();
+                self.set_record();
+            }
             if self.optimiser.state.length() < best.length() {
                 best = self.optimiser.state.clone();
             }
-            if self.is_at_rest() && !was_at_rest {
+            if self.is_at_rest() && !was_at_rest || self.is_plain() && !was_plain {
                 break;
             }
         }
@@ -183,8 +206,13 @@ impl<'a> Replica<'a> {
         let nested = self.optimiser.state.items.objective.nested;
         let kick = if nested { Kick::Deepen(guess) } else { Kick::Refine(guess) };
         let change = self.optimiser.try_kick(kick, 0.0);
-        let is_vast = self.optimiser.has_vast_groups() && guess == Guess::Degree;
-        if self.optimiser.state.length() >= TUNING.growth[usize::from(is_vast)] * length {
+        let least_gain = match (self.optimiser.has_vast_groups(), guess) {
+            (true, Guess::Degree) => TUNING.growth[1] * length.abs(),
+            // Even one split is a true group that was missed, and a failure costs little.
+            (true, _) if !self.optimiser.is_patient => self.calm(),
+            _ => TUNING.growth[0] * length.abs(),
+        };
+        if length - self.optimiser.state.length() <= least_gain {
             // Small groups have few hubs to part with.
             self.growth =
                 if self.optimiser.state.has_small_groups() { &[] } else { &self.growth[1..] };
@@ -235,7 +263,7 @@ impl<'a> Replica<'a> {
 
     fn take_up(&mut self, state: State<'a>) {
         self.optimiser.set_state(state);
-        (self.n_calm, self.is_rigid) = (0, false);
+        (self.n_calm, self.is_rigid, self.is_whole, self.is_tempered) = (0, false, false, false);
         self.set_record();
     }
 

@@ -5,7 +5,7 @@ use super::optimiser::Optimiser;
 use super::sweep::Offer;
 use crate::graph::Link;
 use crate::math::random::{Rng, pick, signed_unit, stream};
-use crate::state::{State, least_share};
+use crate::state::{Move, State, least_share};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -32,15 +32,43 @@ impl Optimiser<'_> {
     /// Splits each of `groups` that has two items or more, whatever it costs, into siblings.
     /// There must be a free slot for each.
     pub fn split(&mut self, groups: &[u32], guess: Guess, n_sweeps: usize) {
+        let parts = self.guess_parts(groups, guess);
+        self.split_off(parts, n_sweeps);
+    }
+
+    /// The same, but leaves whole the groups that the guess shows to hold no parts worth having.
+    pub fn split_if_near(&mut self, groups: &[u32], guess: Guess, n_sweeps: usize) {
+        let (parts, state) = (self.guess_parts(groups, guess), &self.state);
+        let Some(slot) = state.levels()[0].free_slot() else { return };
+        let [nats, for_each_item] = TUNING.near_miss;
+        let weigh = |moving: &mut Move, part: &Vec<u32>| {
+            moving.load(state, part);
+            moving.sibling = Some(slot);
+            let most = nats + for_each_item * f64::from(state.size(moving.from));
+            (state.change(moving, slot) < most, std::mem::take(&mut moving.work))
+        };
+        let (are_near, work): (Vec<bool>, Vec<u64>) =
+            parts.par_iter().map_init(Move::default, weigh).unzip();
+        self.add_work(work.iter().sum());
+        let near = parts.into_iter().zip(are_near).filter_map(|(part, is)| is.then_some(part));
+        self.split_off(near.collect(), n_sweeps);
+    }
+
+    /// A part of each of `groups` that can be split.
+    fn guess_parts(&mut self, groups: &[u32], guess: Guess) -> Vec<Vec<u32>> {
         let (by_group, key) = (self.state.by_group(), self.rng.u64(..));
         let groups: Vec<u32> = groups.iter().copied().filter(|&g| self.state.size(g) > 1).collect();
         let guess = |&group: &u32| {
             guess_part(&self.state, by_group.get(group), guess, &mut stream(key, group.into()))
         };
         let share = least_share(&self.state.items.adjacency);
-        let parts: Vec<Vec<u32>> = groups.par_iter().with_min_len(share).map(guess).collect();
-        let (groups, parts): (Vec<u32>, Vec<Vec<u32>>) =
-            groups.into_iter().zip(parts).filter(|(_, part)| !part.is_empty()).unzip();
+        let parts = groups.par_iter().with_min_len(share).with_max_len(1).map(guess);
+        parts.filter(|part| !part.is_empty()).collect()
+    }
+
+    fn split_off(&mut self, parts: Vec<Vec<u32>>, n_sweeps: usize) {
+        let groups: Vec<u32> =
+            parts.iter().map(|part| self.state.labels()[part[0] as usize]).collect();
         let mut twins = vec![0; self.state.n_slots()];
         let mut halves = groups.clone();
         let mut free_slots = (0..self.state.n_slots() as u32).rev();

@@ -96,6 +96,8 @@ tuning! {
     /// Blocks of 16 coordinates, each made by one thread: enough to tell a hundred groups
     /// apart.
     embedding_blocks: usize = 2,
+    /// Beyond so many items the vectors fit in no cache, and are stored at half their precision.
+    halved_items: usize = 50_000,
     /// The links to read; the fewest and most rounds; and those of a look for faint groups, which
     /// need many to rise from noise.
     embedding_rounds: [usize; 4] = [2_000_000, 6, 24, 36],
@@ -274,9 +276,12 @@ tuning! {
     slack: f64 = 0.3,
     /// The work for each link, up to so many, that the hierarchy gets first: its kicks are cheap.
     head_start: (f64, usize) = (40.0, 200_000),
-    /// Splitting all groups goes on while the length falls below this share; and vast groups by
+    /// What the hierarchy over vast groups gets last: this share of all the work before, and at most
+    /// so much for each of its links.
+    polish: [f64; 2] = [0.25, 1_500.0],
+    /// Splitting all groups goes on while it gains this share of the length; and vast groups by
     /// their degrees, which gains a tenth as much each time.
-    growth: [f64; 2] = [0.997, 0.99],
+    growth: [f64; 2] = [0.003, 0.01],
     /// A kick that loses more than so many nats, and this share of the length, waits so much longer.
     futility: [f64; 3] = [30.0, 1e-3, 4.0],
     /// A kick is rewarded by its gain over this share of the length, at most so much; a record

@@ -136,7 +136,7 @@ impl<T: Copy + Default + PartialEq + Send> Rows<T> {
                 .collect(),
             Self::Sparse(rows) => rows.iter_mut().map(RowMut::Sparse).collect(),
         };
-        let rows = rows.into_par_iter().with_min_len(least_share);
+        let rows = rows.into_par_iter().with_min_len(least_share).with_max_len(1);
         rows.enumerate().for_each(|(index, row)| fill(index as u32, row));
     }
 }
