@@ -9,6 +9,7 @@ import layersbm as sbm
 import psutil
 import pytest
 from layersbm.cli import main
+from layersbm.search import job, worker
 from processes import output_of, posix_only, start_python, wait_until
 from weighing import assert_same_fit
 
@@ -163,3 +164,27 @@ def test_a_dask_worker_killed_midway_changes_nothing(client, call, tmp_path):
     killer.join()
     assert before - set(client.nthreads())
     assert table.equals(call().table)
+
+
+def test_the_models_of_a_ranking_are_searched_side_by_side(monkeypatch):
+    meeting, models = threading.Barrier(2, timeout=60), [sbm.Model("null"), sbm.Model()]
+    alone = sbm.select(NETWORKS[0], models, **QUICK, threads=1)
+
+    def perform(counting, task, *rest):
+        if task.round == 0 and task.candidate >= 0:
+            meeting.wait()
+        return worker.perform(counting, task, *rest)
+
+    monkeypatch.setattr(job, "perform", perform)
+    assert sbm.select(NETWORKS[0], models, **QUICK, threads=2).table.equals(alone.table)
+
+
+def test_a_search_that_fails_ends_those_beside_it(monkeypatch):
+    def perform(counting, task, *rest):
+        if task.candidate == 1:
+            raise MemoryError
+        return worker.perform(counting, task, *rest)
+
+    monkeypatch.setattr(job, "perform", perform)
+    with pytest.raises(MemoryError):
+        sbm.select(NETWORKS[0], effort=1e9, seed=1, threads=2)

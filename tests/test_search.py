@@ -49,6 +49,19 @@ def test_groups_near_the_threshold_of_detection_are_found(nodes, signal, layers)
         assert fit.description_length <= planted.description_length, seed
 
 
+def test_vast_groups_are_split_until_the_last_is_found():
+    # The first guess has 96 groups, and the last splits gain less than a thousandth of the length.
+    truth = sbm.generate.planted(
+        nodes=60_000, edges=400_000, groups=110, layers=1, signal=0.5, seed=1
+    )
+    fit = sbm.fit(truth.network, sbm.Model("null"), seed=1)
+    assert (fit.groups["group"].value_counts()["count"] > 400).sum() == 110
+    assert (
+        fit.description_length
+        <= sbm.score(truth.network, truth.groups, fit.model).description_length
+    )
+
+
 def test_a_search_ends_where_every_node_is_a_group():
     edges = {"source": [0, 1, 0], "target": [0, 1, 1], "n": [200, 200, 3]}
     fit = sbm.fit(sbm.Network(edges, count="n"), seed=1, time_limit=60)

@@ -52,3 +52,16 @@ impl<S: Stored> Point<S> {
         Self { now: S::of(now), next: S::of(next) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn halved_numbers_are_rounded_to_eight_bits() {
+        let vector: Vector = std::array::from_fn(|lane| (lane as f32 - 8.0).powi(5) / 7.0);
+        for (stored, exact) in Halved::of(vector).get().into_iter().zip(vector) {
+            assert!((stored - exact).abs() <= exact.abs() / 256.0, "{stored} for {exact}");
+        }
+    }
+}
