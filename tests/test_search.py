@@ -50,7 +50,7 @@ def test_groups_near_the_threshold_of_detection_are_found(nodes, signal, layers)
 
 
 def test_vast_groups_are_split_until_the_last_is_found():
-    # The first guess has 96 groups, and the last splits gain less than a thousandth of the length.
+    # The first guess has at most 96 groups, so the rest must come from splits.
     truth = sbm.generate.planted(
         nodes=60_000, edges=400_000, groups=110, layers=1, signal=0.5, seed=1
     )

@@ -5,7 +5,7 @@
 use super::TUNING;
 use super::optimiser::Optimiser;
 use super::proposer::draw_heat;
-use super::split::{Guess, guess_part};
+use super::split::{Guess, guess_part, is_near_miss};
 use super::sweep::Offer;
 use crate::math::NEGLIGIBLE;
 use crate::math::random::pick;
@@ -88,9 +88,7 @@ impl Optimiser<'_> {
         }
         // A near miss may yet become a gain, once its misfits have left for other groups.
         let loss = self.state.length() - before;
-        if loss.abs() > NEGLIGIBLE
-            && loss < TUNING.near_miss[0] + TUNING.near_miss[1] * items.len() as f64
-        {
+        if loss.abs() > NEGLIGIBLE && is_near_miss(loss, items.len()) {
             self.settle_among(&items, Offer::Existing, TUNING.sweeps.brief);
         }
         if self.state.length() > before + allowance - NEGLIGIBLE

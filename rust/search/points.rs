@@ -6,7 +6,7 @@ pub const WIDTH: usize = 16;
 pub type Vector = [f32; WIDTH];
 
 /// How a vector is stored.
-pub trait Stored: Copy + Default + Send + Sync {
+pub trait Stored: Copy + Send + Sync {
     fn of(vector: Vector) -> Self;
     fn get(self) -> Vector;
 }
@@ -39,7 +39,6 @@ impl Stored for Halved {
 }
 
 /// All that a step needs of a node, in one or two cache lines.
-#[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub struct Point<S> {
     pub now: S,

@@ -40,12 +40,12 @@ impl Optimiser<'_> {
     pub fn split_if_near(&mut self, groups: &[u32], guess: Guess, n_sweeps: usize) {
         let (parts, state) = (self.guess_parts(groups, guess), &self.state);
         let Some(slot) = state.levels()[0].free_slot() else { return };
-        let [nats, for_each_item] = TUNING.near_miss;
         let weigh = |moving: &mut Move, part: &Vec<u32>| {
             moving.load(state, part);
             moving.sibling = Some(slot);
-            let most = nats + for_each_item * f64::from(state.size(moving.from));
-            (state.change(moving, slot) < most, std::mem::take(&mut moving.work))
+            let is_near =
+                is_near_miss(state.change(moving, slot), state.size(moving.from) as usize);
+            (is_near, std::mem::take(&mut moving.work))
         };
         let (are_near, work): (Vec<bool>, Vec<u64>) =
             parts.par_iter().map_init(Move::default, weigh).unzip();
@@ -109,6 +109,12 @@ impl Optimiser<'_> {
             self.split(&groups[..wanted], Guess::Any, 0);
         }
     }
+}
+
+/// Whether sweeps may yet save a trial that has this `loss` on so many items.
+pub fn is_near_miss(loss: f64, n_items: usize) -> bool {
+    let [nats, for_each_item] = TUNING.near_miss;
+    loss < nats + for_each_item * n_items as f64
 }
 
 /// Some of the `members` of one group that may belong together: not all, and none only if all are
