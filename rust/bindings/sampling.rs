@@ -90,6 +90,7 @@ fn named_move(name: &str) -> PyResult<MoveKind> {
     Ok(match name {
         "single" => MoveKind::Single,
         "merge_split" => MoveKind::MergeSplit,
+        "recall" => MoveKind::Recall,
         "resplit" => MoveKind::Resplit,
         "shift_cut" => MoveKind::ShiftCut,
         "toggle_cut" => MoveKind::ToggleCut,

@@ -1,8 +1,9 @@
 //! One Markov chain: sweeps of the groups, in turns with sweeps of the cuts.
 
 use super::cuts::{Bins, Cutter, bin_of_layer, cuts_of, draw_by_length};
+use super::memory::Memory;
 use super::walk::{Walk, roomy};
-use super::{Settings, Target};
+use super::{MoveKind, Settings, Target};
 use crate::control::Control;
 use crate::graph::n_labels;
 use crate::math::random::Rng;
@@ -15,6 +16,8 @@ const SWEEPS_PER_CUTTING: usize = 10;
 /// Each merge-split trial reads the group of every node.
 const MOST_TRIALS: usize = 200;
 const FEWEST_TRIALS: usize = 6;
+/// Every other sweep offers each node so many moves from memory, which take about as long.
+const RECALLS: usize = 6;
 
 /// A state of a chain.
 #[derive(Clone)]
@@ -38,6 +41,7 @@ pub struct Chain<'a> {
     /// Merge-split trials and toggles of a cut in a sweep. Both are fixed at the start.
     trials: usize,
     toggles: usize,
+    n_sweeps: u64,
     /// The shortest description at the end of any sweep.
     pub best: Option<Draw>,
 }
@@ -56,11 +60,12 @@ impl<'a> Chain<'a> {
         let trials = (2 + n_labels(&partitions[0]) / 2).clamp(FEWEST_TRIALS, MOST_TRIALS);
         let toggles = 6 + bins.iter().map(|bins| n_labels(bins)).max().unwrap_or(0) / 2;
         let objective = State::new(&items, &partitions, 0).objective();
-        Self { target, items, objective, partitions, bins, rng, trials, toggles, best: None }
+        let (n_sweeps, best) = (0, None);
+        Self { target, items, objective, partitions, bins, rng, trials, toggles, n_sweeps, best }
     }
 
     /// Makes `settings.thin` sweeps, or fewer if `control` is stopped.
-    pub fn advance(&mut self, settings: &Settings, control: &Control) -> Draw {
+    pub fn advance(&mut self, settings: &Settings, memory: &Memory, control: &Control) -> Draw {
         let cuts_move = self.target.axes.iter().any(|axis| axis.prior.is_some());
         let mut left = settings.thin;
         loop {
@@ -68,7 +73,7 @@ impl<'a> Chain<'a> {
                 self.sweep_cuts(settings, control);
             }
             let sweeps = left.min(SWEEPS_PER_CUTTING);
-            let draw = self.sweep_groups(sweeps, settings, control);
+            let draw = self.sweep_groups(sweeps, settings, memory, control);
             left -= sweeps;
             if left == 0 || control.stopped() {
                 return draw;
@@ -86,7 +91,13 @@ impl<'a> Chain<'a> {
         }
     }
 
-    fn sweep_groups(&mut self, sweeps: usize, settings: &Settings, control: &Control) -> Draw {
+    fn sweep_groups(
+        &mut self,
+        sweeps: usize,
+        settings: &Settings,
+        memory: &Memory,
+        control: &Control,
+    ) -> Draw {
         let (mut cuts, mut prior) = (Vec::new(), 0.0);
         for (axis, bins) in self.target.axes.iter().zip(&self.bins) {
             if let Some(by_number) = &axis.prior {
@@ -107,8 +118,14 @@ impl<'a> Chain<'a> {
             settings,
             control,
         );
+        walk.memory = memory;
+        let recalls = settings.makes(MoveKind::Recall) && !memory.is_empty();
         for _ in 0..sweeps {
-            walk.sweep(self.trials);
+            self.n_sweeps += 1;
+            match recalls && self.n_sweeps.is_multiple_of(2) {
+                true => (0..RECALLS).for_each(|_| walk.offer_each(Walk::recall)),
+                false => walk.sweep(self.trials),
+            }
             if self.best.as_ref().is_none_or(|best| walk.state.length() + prior < best.length) {
                 self.best = Some(draw(&walk));
             }

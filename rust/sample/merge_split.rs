@@ -5,6 +5,7 @@
 //! merged or split anew. A split is one Gibbs sweep between the two sides, from a launch that does
 //! not depend on how the items were divided before. So its chance, and that of its reverse, is known.
 
+use super::memory::Memory;
 use super::walk::Walk;
 use super::{MoveKind, hastings};
 
@@ -15,9 +16,12 @@ const DOUBLING: f64 = 0.4;
 const SPLITTING: f64 = 0.2;
 /// How often anchors in different groups are merged; otherwise they are split anew.
 const MERGING: f64 = 0.94;
+/// How often the second anchor comes from memory, and how often a launch does if it can.
+const FROM_MEMORY: f64 = 0.75;
 
 /// The groups of two anchors, and their other items in a random order.
 struct Pair {
+    anchors: [u32; 2],
     sides: [u32; 2],
     items: Vec<u32>,
 }
@@ -25,7 +29,11 @@ struct Pair {
 impl Walk<'_> {
     pub fn merge_or_split(&mut self) {
         let first = self.rng.u32(..self.state.items.len() as u32);
-        let anchors = [first, self.peer_of(first)];
+        let second = match self.follows_memory() {
+            true => self.memory.mate_of(first, &mut self.rng),
+            false => self.peer_of(first),
+        };
+        let anchors = [first, second];
         let types = anchors.map(|anchor| self.state.items.rules.type_of(anchor));
         if anchors[0] == anchors[1] || types[0] != types[1] {
             return;
@@ -37,6 +45,10 @@ impl Walk<'_> {
             false if lot >= MERGING && makes(MoveKind::Resplit) => self.resplit(anchors),
             _ => {}
         }
+    }
+
+    fn follows_memory(&mut self) -> bool {
+        !self.memory.is_empty() && self.rng.f64() < FROM_MEMORY
     }
 
     /// ln of the Hastings ratio of a split, but for the chance of its Gibbs sweep.
@@ -108,15 +120,34 @@ impl Walk<'_> {
         for last in 1..items.len() {
             items.swap(last, self.rng.u32(..=last as u32) as usize);
         }
-        Pair { sides, items }
+        Pair { anchors, sides, items }
     }
 
     fn sides_of(&self, pair: &Pair) -> Vec<u32> {
         pair.items.iter().map(|&item| self.group_of(item)).collect()
     }
 
-    /// Deals the items at random, mostly fewer to the second side, and refines that.
     fn launch(&mut self, pair: &Pair) {
+        let memory = if self.follows_memory() { self.memory } else { Memory::EMPTY };
+        match memory.parting(pair.anchors, &mut self.rng) {
+            Some(labels) => self.launch_as(pair, labels),
+            None => self.launch_afresh(pair),
+        }
+    }
+
+    /// Deals each item to the anchor that it is with in `labels`, and the rest at random.
+    fn launch_as(&mut self, pair: &Pair, labels: &[u32]) {
+        let groups = pair.anchors.map(|anchor| labels[anchor as usize]);
+        let side = |&item: &u32| {
+            let side = groups.iter().position(|&group| group == labels[item as usize]);
+            pair.sides[side.unwrap_or_else(|| self.rng.bool().into())]
+        };
+        let dealt: Vec<u32> = pair.items.iter().map(side).collect();
+        self.assign(pair, &dealt);
+    }
+
+    /// Deals the items at random, mostly fewer to the second side, and refines that.
+    fn launch_afresh(&mut self, pair: &Pair) {
         let share = self.rng.f64() * self.rng.f64();
         let mut side = |_| pair.sides[usize::from(self.rng.f64() < share)];
         let dealt: Vec<u32> = pair.items.iter().map(&mut side).collect();

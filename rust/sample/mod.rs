@@ -7,6 +7,7 @@
 mod align;
 mod chain;
 mod cuts;
+mod memory;
 mod merge_split;
 mod single;
 #[cfg(test)]
@@ -23,12 +24,16 @@ use crate::math::random::stream;
 use crate::objective::Objective;
 use crate::state::Partitions;
 use chain::Chain;
+use memory::Memory;
 use rayon::prelude::*;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 /// The chains wait for each other after about this many edges were swept, or after each draw.
 const EDGES_PER_ROUND: usize = 50_000;
+/// The memory is made after so many draws of burn-in, anew each time that they double, and last at
+/// its end. One of fewer draws would say little but where the chains are now.
+const FIRST_LESSON: usize = 16;
 
 /// The distribution to sample.
 pub struct Target<'a> {
@@ -41,6 +46,7 @@ pub struct Target<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MoveKind {
     Single,
+    Recall,
     MergeSplit,
     Resplit,
     ShiftCut,
@@ -80,11 +86,17 @@ pub fn sample(
     let wanted = settings.burn_in + settings.draws;
     let per_round = (EDGES_PER_ROUND / settings.thin / (target.graph.edges.len() + 100)).max(1);
     let mut draws: Vec<Vec<Draw>> = vec![Vec::new(); chains.len()];
-    let mut made = 0;
+    let (mut made, mut memory, mut learns_at) = (0, Memory::new(&[]), FIRST_LESSON);
     while made < wanted && (made == 0 || !control.stopped()) {
-        let round = per_round.min(wanted - made);
+        if made >= FIRST_LESSON && made == learns_at.min(settings.burn_in) {
+            let recent = draws.iter().flat_map(|draws| &draws[made / 2..]);
+            memory = Memory::new(&recent.map(|draw| &draw.partitions[0][..]).collect::<Vec<_>>());
+            learns_at *= 2;
+        }
+        let pause = if made < settings.burn_in { learns_at.min(settings.burn_in) } else { wanted };
+        let round = per_round.min(pause - made);
         chains.par_iter_mut().zip(&mut draws).for_each(|(chain, draws)| {
-            draws.extend((0..round).map(|_| chain.advance(settings, control)));
+            draws.extend((0..round).map(|_| chain.advance(settings, &memory, control)));
         });
         // The draws of a round that was cut short are not a full `thin` apart.
         made = if control.stopped() { made.max(1) } else { made + round };

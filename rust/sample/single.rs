@@ -8,8 +8,6 @@ const TO_NEW: f64 = 0.03;
 const TO_ANY: f64 = 0.03;
 /// The peers of one move. The first proposes; all are counted to price it and its reverse.
 const PEERS: usize = 6;
-/// Below this ln of the ratio of probabilities, not even the best proposal ratio saves a move.
-const HOPELESS: f64 = -25.0;
 
 impl Walk<'_> {
     pub fn move_one(&mut self, item: u32) {
@@ -33,10 +31,11 @@ impl Walk<'_> {
         self.moving.load_item(&self.state, item);
         let change = self.state.change(&mut self.moving, to);
         let margin = -change - hastings(ln_birth) - self.threshold();
-        if margin < HOPELESS {
+        let n_groups = self.state.n_groups();
+        // The chance of the reverse is at most 1, so most moves fail before the peers are counted.
+        if margin < libm::log(chance(u32::from(proposer.is_some()), n_groups)) {
             return;
         }
-        let n_groups = self.state.n_groups();
         let [to_peers, from_peers] = self.count_peers(item, proposer, [to, from]);
         let back = if closes { TO_NEW } else { chance(from_peers, n_groups) };
         if margin + hastings(libm::log(back / chance(to_peers, n_groups))) > 0.0 {

@@ -12,7 +12,8 @@ thread_local! {
 }
 
 const MOST_DISTANCE: f64 = 0.02;
-const ALL: [MoveKind; 3] = [MoveKind::Single, MoveKind::MergeSplit, MoveKind::Resplit];
+const ALL: [MoveKind; 4] =
+    [MoveKind::Single, MoveKind::Recall, MoveKind::MergeSplit, MoveKind::Resplit];
 
 type Shares<K> = BTreeMap<K, f64>;
 
@@ -76,10 +77,13 @@ fn enumerated(target: &Target) -> Shares<Vec<u32>> {
 fn distance(objective: Objective, moves: &[MoveKind], most_draws: usize) -> f64 {
     let graph = graph(objective.counts_degrees() == objective.scopes_are_bins());
     let axes = vec![Axis::new(&graph, vec![0, 1], None)];
-    let n_groups = if moves == [MoveKind::Resplit] { 2..=2 } else { 1..=5 };
+    let n_groups =
+        if matches!(moves, [MoveKind::Resplit | MoveKind::Recall]) { 2..=2 } else { 1..=5 };
     let target = Target { graph: &graph, objective, axes, n_groups };
     let settings = Settings { draws: 1, burn_in: 0, thin: 2, moves: moves.to_vec(), seed: 0 };
     let (expected, control) = (enumerated(&target), Control::new(1, None).unwrap());
+    // A memory that favours some groupings, and never has nodes 0 and 1 apart.
+    let memory = Memory::new(&[&[0, 0, 0, 1, 1], &[0, 0, 1, 1, 2], &[0; 5], &[1, 1, 0, 2, 0]]);
     let broken = BREAK_HASTINGS.get();
     control.run(|| {
         BREAK_HASTINGS.set(broken);
@@ -87,7 +91,7 @@ fn distance(objective: Objective, moves: &[MoveKind], most_draws: usize) -> f64 
         let mut chain = Chain::new(&target, start, stream(1, 0), &[]);
         let (mut counts, mut distance) = (Shares::new(), 1.0);
         for n in 1..=most_draws {
-            let draw = chain.advance(&settings, &control);
+            let draw = chain.advance(&settings, &memory, &control);
             *counts.entry(canonical(&draw.partitions)).or_default() += 1.0;
             if n % 10_000 == 0 {
                 assert!(counts.keys().all(|state| expected.contains_key(state)));
@@ -114,6 +118,11 @@ fn assert_exact(moves: &[MoveKind]) {
 #[test]
 fn single_moves_are_exact() {
     assert_exact(&[MoveKind::Single]);
+}
+
+#[test]
+fn moves_from_memory_are_exact() {
+    assert_exact(&[MoveKind::Recall]);
 }
 
 #[test]

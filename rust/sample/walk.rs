@@ -3,6 +3,7 @@
 //! The levels above follow along: a new group may bring new ancestors, and takes them with it when
 //! it goes. Their number, the depth, changes only in the walk of the topmost.
 
+use super::memory::Memory;
 use super::{MoveKind, Settings};
 use crate::control::Control;
 use crate::graph::n_labels;
@@ -24,6 +25,8 @@ pub struct Walk<'a> {
     pub rng: Rng,
     pub settings: &'a Settings,
     pub control: &'a Control,
+    /// Empty above the lowest level, whose items change from sweep to sweep.
+    pub memory: &'a Memory,
     /// The numbers of groups allowed.
     range: RangeInclusive<u32>,
 }
@@ -36,19 +39,15 @@ impl<'a> Walk<'a> {
         settings: &'a Settings,
         control: &'a Control,
     ) -> Self {
-        Self { state, moving: Move::default(), rng, settings, control, range }
+        let (moving, memory) = (Move::default(), Memory::EMPTY);
+        Self { state, moving, rng, settings, control, memory, range }
     }
 
     /// Offers every item a move, makes some merge-split trials, and does the same for each level
     /// above. The number of trials must not depend on the groups that they change.
     pub fn sweep(&mut self, trials: usize) {
         if self.settings.makes(MoveKind::Single) {
-            for item in 0..self.state.items.len() as u32 {
-                if item % 4096 == 4095 && self.control.stopped() {
-                    return;
-                }
-                self.move_one(item);
-            }
+            self.offer_each(Self::move_one);
         }
         for _ in 0..trials {
             if self.control.stopped() {
@@ -58,6 +57,15 @@ impl<'a> Walk<'a> {
         }
         if self.state.items.objective.nested && self.state.n_groups() > self.n_roots() + 1 {
             self.sweep_above();
+        }
+    }
+
+    pub fn offer_each(&mut self, offer: impl Fn(&mut Self, u32)) {
+        for item in 0..self.state.items.len() as u32 {
+            if item % 4096 == 4095 && self.control.stopped() {
+                return;
+            }
+            offer(self, item);
         }
     }
 

@@ -30,7 +30,7 @@ from layersbm.search.search import Search
 from layersbm.search.task import Outcome, weigh
 from layersbm.search.watch import Status, watch
 
-MOVES = ("single", "merge_split", "resplit", "shift_cut", "toggle_cut")
+MOVES = ("single", "recall", "merge_split", "resplit", "shift_cut", "toggle_cut")
 """The kinds of move. Only the tests run some without the others."""
 
 _MOST_LABELS = 1 << 31  # nodes times draws: 8 GB
