@@ -201,7 +201,7 @@ impl Adjacency {
     /// Prefetches for a pass over `items` that has come to `position`: first where a row begins,
     /// then the row, and last what `labels` holds for its neighbours.
     #[inline(always)]
-    pub fn look_ahead(&self, items: &[u32], position: usize, labels: &[u32]) {
+    pub fn look_ahead<T>(&self, items: &[u32], position: usize, labels: &[T]) {
         if let Some(&[near, _, middle, _, far]) = items.get(position + 1..position + 6) {
             prefetch(&self.starts[far as usize]);
             self.row(middle).iter().step_by(5).take(12).for_each(prefetch);

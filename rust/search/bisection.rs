@@ -6,6 +6,9 @@ use crate::math::random::{Rng, signed_unit};
 use crate::state::State;
 use rustc_hash::FxHashMap;
 
+/// A member, one of its neighbours, and the weight between them.
+type Tie = (u32, u32, f32);
+
 /// Scores the members so that those with common neighbours, or linked to each other, are near.
 ///
 /// This is a power iteration for the second eigenvector of the regularised matrix of shared
@@ -48,22 +51,23 @@ pub fn scores(state: &State, members: &[u32], rng: &mut Rng) -> Vec<f32> {
         }
         *neighbour = *number;
     }
-    let mut degrees = vec![0.0; members.len()];
-    ties.iter().for_each(|&(member, _, weight)| degrees[member as usize] += weight);
+    // By member, so that each one's sum stays in a register.
+    let mut rows: Vec<&[Tie]> = vec![&[]; members.len()];
+    ties.chunk_by(|a, b| a.0 == b.0).for_each(|row| rows[row[0].0 as usize] = row);
+    let degree = |row: &&[Tie]| row.iter().fold(0.0, |sum, &(_, _, weight)| sum + weight);
+    let degrees: Vec<f32> = rows.iter().map(degree).collect();
     let damping =
         TUNING.bisection_damping[0] * degrees.iter().sum::<f32>() / members.len() as f32 + 1e-6;
 
     let mut scores: Vec<f32> = (0..members.len() as u64).map(|i| signed_unit(key, i)).collect();
-    let (mut sums, mut next) = (vec![0.0; totals.len()], vec![0.0; members.len()]);
+    let mut sums = vec![0.0; totals.len()];
     for _ in 0..TUNING.bisection_rounds {
         sums.fill(0.0);
-        next.fill(0.0);
         ties.iter().for_each(|&(i, at, weight)| sums[at as usize] += weight * scores[i as usize]);
-        for &(i, at, weight) in &ties {
-            let others = sums[at as usize] - weight * scores[i as usize];
-            next[i as usize] += weight * others * totals[at as usize];
-        }
-        for ((score, next), degree) in scores.iter_mut().zip(&next).zip(&degrees) {
+        for ((score, row), degree) in scores.iter_mut().zip(&rows).zip(&degrees) {
+            let next = row.iter().fold(0.0, |next, &(_, at, weight)| {
+                next + weight * (sums[at as usize] - weight * *score) * totals[at as usize]
+            });
             *score = next / (degree + damping) + TUNING.bisection_damping[1] * *score;
         }
         // Without the first eigenvector, which tells only the degrees.

@@ -79,6 +79,37 @@ impl Level {
         level
     }
 
+    /// Follows children that went from one slot to another. `changes` holds each edge at one end only.
+    pub fn follow(&mut self, moves: impl Iterator<Item = [u32; 2]>, changes: &[Rows<u32>]) {
+        for [from, to] in moves {
+            self.sizes[from as usize] -= 1;
+            self.sizes[to as usize] += 1;
+        }
+        self.n_groups = self.groups().count() as u32;
+        self.resizings.forget_all();
+        for changes in changes {
+            for group in 0..self.sizes.len() as u32 {
+                changes.for_each(group, |channel, other, by| {
+                    self.update_block(group, channel, other, |count| count.wrapping_add(by));
+                });
+            }
+        }
+    }
+
+    /// Changes a block's count in the rows of both its groups.
+    #[inline(always)]
+    fn update_block(&mut self, group: u32, channel: u32, other: u32, change: impl Fn(u32) -> u32) {
+        self.counts.row_mut(group).update(channel, other, &change);
+        if !self.flippable(group, other) {
+            self.counts.row_mut(other).update(self.channels.opposite(channel), group, &change);
+        }
+    }
+
+    /// The size of a table of all its blocks.
+    pub fn n_cells(&self) -> usize {
+        self.sizes.len().saturating_pow(2).saturating_mul(self.channels.count())
+    }
+
     /// The level above this one, as `self.parents` groups it.
     pub fn above(&self, n_slots: usize, most_links: usize) -> Self {
         let mut above = Self::empty(self.objective, self.channels, n_slots, most_links);
@@ -302,7 +333,7 @@ impl Level {
         }
     }
 
-    /// The one operation that changes a level.
+    /// Makes one move.
     pub fn apply(&mut self, tally: &[Link], step: Step) {
         let above = self.step_above(step);
         self.n_groups = self.n_groups + above.gained - above.lost;
@@ -313,19 +344,13 @@ impl Level {
         if step.from == step.to {
             return;
         }
-        let channels = self.channels;
         for_each_block_change(
-            channels,
+            self.channels,
             tally,
             [step.from, step.to],
             #[inline(always)]
-            |block| {
-                let add = |count: u32| changed(count, block.by);
-                self.counts.row_mut(block.group).update(block.channel, block.other, add);
-                if !self.flippable(block.group, block.other) {
-                    let mirrored = channels.opposite(block.channel);
-                    self.counts.row_mut(block.other).update(mirrored, block.group, add);
-                }
+            |BlockChange { channel, group, other, by }| {
+                self.update_block(group, channel, other, |count| changed(count, by));
             },
         );
     }

@@ -12,6 +12,7 @@ mod mixture;
 mod moves;
 mod nodes;
 mod paths;
+mod relabel;
 mod rows;
 mod tally;
 #[cfg(test)]
@@ -155,18 +156,6 @@ impl<'a> State<'a> {
             WeightSums::new(items.objective, rows, &labels, (&by_group, n_slots), share)
         });
         Self { items, labels, levels, members, weights, length: 0.0 }
-    }
-
-    /// Puts many items into other slots at once, and counts everything afresh.
-    pub fn relabel(&mut self, moves: impl Iterator<Item = (u32, u32)>) {
-        let mut labels = std::mem::take(&mut self.labels);
-        moves.for_each(|(item, to)| labels[item as usize] = to);
-        let below_top = &self.levels[..self.levels.len() - 2];
-        let hierarchy: Partitions = below_top.iter().map(|level| level.parents.clone()).collect();
-        let objective = self.objective();
-        *self = Self::without_hierarchy(self.items, labels, self.n_slots());
-        self.set(objective);
-        self.stack(&hierarchy, 0);
     }
 
     /// Replaces all levels above the groups, which `hierarchy` numbers as `partitions` does.

@@ -42,14 +42,24 @@ impl<'a> NodeCounts<'a> {
                 row.update(0, kind, |nodes| nodes + 1);
             }
         });
-        let mut cells = Rows::new([n_slots, 1, degrees.n_scopes], degrees.n_entries());
-        cells.fill(share, |group, mut row| {
-            histograms.for_each(group, |_, kind, nodes| {
-                let scope = degrees.kinds[kind as usize].scope;
-                row.update(0, scope, |cell| with_nodes(degrees, cell, kind, 0, nodes));
-            });
-        });
+        let cells = cells_of(&histograms, degrees, n_slots, share);
         Self { objective, degrees, histograms, cells, resizings: Resizings::new(n_slots) }
+    }
+
+    pub fn is_dense(&self) -> bool {
+        self.histograms.is_dense()
+    }
+
+    /// Follows nodes that went from one of `n_slots` to another.
+    pub fn follow(&mut self, moves: impl Iterator<Item = (u32, [u32; 2])>, n_slots: usize) {
+        for (node, [from, to]) in moves {
+            for &kind in self.degrees.of(node) {
+                self.histograms.row_mut(from).update(0, kind, |nodes| nodes - 1);
+                self.histograms.row_mut(to).update(0, kind, |nodes| nodes + 1);
+            }
+        }
+        self.cells = cells_of(&self.histograms, self.degrees, n_slots, usize::MAX);
+        self.resizings.forget_all();
     }
 
     pub fn cell(&self, group: u32, scope: u32) -> Cell {
@@ -189,6 +199,17 @@ impl<'a> NodeCounts<'a> {
     fn cost(&self, cell: &Cell, size: u32) -> f64 {
         self.objective.cell(cell, size).total()
     }
+}
+
+fn cells_of(histograms: &Rows<u32>, degrees: &Degrees, n_slots: usize, share: usize) -> Rows<Cell> {
+    let mut cells = Rows::new([n_slots, 1, degrees.n_scopes], degrees.n_entries());
+    cells.fill(share, |group, mut row| {
+        histograms.for_each(group, |_, kind, nodes| {
+            let scope = degrees.kinds[kind as usize].scope;
+            row.update(0, scope, |cell| with_nodes(degrees, cell, kind, 0, nodes));
+        });
+    });
+    cells
 }
 
 /// `cell`, after the nodes with a degree of this `kind` went from `old` to `new`.

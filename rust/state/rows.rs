@@ -122,10 +122,15 @@ impl<T: Copy + Default + PartialEq + Send> Rows<T> {
         }
     }
 
+    #[inline(always)]
+    pub fn is_dense(&self) -> bool {
+        matches!(self, Self::Dense { .. })
+    }
+
     /// The time of a look-up, with that in dense rows as 1.
     #[inline(always)]
     pub fn slowness(&self) -> u64 {
-        if matches!(self, Self::Dense { .. }) { 1 } else { 2 }
+        if self.is_dense() { 1 } else { 2 }
     }
 
     /// Lets `fill` write each row, on threads that take `least_share` rows or more.

@@ -80,6 +80,23 @@ proptest! {
     }
 
     #[test]
+    fn a_crowd_that_moves_leaves_the_counts_of_a_fresh_state(graph in multigraphs(14, 120), seed: u64) {
+        FORCE_SPARSE.set(false);
+        let rng = &mut Rng::with_seed(seed);
+        for objective in every_objective() {
+            let items = Items::nodes(&graph, objective, &random_labels(rng, graph.n_layers));
+            let labels: Vec<u32> = (0..items.len()).map(|_| rng.u32(..2)).collect();
+            let mut state = State::new(&items, &[labels], 1);
+            for _ in 0..3 {
+                let (n_items, n_slots) = (items.len() as u32, state.n_slots() as u32);
+                state.relabel((0..n_items / 2).map(|_| (rng.u32(..n_items), rng.u32(..n_slots))));
+                let fresh = State::under(state.objective(), &items, &state.partitions(), 0);
+                prop_assert!((state.length() - fresh.length()).abs() < 1e-7);
+            }
+        }
+    }
+
+    #[test]
     fn changes_with_weights_and_rules_are_exact(mut graph in multigraphs(14, 40), seed: u64, sparse: bool) {
         FORCE_SPARSE.set(sparse);
         let rng = &mut Rng::with_seed(seed);

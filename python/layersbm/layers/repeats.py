@@ -103,6 +103,8 @@ def misleading_repeats(network: Network, model: Model) -> str:
 def _recur(coded: Coded) -> bool:
     if coded.edges_by_row().sum() < _LEAST_EDGES:
         return False
+    if coded.count is None and _bound_of_rows(coded) <= _MOST_DISPERSION:
+        return False
     whole = _Totals.of(coded)
     if len(whole.total) < _LEAST_PAIRS or whole.dispersion_bound() <= _MOST_DISPERSION:
         return False
@@ -117,6 +119,19 @@ def _recur(coded: Coded) -> bool:
         return True
     levels = region.groups(most=region.n_nodes, nested=True)
     return not any(map(region.is_explained_by, accumulate(levels, lambda below, up: up[below])))
+
+
+def _dispersion_bound(totals: NDArray[np.float64], n_edges: float) -> float:
+    """1 + 2T / E, where T counts the couples of parallel edges: D, were none expected."""
+    return float(1 + totals @ (totals - 1) / n_edges)
+
+
+def _bound_of_rows(coded: Coded) -> float:
+    """The bound where each row is one edge. It lists only the pairs that recur, to save memory."""
+    keys = pair_keys(coded)
+    keys.sort()
+    _, further = tally([keys[1:][keys[1:] == keys[:-1]]])
+    return _dispersion_bound(further + 1.0, len(keys))
 
 
 def _of_sample(whole: _Totals, ungrouped: float) -> float | None:
@@ -156,8 +171,7 @@ class _Totals:
         return _Totals(source, target, self.total[kept], int(chosen.sum()), self.directed)
 
     def dispersion_bound(self) -> float:
-        """1 + 2T / E, where T counts the couples of parallel edges: D, were none expected."""
-        return float(self.total @ self.total / self.total.sum())
+        return _dispersion_bound(self.total, self.total.sum())
 
     def dispersion(self, group: Codes) -> float:
         """D = 1 + 2 (T − T̂) / E, where the groups and degrees let one expect T̂."""
