@@ -4,6 +4,10 @@ use super::{Edge, Multigraph, Visits, n_labels, prefetch};
 use crate::math::packed;
 use rayon::prelude::*;
 
+/// The fewest links that are worth a thread of their own when rows are built, and the most threads.
+const SHARED_LINKS: usize = 1 << 18;
+const MOST_PARTS: usize = 4;
+
 /// Numbers the ways in which an edge can meet an item: by bin and, if directed, out or in.
 #[derive(Clone, Copy, Debug)]
 pub struct Channels {
@@ -84,30 +88,33 @@ impl Adjacency {
     pub fn from_edges(
         n_items: usize,
         channels: Channels,
-        edges: impl Iterator<Item = Edge> + Clone,
+        edges: impl Iterator<Item = Edge> + Clone + Sync,
     ) -> Self {
-        let mut starts = vec![0; n_items + 2];
+        let mut starts = vec![0; n_items + 1];
         edges.clone().for_each(|edge| {
-            starts[edge.source as usize + 2] += 1;
-            starts[edge.target as usize + 2] += usize::from(edge.source != edge.target);
+            starts[edge.source as usize + 1] += 1;
+            starts[edge.target as usize + 1] += usize::from(edge.source != edge.target);
         });
-        for item in 2..starts.len() {
+        for item in 1..starts.len() {
             starts[item] += starts[item - 1];
         }
-        let mut links = vec![Link::default(); starts[n_items + 1]];
-        let mut place = |item: u32, channel, other, weight| {
-            let next = &mut starts[item as usize + 1];
-            links[*next] = Link { channel, other, weight };
-            *next += 1;
+        let n_links = starts[n_items];
+        let mut links: Vec<Link> =
+            rayon::iter::repeat_n(Link::default(), n_links).with_min_len(SHARED_LINKS).collect();
+        // Each part reads all edges, and places the links of its own items.
+        let n_parts =
+            (n_links / SHARED_LINKS).clamp(1, rayon::current_num_threads().min(MOST_PARTS));
+        let first_of = |part| starts.partition_point(|&start| start < part * n_links / n_parts);
+        let mut rest = &mut links[..];
+        let cut_off = |part| {
+            let (first, last) = (first_of(part), first_of(part + 1));
+            let links = rest.split_off_mut(..starts[last] - starts[first])?;
+            Some((first, &starts[first..=last], links))
         };
-        edges.for_each(|edge| {
-            let channel = channels.outward(edge.layer);
-            place(edge.source, channel, edge.target, edge.count);
-            if edge.source != edge.target {
-                place(edge.target, channels.opposite(channel), edge.source, edge.count);
-            }
+        let parts: Vec<_> = (0..n_parts).filter_map(cut_off).collect();
+        parts.into_par_iter().for_each(|(first, starts, links)| {
+            place(edges.clone(), channels, first, starts, links);
         });
-        starts.pop();
         let mut adjacency = Self { channels, starts, links, n_runs: 0 };
         adjacency.sort_rows();
         adjacency.add_up_parallel_links();
@@ -222,5 +229,53 @@ impl Adjacency {
         }
         let row = &row[row.partition_point(|link| link.channel < channel)..];
         &row[..row.partition_point(|link| link.channel == channel)]
+    }
+}
+
+/// Fills `links` with the unsorted rows that lie between `starts`, which are those from item `first` on.
+fn place(
+    edges: impl Iterator<Item = Edge>,
+    channels: Channels,
+    first: usize,
+    starts: &[usize],
+    links: &mut [Link],
+) {
+    let mut next: Vec<usize> = starts.windows(2).map(|row| row[0] - starts[0]).collect();
+    let mut put = |item: u32, channel, other, weight| {
+        if let Some(next) = next.get_mut((item as usize).wrapping_sub(first)) {
+            links[*next] = Link { channel, other, weight };
+            *next += 1;
+        }
+    };
+    edges.for_each(|edge| {
+        let channel = channels.outward(edge.layer);
+        put(edge.source, channel, edge.target, edge.count);
+        if edge.source != edge.target {
+            put(edge.target, channels.opposite(channel), edge.source, edge.count);
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::Control;
+    use crate::math::random::Rng;
+
+    #[test]
+    fn rows_that_threads_build_in_parts_are_those_of_one_thread() {
+        let rng = &mut Rng::with_seed(1);
+        // Item 7 holds more than a whole part, and the first and the last hold nothing.
+        let edge = |_| {
+            let source = if rng.u8(..8) > 0 { 7 } else { rng.u32(1..9_000) };
+            Edge { source, target: rng.u32(1..9_000), layer: rng.u32(..3), count: 1 }
+        };
+        let edges: Vec<Edge> = (0..2 * SHARED_LINKS + 999).map(edge).collect();
+        let channels = Channels { n_bins: 3, directed: true };
+        let [one, four] = [1, 4].map(|threads| {
+            let build = || Adjacency::from_edges(10_000, channels, edges.iter().copied());
+            Control::new(threads, None).unwrap().run(build)
+        });
+        assert!(one.starts == four.starts && one.links == four.links);
     }
 }

@@ -88,7 +88,7 @@ impl<'a> Optimiser<'a> {
 
     /// Starts again from `partitions`, with `spare` free slots for groups.
     pub fn reset(&mut self, partitions: &[Vec<u32>], spare: usize) {
-        self.set_state(State::new(self.state.items, partitions, spare));
+        self.set_state(self.state.anew(partitions, spare));
         self.count_rebuilding();
     }
 

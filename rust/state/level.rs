@@ -79,6 +79,19 @@ impl Level {
         level
     }
 
+    /// The same groups in the slots that `numbers` gives them.
+    pub fn renumbered(&self, numbers: &[u32], n_slots: usize, most_links: usize) -> Self {
+        let mut level = Self::empty(self.objective, self.channels, n_slots, most_links);
+        for group in self.groups() {
+            level.add_children(numbers[group as usize], self.sizes[group as usize]);
+            let mut row = level.counts.row_mut(numbers[group as usize]);
+            self.counts.for_each(group, |channel, other, count| {
+                row.update(channel, numbers[other as usize], |_| count);
+            });
+        }
+        level
+    }
+
     /// Follows children that went from one slot to another. `changes` holds each edge at one end only.
     pub fn follow(&mut self, moves: impl Iterator<Item = [u32; 2]>, changes: &[Rows<u32>]) {
         for [from, to] in moves {

@@ -89,12 +89,16 @@ impl<'a> State<'a> {
         let conformed = (!items.rules.is_empty()).then(|| items.rules.conformed(partitions));
         let partitions = conformed.as_deref().unwrap_or(partitions);
         let n_slots = n_labels(&partitions[0]) + spare;
-        let mut state = Self::without_hierarchy(items, partitions[0].clone(), n_slots);
+        let state = Self::without_hierarchy(items, partitions[0].clone(), n_slots);
+        state.completed(objective, &partitions[1..])
+    }
+
+    fn completed(mut self, objective: Objective, hierarchy: &[Vec<u32>]) -> Self {
         let best = (!objective.is_set())
-            .then(|| state.settings().into_iter().min_by(|a, b| a.1.total_cmp(&b.1)));
-        state.set(best.flatten().map_or(objective, |best| best.0));
-        state.stack(&partitions[1..], 0);
-        state
+            .then(|| self.settings().into_iter().min_by(|a, b| a.1.total_cmp(&b.1)));
+        self.set(best.flatten().map_or(objective, |best| best.0));
+        self.stack(hierarchy, 0);
+        self
     }
 
     /// The objective under each setting, with the length less a constant.

@@ -46,6 +46,23 @@ impl<'a> NodeCounts<'a> {
         Self { objective, degrees, histograms, cells, resizings: Resizings::new(n_slots) }
     }
 
+    /// The same with these `groups` in the first slots.
+    pub fn renumbered(
+        &self,
+        objective: Objective,
+        groups: impl Iterator<Item = u32>,
+        n_slots: usize,
+    ) -> Self {
+        let degrees = self.degrees;
+        let mut histograms = Rows::new([n_slots, 1, degrees.kinds.len()], degrees.n_entries());
+        for (slot, group) in (0..).zip(groups) {
+            let mut row = histograms.row_mut(slot);
+            self.histograms.for_each(group, |_, kind, nodes| row.update(0, kind, |_| nodes));
+        }
+        let cells = cells_of(&histograms, degrees, n_slots, usize::MAX);
+        Self { objective, degrees, histograms, cells, resizings: Resizings::new(n_slots) }
+    }
+
     pub fn is_dense(&self) -> bool {
         self.histograms.is_dense()
     }

@@ -1,7 +1,7 @@
-//! Many items change their groups at once.
+//! Many items change their slots at once, without a new count of all edges where that can be helped.
 
 use super::rows::Rows;
-use super::{Level, Members, Partitions, State, least_share};
+use super::{Level, Members, Partitions, State, least_share, numbers};
 use crate::graph::Adjacency;
 use rayon::prelude::*;
 
@@ -9,6 +9,36 @@ use rayon::prelude::*;
 type Slots = [u16; 2];
 
 impl State<'_> {
+    /// `State::new` for the same items. If the groups are the present ones, their counts are copied.
+    pub fn anew(&self, partitions: &[Vec<u32>], spare: usize) -> Self {
+        let copy = (self.levels[0].counts.is_dense() && self.items.rules.is_empty())
+            .then(|| self.renumbered(&partitions[0], self.n_groups() + spare));
+        match copy.flatten() {
+            Some(copy) => copy.completed(self.items.objective, &partitions[1..]),
+            None => Self::new(self.items, partitions, spare),
+        }
+    }
+
+    /// The lowest level alone, if `labels` number its groups as `partitions` does and its rows are
+    /// dense. Sparse ones would be summed in another order than those of a fresh state.
+    fn renumbered(&self, labels: &[u32], n_slots: usize) -> Option<Self> {
+        let (Members::Nodes(nodes), None) = (&self.members, &self.weights) else { return None };
+        let (old, numbers) = (&self.levels[0], numbers(&self.levels[0]));
+        if self.labels.iter().zip(labels).any(|(&slot, &label)| numbers[slot as usize] != label) {
+            return None;
+        }
+        let level = old.renumbered(&numbers, n_slots, self.items.adjacency.n_links());
+        let nodes = nodes.renumbered(self.items.objective, old.groups(), n_slots);
+        (level.counts.is_dense() && nodes.is_dense()).then(|| Self {
+            items: self.items,
+            labels: labels.to_vec(),
+            levels: vec![level],
+            members: Members::Nodes(nodes),
+            weights: None,
+            length: 0.0,
+        })
+    }
+
     /// Puts many items into other slots at once. The state is then as if it had been counted afresh.
     pub fn relabel(&mut self, moves: impl Iterator<Item = (u32, u32)>) {
         let mut labels = self.labels.clone();

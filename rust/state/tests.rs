@@ -80,7 +80,7 @@ proptest! {
     }
 
     #[test]
-    fn a_crowd_that_moves_leaves_the_counts_of_a_fresh_state(graph in multigraphs(14, 120), seed: u64) {
+    fn crowds_and_new_slots_leave_the_counts_of_a_fresh_state(graph in multigraphs(14, 120), seed: u64) {
         FORCE_SPARSE.set(false);
         let rng = &mut Rng::with_seed(seed);
         for objective in every_objective() {
@@ -92,6 +92,10 @@ proptest! {
                 state.relabel((0..n_items / 2).map(|_| (rng.u32(..n_items), rng.u32(..n_slots))));
                 let fresh = State::under(state.objective(), &items, &state.partitions(), 0);
                 prop_assert!((state.length() - fresh.length()).abs() < 1e-7);
+                let mut partitions = state.partitions();
+                partitions.push(random_labels(rng, state.n_groups()));
+                state = state.anew(&partitions, 3usize.saturating_sub(state.n_groups()));
+                prop_assert_eq!(state.length(), State::new(&items, &partitions, 0).length());
             }
         }
     }

@@ -131,7 +131,7 @@ def _bound_of_rows(coded: Coded) -> float:
     keys = pair_keys(coded)
     keys.sort()
     _, further = tally([keys[1:][keys[1:] == keys[:-1]]])
-    return _dispersion_bound(further + 1.0, len(keys))
+    return _dispersion_bound((further + 1).astype(np.float64), len(keys))
 
 
 def _of_sample(whole: _Totals, ungrouped: float) -> float | None:
