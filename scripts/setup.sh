@@ -1,13 +1,20 @@
 # Sourced by the other scripts. `set_up TARGET` installs this checkout into .venv and activates it.
 
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
 set_up() {
-    cd "$(dirname "${BASH_SOURCE[0]}")/.."
-    PATH="$PATH:$HOME/.cargo/bin"
-    command -v cargo >/dev/null || fail "Rust is needed to build layersbm: see https://rustup.rs"
+    find_rust
     .venv/bin/python -m pip --version >/dev/null 2>&1 || make_venv
     source .venv/bin/activate
     echo "Installing layersbm into .venv (the first build takes a few minutes)" >&2
     python -m pip install --quiet --disable-pip-version-check --editable "$1"
+}
+
+# Goes to the root of the checkout, with cargo on the path.
+find_rust() {
+    cd "$root"
+    PATH="$PATH:$HOME/.cargo/bin"
+    command -v cargo >/dev/null || fail "Rust is needed to build layersbm: see https://rustup.rs"
 }
 
 make_venv() {
