@@ -1,10 +1,11 @@
 """Effective samples of the description length per second of CPU, beside graph-tool.
 
-python benches/sampling.py DATA_FOLDER [--seconds 60] [--peer /usr/bin/python3 | --no-peer]
+python benches/sampling.py DATA_FOLDER [--seconds 60] [--seeds 3] [--peer PYTHON | --no-peer]
 
 Both sides run four nested, degree-corrected chains from the same fit for the same CPU time, drop
 the first third, and are weighed by the same estimator. It charges chains for disagreeing; the
 "apart" column sums each chain's own effective size, and so forgives a chain that is stuck.
+One run's estimate is rough, so the last table gives the median of the seeds, and their range.
 """
 
 import argparse
@@ -16,6 +17,7 @@ from pathlib import Path
 
 import layersbm as sbm
 import numpy as np
+from comparison.report import markdown
 from layersbm.posterior.diagnostics import effective_size, r_hat
 
 CASES = [("physicians", "null"), ("physicians", "independent"), ("congress-terms", "independent")]
@@ -41,7 +43,7 @@ def theirs(fit, seconds, seed, python):
         "layers": fit.model.layers,
         "chains": CHAINS,
         "seconds": seconds / CHAINS,
-        "seed": seed,
+        "seed": seed * CHAINS,
     }
     command = [python, Path(__file__).with_name("sampling_peer.py")]
     done = subprocess.run(
@@ -64,23 +66,34 @@ def report(name, trace, seconds):
     return sizes / seconds
 
 
+def spread(rates):
+    return f"{np.median(rates):.2g} ({rates.min():.2g} to {rates.max():.2g})"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--seconds", type=float, default=60, help="of CPU, for each side and case")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--peer", default="/usr/bin/python3", help="a Python with graph-tool")
     parser.add_argument("--no-peer", action="store_true")
     args = parser.parse_args()
     warnings.simplefilter("ignore", sbm.LayerSBMWarning)
+    rows = []
     for name, layers in CASES:
         network = sbm.read(args.data / f"{name}.csv", directed=True)
-        fit = sbm.fit(network, sbm.Model(layers), seed=args.seed)
+        fit = sbm.fit(network, sbm.Model(layers), seed=1)
         print(f"{name}, {layers}: {fit.n_groups} groups, {fit.description_length:,.1f} nats")
-        rates = report("layersbm", *ours(fit, args.seconds, args.seed))
+        seeds = range(1, args.seeds + 1)
+        own = np.array([report("layersbm", *ours(fit, args.seconds, seed)) for seed in seeds])
+        rows.append([f"{name}, {layers}", spread(own[:, 0])])
         if not args.no_peer:
-            ratios = rates / report("graph-tool", *theirs(fit, args.seconds, args.seed, args.peer))
-            print(f"  {ratios[0]:.1f} times as many ({ratios[1]:.1f} apart)")
+            runs = (theirs(fit, args.seconds, seed, args.peer) for seed in seeds)
+            peer = np.array([report("graph-tool", *run) for run in runs])
+            ratios = np.median(own, axis=0) / np.median(peer, axis=0)
+            rows[-1] += [spread(peer[:, 0]), *(f"{ratio:.1f}" for ratio in ratios)]
+    header = ["Case", "layersbm", "graph-tool", "Ratio", "Ratio, apart"]
+    print(markdown(header[: len(rows[0])], rows))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 import pytest
 from layersbm import generate
+from layersbm.posterior import sampling
 from layersbm.posterior.diagnostics import effective_size, r_hat
 from weighing import assert_agrees_with_yardstick
 
@@ -28,6 +29,29 @@ def test_a_seed_gives_the_same_draws_on_any_number_of_threads(fit):
     assert one.traces.equals(two.traces)
     assert not one.traces.equals(other.traces)
     assert pickle.loads(pickle.dumps(one)).probabilities.equals(one.probabilities)
+
+
+def test_the_memory_of_the_burn_in_is_the_same_on_any_threads_and_then_fixed(fit):
+    short, long = (
+        sbm.sample(fit, draws=draws, burn_in=40, seed=1, threads=threads).traces
+        for draws, threads in [(30, 1), (90, 3)]
+    )
+    begun = long.group_by("chain", maintain_order=True).head(30)
+    assert short["description_length"].equals(begun["description_length"])
+
+
+def test_moves_from_memory_shift_more_nodes_in_as_many_sweeps(monkeypatch):
+    truth = generate.planted(nodes=300, edges=1500, groups=10, layers=1, signal=0.55, seed=1)
+    fit = sbm.score(truth.network, truth.groups)
+
+    def shifted():
+        posterior = sbm.sample(fit, draws=100, burn_in=100, thin=2, n_groups=10, seed=1)
+        groups = posterior._draws.groups
+        return np.mean(groups[1:] != groups[:-1])
+
+    with_memory = shifted()
+    monkeypatch.setattr(sampling, "MOVES", [move for move in sampling.MOVES if move != "recall"])
+    assert with_memory > 1.5 * shifted()
 
 
 def test_groups_keep_the_numbers_of_the_fit(fit):

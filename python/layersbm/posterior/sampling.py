@@ -71,6 +71,7 @@ def sample(
         thin: The sweeps from one draw to the next. A sweep offers every node a move. By
             default 10; with moving groups 1, since a sweep then draws every node's whole path.
         burn_in: The draws that each chain makes and drops first. By default, half of `draws`.
+            The chains learn from them which moves to try.
         starts: Other fits of the same network. The chains start from `fit` and from these in turn,
             which makes a harder test of their agreement.
         n_groups: Sample given that the number of groups is this, or within (low, high).
