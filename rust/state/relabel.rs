@@ -11,9 +11,7 @@ type Slots = [u16; 2];
 impl State<'_> {
     /// `State::new` for the same items. If the groups are the present ones, their counts are copied.
     pub fn anew(&self, partitions: &[Vec<u32>], spare: usize) -> Self {
-        let copy = (self.levels[0].counts.is_dense() && self.items.rules.is_empty())
-            .then(|| self.renumbered(&partitions[0], self.n_groups() + spare));
-        match copy.flatten() {
+        match self.renumbered(&partitions[0], self.n_groups() + spare) {
             Some(copy) => copy.completed(self.items.objective, &partitions[1..]),
             None => Self::new(self.items, partitions, spare),
         }
@@ -23,7 +21,11 @@ impl State<'_> {
     /// dense. Sparse ones would be summed in another order than those of a fresh state.
     fn renumbered(&self, labels: &[u32], n_slots: usize) -> Option<Self> {
         let (Members::Nodes(nodes), None) = (&self.members, &self.weights) else { return None };
-        let (old, numbers) = (&self.levels[0], numbers(&self.levels[0]));
+        let old = &self.levels[0];
+        if !(old.counts.is_dense() && nodes.is_dense() && self.items.rules.is_empty()) {
+            return None;
+        }
+        let numbers = numbers(old);
         if self.labels.iter().zip(labels).any(|(&slot, &label)| numbers[slot as usize] != label) {
             return None;
         }
