@@ -1,7 +1,7 @@
 //! The groups that the chains met in their burn-in, and the moves that these suggest.
 //!
 //! The edges say only which items may belong together; earlier draws say which did. A move that is
-//! drawn from them is accepted several times as often, and an item that never moved costs next to
+//! drawn from them is accepted more often, and an item that never moved costs next to
 //! nothing. The memory is fixed once the burn-in ends, so it cannot bias the draws that are kept.
 
 use super::hastings;
