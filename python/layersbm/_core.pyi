@@ -25,7 +25,9 @@ class Graph:
         layer: Codes,
         count: Codes | None,
         directed: bool,
-    ) -> None: ...
+        threads: int = 1,
+    ) -> None:
+        """Up to so many `threads` sort the rows, and count them for `score`."""
     def with_rules(self, types: Codes | None, pins: Codes | None) -> Graph:
         """With each node's type, and the number of the set that it is pinned in, or 2³² − 1."""
 

@@ -19,9 +19,8 @@ pub fn score<'py>(
     let objective = objective.0;
     let bin_of_layer = labels(&bin_of_layer, graph.0.n_layers)?;
     let levels = partitions(&levels, graph.0.n_nodes, objective.nested)?;
-    let control = Control::new(1, None)?.0;
     let weigh = || State::new(&graph.items(objective, bin_of_layer), &levels, 0).weighed();
-    by_name(py, py.detach(|| control.run(weigh)))
+    by_name(py, py.detach(|| graph.run(weigh))?)
 }
 
 #[pyfunction]

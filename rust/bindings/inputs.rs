@@ -1,5 +1,6 @@
 //! Arrays and options from Python, checked so that the core can trust them.
 
+use super::control::Control;
 use crate::graph::{Edge, LOOSE, Multigraph, Rules, Weight, n_labels};
 use crate::objective::weights::{Noise, SHRINKAGES};
 use crate::objective::{self, NAMES, Priors, Terms};
@@ -51,12 +52,30 @@ pub fn to_arrays(py: Python<'_>, partitions: Partitions) -> Vec<NewCodes<'_>> {
 }
 
 #[pyclass(frozen, module = "layersbm._core")]
-pub struct Graph(pub Multigraph, Mutex<Binned>);
+pub struct Graph(pub Multigraph, Mutex<Binned>, Threads);
+
+/// How many threads may sort or count a graph's edges outside a search.
+#[derive(Clone, Copy)]
+struct Threads(usize);
+
+impl Threads {
+    /// Fewer rows than this do not repay the start of a thread.
+    const ROWS_EACH: usize = 1 << 17;
+
+    fn run<T: Send>(self, job: impl FnOnce() -> T + Send) -> PyResult<T> {
+        Ok(Control::new(self.0, None)?.0.run(job))
+    }
+}
 
 /// The bins that were last asked for, and the items that were made with them.
 type Binned = (Vec<u32>, Vec<Arc<Items>>);
 
 impl Graph {
+    /// Runs `job` on this graph's threads.
+    pub fn run<T: Send>(&self, job: impl FnOnce() -> T + Send) -> PyResult<T> {
+        self.2.run(job)
+    }
+
     /// `Items::nodes`, kept for the next call: a search is mostly followed by a score. A model with
     /// a setting may be weighed in both kinds of scope, so then two are kept.
     pub fn items(&self, objective: objective::Objective, bin_of_layer: Vec<u32>) -> Arc<Items> {
@@ -81,6 +100,8 @@ impl Graph {
 #[pymethods]
 impl Graph {
     #[new]
+    #[pyo3(signature = (n_nodes, n_layers, source, target, layer, count, directed, threads = 1))]
+    #[allow(clippy::too_many_arguments)]
     fn new(
         n_nodes: usize,
         n_layers: usize,
@@ -89,6 +110,7 @@ impl Graph {
         layer: Codes,
         count: Option<Codes>,
         directed: bool,
+        threads: usize,
     ) -> PyResult<Self> {
         let py = source.py();
         let (source, target, layer) = (values(&source), values(&target), values(&layer));
@@ -106,17 +128,18 @@ impl Graph {
             let is_known = |row: Edge| {
                 (row.source.max(row.target) as usize) < n_nodes && (row.layer as usize) < n_layers
             };
-            require(
-                rows.clone().all(|row| row.count == 0 || is_known(row)),
-                "a code is out of range",
-            )?;
-            let sizes = [
-                rows.clone().map(|row| u64::from(row.count)).sum(),
-                n_nodes as u64,
-                n_layers as u64,
-            ];
-            require(sizes.iter().all(|size| (1..LIMIT).contains(size)), "too large or empty")?;
-            Ok(Self(Multigraph::new(n_nodes, n_layers, directed, rows), Mutex::default()))
+            let threads = Threads(threads.min(source.len() / Threads::ROWS_EACH).max(1));
+            threads.run(|| {
+                let (is_sound, n_edges) = rayon::join(
+                    || rows.clone().all(|row| row.count == 0 || is_known(row)),
+                    || rows.clone().map(|row| u64::from(row.count)).sum(),
+                );
+                require(is_sound, "a code is out of range")?;
+                let sizes = [n_edges, n_nodes as u64, n_layers as u64];
+                require(sizes.iter().all(|size| (1..LIMIT).contains(size)), "too large or empty")?;
+                let graph = Multigraph::new(n_nodes, n_layers, directed, rows);
+                Ok(Self(graph, Mutex::default(), threads))
+            })?
         })
     }
 
@@ -129,7 +152,7 @@ impl Graph {
             "one pin for each is needed",
         )?;
         let rules = Arc::new(Rules::new(types.unwrap_or_default(), pins));
-        Ok(Self(Multigraph { rules, ..self.0.clone() }, Mutex::default()))
+        Ok(Self(Multigraph { rules, ..self.0.clone() }, Mutex::default(), self.2))
     }
 }
 

@@ -116,8 +116,7 @@ impl Adjacency {
             place(edges.clone(), channels, first, starts, links);
         });
         let mut adjacency = Self { channels, starts, links, n_runs: 0 };
-        adjacency.sort_rows();
-        adjacency.add_up_parallel_links();
+        adjacency.tidy_rows();
         adjacency
     }
 
@@ -129,8 +128,7 @@ impl Adjacency {
             links: self.links.iter().map(|&link| Link { channel: 0, ..link }).collect(),
             n_runs: 0,
         };
-        collapsed.sort_rows();
-        collapsed.add_up_parallel_links();
+        collapsed.tidy_rows();
         collapsed
     }
 
@@ -155,31 +153,21 @@ impl Adjacency {
         (Self { starts: rows, ..self }, visits)
     }
 
-    fn sort_rows(&mut self) {
+    /// Sorts each row, and adds up its parallel links.
+    fn tidy_rows(&mut self) {
         let mut rest = &mut self.links[..];
         let mut rows: Vec<_> = (self.starts.windows(2))
             .filter_map(|ends| rest.split_off_mut(..ends[1] - ends[0]))
             .collect();
-        rows.par_iter_mut().with_min_len(2048).for_each(|row| row.sort_unstable_by_key(Link::key));
-    }
-
-    fn add_up_parallel_links(&mut self) {
+        let (lengths, n_runs): (Vec<u32>, Vec<u32>) =
+            rows.par_iter_mut().with_min_len(2048).map(|row| tidy(row)).unzip();
+        self.n_runs = n_runs.iter().map(|&n| n as usize).sum();
         let mut kept = 0;
-        for item in 0..self.n_items() {
-            let row = self.starts[item]..self.starts[item + 1];
-            self.starts[item] = kept;
-            for position in row {
-                let link = self.links[position];
-                if kept > self.starts[item] && self.links[kept - 1].key() == link.key() {
-                    self.links[kept - 1].weight += link.weight;
-                } else {
-                    let goes_on =
-                        kept > self.starts[item] && self.links[kept - 1].channel == link.channel;
-                    self.n_runs += usize::from(!goes_on);
-                    self.links[kept] = link;
-                    kept += 1;
-                }
+        for (start, length) in self.starts.iter_mut().zip(lengths) {
+            if kept < *start {
+                self.links.copy_within(*start..*start + length as usize, kept);
             }
+            (*start, kept) = (kept, kept + length as usize);
         }
         let n_items = self.n_items();
         self.starts[n_items] = kept;
@@ -230,6 +218,24 @@ impl Adjacency {
         let row = &row[row.partition_point(|link| link.channel < channel)..];
         &row[..row.partition_point(|link| link.channel == channel)]
     }
+}
+
+/// Sorts a row, and adds up parallel links towards its front. Returns how many links are left, and in
+/// how many channels.
+fn tidy(row: &mut [Link]) -> (u32, u32) {
+    row.sort_unstable_by_key(Link::key);
+    let (mut kept, mut n_runs) = (0, 0);
+    for position in 0..row.len() {
+        let link = row[position];
+        if kept > 0 && row[kept - 1].key() == link.key() {
+            row[kept - 1].weight += link.weight;
+        } else {
+            n_runs += u32::from(kept == 0 || row[kept - 1].channel != link.channel);
+            row[kept] = link;
+            kept += 1;
+        }
+    }
+    (kept as u32, n_runs)
 }
 
 /// Fills `links` with the unsorted rows that lie between `starts`, which are those from item `first` on.

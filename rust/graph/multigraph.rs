@@ -3,7 +3,11 @@
 use super::{Rules, Weight};
 use crate::math::packed;
 use crate::objective::Objective;
+use rayon::prelude::*;
 use std::sync::Arc;
+
+/// So many places can be written to in turns without leaving the cache.
+const MOST_RUNS: usize = 512;
 
 /// `count` parallel edges in one layer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,19 +47,21 @@ impl Multigraph {
                 ..row
             },
         });
-        let mut next = vec![0u32; n_nodes + 1];
-        rows.clone().for_each(|row| next[row.source as usize + 1] += 1);
-        for node in 0..n_nodes {
-            next[node + 1] += next[node];
-        }
-        let mut edges = vec![Edge::default(); next[n_nodes] as usize];
-        for row in rows {
-            edges[next[row.source as usize] as usize] = row;
-            next[row.source as usize] += 1;
-        }
-        for of_node in edges.chunk_by_mut(|a, b| a.source == b.source) {
-            of_node.sort_unstable_by_key(|edge| packed(edge.layer, edge.target));
-        }
+        // First by runs of sources and then within each, so that no pass writes all over the memory.
+        let run_len = n_nodes.div_ceil(MOST_RUNS).next_power_of_two().max(MOST_RUNS);
+        let (shift, n_rows) = (run_len.ilog2(), rows.clone().count());
+        let mut edges: Vec<Edge> =
+            rayon::iter::repeat_n(Edge::default(), n_rows).with_min_len(1 << 18).collect();
+        let run_of = |row: &Edge| row.source as usize >> shift;
+        gather(rows, n_nodes.div_ceil(run_len), run_of, &mut edges).into_par_iter().for_each(
+            |run| {
+                let rows = run.to_vec();
+                let place_in_run = |row: &Edge| row.source as usize & (run_len - 1);
+                for of_node in gather(rows.iter().copied(), run_len, place_in_run, run) {
+                    of_node.sort_unstable_by_key(|edge| packed(edge.layer, edge.target));
+                }
+            },
+        );
         edges.dedup_by(|edge, kept| {
             let parallel = Edge { count: kept.count, ..*edge } == *kept;
             if parallel {
@@ -88,5 +94,50 @@ impl Multigraph {
             sizes[edge.layer as usize] += u64::from(edge.count);
         }
         sizes
+    }
+}
+
+/// Fills `edges` with `rows` in the order of their keys, and returns the part that each key got.
+fn gather(
+    rows: impl Iterator<Item = Edge> + Clone,
+    n_keys: usize,
+    key: impl Fn(&Edge) -> usize,
+    mut edges: &mut [Edge],
+) -> Vec<&mut [Edge]> {
+    let mut sizes = vec![0; n_keys];
+    rows.clone().for_each(|row| sizes[key(&row)] += 1);
+    let mut parts: Vec<_> = sizes.iter().filter_map(|&size| edges.split_off_mut(..size)).collect();
+    sizes.fill(0);
+    rows.for_each(|row| {
+        let key = key(&row);
+        parts[key][sizes[key]] = row;
+        sizes[key] += 1;
+    });
+    parts
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::random::Rng;
+    use std::collections::BTreeMap;
+
+    #[test]
+    fn edges_are_sorted_and_added_up_across_runs_of_sources() {
+        let rng = &mut Rng::with_seed(1);
+        for n_nodes in [1, 512, 513, 300_000] {
+            let row = |_| {
+                let (source, target) = (n_nodes - 1 - rng.u32(..n_nodes) / 7 * 7, rng.u32(..2));
+                Edge { source, target: target % n_nodes, layer: rng.u32(..2), count: rng.u32(..3) }
+            };
+            let rows: Vec<Edge> = (0..5_000).map(row).collect();
+            let mut sums = BTreeMap::new();
+            for row in rows.iter().filter(|row| row.count > 0) {
+                *sums.entry((row.source, row.layer, row.target)).or_insert(0) += row.count;
+            }
+            let edge = |((source, layer, target), count)| Edge { source, target, layer, count };
+            let graph = Multigraph::new(n_nodes as usize, 2, true, rows.into_iter());
+            assert_eq!(graph.edges, sums.into_iter().map(edge).collect::<Vec<_>>());
+        }
     }
 }

@@ -157,10 +157,14 @@ fn of_degrees(
     degrees: &Degrees,
 ) -> Terms {
     let each = (0..degrees.n_nodes() as u32).flat_map(|node| degrees.of_node(node));
+    let (of_nodes, of_bins) = rayon::join(
+        || each.map(|degree| objective.degree(degree.ends)).sum::<Terms>(),
+        || of_bins(graph, objective, bins, degrees),
+    );
     terms
-        + each.map(|degree| objective.degree(degree.ends)).sum()
+        + of_nodes
         + objective.squares(graph.weights.iter().map(|weight| weight.residual.powi(2)).sum())
-        + (objective.once() + of_bins(graph, objective, bins, degrees))
+        + (objective.once() + of_bins)
 }
 
 /// The terms that follow from the bins alone, given the `degrees` of the nodes.

@@ -121,7 +121,8 @@ impl Move {
         self.is_inside.resize(adjacency.n_items(), false);
         self.items.iter().for_each(|&item| self.is_inside[item as usize] = true);
         self.links.clear();
-        for &item in &self.items {
+        for (position, &item) in self.items.iter().enumerate() {
+            adjacency.look_ahead(&self.items, position, &state.labels);
             self.links.extend(adjacency.row(item).iter().map(|link| {
                 let inside = self.is_inside[link.other as usize];
                 let other = select_unpredictable(inside, ALONG, state.labels[link.other as usize]);

@@ -166,7 +166,7 @@ class Job(Generic[R_co]):
 
     @cached_property
     def _prepared(self) -> Prepared:
-        return Prepared(self._counting)
+        return Prepared(self._counting, self._means.threads)
 
     def _run_here(self, tasks: list[Task]) -> None:
         """Each task gets an equal share of the time left, and those that overran get the rest."""

@@ -25,7 +25,7 @@ TERMS = (*(name for name in dict.fromkeys(_core.TERMS) if name != "weights"), "b
 """Those that every fit has."""
 
 
-def build_graph(coded: Coded) -> _core.Graph:
+def build_graph(coded: Coded, threads: int = 1) -> _core.Graph:
     graph = _core.Graph(
         coded.n_nodes,
         coded.n_layers,
@@ -34,6 +34,7 @@ def build_graph(coded: Coded) -> _core.Graph:
         coded.layer,
         coded.count,
         coded.directed,
+        threads,
     )
     return graph if coded.types is None else graph.with_rules(coded.types, None)
 

@@ -72,9 +72,9 @@ class Allowance:
 class Prepared:
     """The core's graph of a network, which the searches of one job share."""
 
-    def __init__(self, counting: Counting) -> None:
+    def __init__(self, counting: Counting, threads: int = 1) -> None:
         began = time.monotonic()
-        self.graph = build_graph(counting.coded)
+        self.graph = build_graph(counting.coded, threads)
         # Ending a search and scoring it cannot be cut short. They take about this long.
         self.wind_down = 2 * (time.monotonic() - began)
 
@@ -87,7 +87,7 @@ def perform(
     prepared: Prepared | None = None,
 ) -> Outcome:
     began, seconds = time.monotonic(), allowance.seconds
-    prepared = prepared or Prepared(counting)
+    prepared = prepared or Prepared(counting, allowance.threads)
     if seconds is not None:
         seconds -= time.monotonic() - began
         if allowance.deadline is not None:
