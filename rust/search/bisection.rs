@@ -26,6 +26,7 @@ pub fn scores(state: &State, members: &[u32], rng: &mut Rng) -> Vec<f32> {
     numbers.reserve(most.min(adjacency.n_items()));
     let (mut ties, mut totals) = (Vec::with_capacity(most), Vec::<f32>::new());
     for (member, &item) in members.iter().enumerate() {
+        adjacency.look_ahead::<()>(members, member, &[]);
         let itself = is_collapsed.then_some(Link { channel: 0, other: item, weight: 1 });
         let is_taken = |link: &Link| only.is_none_or(|bin| channels.bin(link.channel) == bin);
         let links = adjacency.row(item).iter().copied().filter(is_taken);

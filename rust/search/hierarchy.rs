@@ -55,18 +55,6 @@ impl Optimiser<'_> {
         });
     }
 
-    /// Kicks the levels above for a while: among vast groups, they are all that is left to gain on.
-    pub fn polish_hierarchy(&mut self) {
-        let [share, for_each_link] = TUNING.polish;
-        let most = share * self.work() as f64;
-        self.with_hierarchy(|above| {
-            let work = most.min(for_each_link * above.state.items.adjacency.n_links() as f64);
-            while (above.work() as f64) < work && !above.control.stopped() {
-                above.try_any_kick();
-            }
-        });
-    }
-
     /// Builds all levels afresh, and keeps them if they are better.
     pub fn rebuild_hierarchy(&mut self) {
         self.with_hierarchy(|above| {

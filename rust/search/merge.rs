@@ -3,6 +3,7 @@
 use super::TUNING;
 use super::optimiser::Optimiser;
 use super::proposer::{Choice, Proposer};
+use crate::graph::Buckets;
 use crate::math::NEGLIGIBLE;
 use crate::math::random::stream;
 use crate::state::least_share;
@@ -33,9 +34,9 @@ impl Optimiser<'_> {
             return 0;
         }
         let by_group = self.state.by_group();
+        let merges = self.best_merges(groups, &by_group);
         let mut members: Vec<Vec<u32>> =
             (0..self.state.n_slots() as u32).map(|slot| by_group.get(slot).to_vec()).collect();
-        let merges = self.best_merges(groups, &members);
         // Two groups often name each other, so the list must be longer than the merges wanted.
         let last = merges.get(((before - target) * 3 / 2).min(merges.len().saturating_sub(1)));
         let limit = match last {
@@ -71,7 +72,7 @@ impl Optimiser<'_> {
     }
 
     /// Each group with its best merge, the cheapest first.
-    fn best_merges(&mut self, groups: &[u32], members: &[Vec<u32>]) -> Vec<(u32, Choice)> {
+    pub(super) fn best_merges(&mut self, groups: &[u32], members: &Buckets) -> Vec<(u32, Choice)> {
         self.refresh_guide();
         let key = self.rng.u64(..);
         let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
@@ -80,7 +81,7 @@ impl Optimiser<'_> {
                 return (None, 0);
             }
             let (rng, work_before) = (&mut stream(key, group.into()), proposer.moving.work);
-            proposer.moving.load(state, &members[group as usize]);
+            proposer.moving.load(state, members.get(group));
             proposer.list(state, guide, 1.0, rng);
             proposer.list_siblings(state, rng);
             proposer.list_of_its_type(state, rng);

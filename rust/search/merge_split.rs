@@ -11,9 +11,9 @@ use crate::math::NEGLIGIBLE;
 use crate::math::random::pick;
 
 #[derive(Clone, Copy, Debug)]
-enum MergeSplit {
+pub(super) enum MergeSplit {
     /// One group becomes two.
-    Split,
+    Split(Guess),
     /// One group becomes two, and one of them joins another.
     Transfer,
     /// Two groups become one, and then two again.
@@ -46,8 +46,8 @@ impl Optimiser<'_> {
             let kind = pick(
                 &mut self.rng,
                 &[
-                    MergeSplit::Split,
-                    MergeSplit::Split,
+                    MergeSplit::Split(Guess::Any),
+                    MergeSplit::Split(Guess::Any),
                     MergeSplit::Transfer,
                     MergeSplit::Resplit,
                     MergeSplit::Merge,
@@ -58,16 +58,17 @@ impl Optimiser<'_> {
         }
     }
 
-    fn try_merge_split(&mut self, group: u32, kind: MergeSplit, allowance: f64) {
+    pub(super) fn try_merge_split(&mut self, group: u32, kind: MergeSplit, allowance: f64) {
         let before = self.state.length();
         let mut items = self.items_in(&[group]);
         let mut homes = vec![group; items.len()];
         match kind {
-            MergeSplit::Split | MergeSplit::Transfer => {
+            MergeSplit::Split(_) | MergeSplit::Transfer => {
                 let Some(twin) = self.free_slot_beside(group).filter(|_| items.len() > 1) else {
                     return;
                 };
-                self.split_between(&items, [group, twin]);
+                let guess = if let MergeSplit::Split(guess) = kind { guess } else { Guess::Any };
+                self.split_between(&items, [group, twin], guess);
                 if matches!(kind, MergeSplit::Transfer) && self.state.size(twin) > 0 {
                     let part = self.items_in(&[twin]);
                     if let Some(to) = self.partner(&part, 0.0, Some(group)) {
@@ -82,7 +83,7 @@ impl Optimiser<'_> {
                 homes.extend(others.iter().map(|_| partner));
                 items.extend(others);
                 if matches!(kind, MergeSplit::Resplit) {
-                    self.split_between(&items, [partner, group]);
+                    self.split_between(&items, [partner, group], Guess::Any);
                 }
             }
         }
@@ -123,8 +124,8 @@ impl Optimiser<'_> {
     }
 
     /// Splits `items`, which are all of the first group, between it and a free slot.
-    fn split_between(&mut self, items: &[u32], [group, free_slot]: [u32; 2]) {
-        let part = guess_part(&self.state, items, Guess::Any, &mut self.rng);
+    fn split_between(&mut self, items: &[u32], [group, free_slot]: [u32; 2], guess: Guess) {
+        let part = guess_part(&self.state, items, guess, &mut self.rng);
         if part.is_empty() {
             return;
         }

@@ -15,6 +15,7 @@ mod merge;
 mod merge_split;
 mod optimiser;
 mod points;
+mod polish;
 mod proposal_table;
 mod proposer;
 mod region;

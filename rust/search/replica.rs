@@ -188,7 +188,7 @@ impl<'a> Replica<'a> {
                 None => self.kick(),
             }
             if self.is_finished() && !was_finished {
-                self.optimiser.polish_hierarchy();
+                self.optimiser.polish();
                 self.set_record();
             }
             if self.optimiser.state.length() < best.length() {

@@ -138,7 +138,7 @@ impl<'a> Problem<'a> {
         let mut target = optimiser.state.n_groups();
         while target > self.range.most && !self.control.stopped() {
             target = (target / 2).max(self.range.most);
-            optimiser.merge_step(target);
+            optimiser.merge_step(target, f64::INFINITY);
         }
         optimiser
     }
@@ -217,8 +217,8 @@ impl Optimiser<'_> {
     /// at each step, and which step was best.
     fn agglomerate(&mut self, range: GroupRange) -> (Vec<(f64, Partitions)>, usize) {
         let mut trail = vec![(self.state.length(), self.state.partitions())];
-        let patience =
-            if self.state.items.adjacency.n_links() > TUNING.impatient_links { 1 } else { 2 };
+        let is_vast = self.state.items.adjacency.n_links() > TUNING.impatient_links;
+        let patience = if is_vast { 1 } else { 2 };
         let mut best = 0;
         let fewest = self.state.items.rules.least_groups();
         while self.state.n_groups() > fewest
@@ -228,7 +228,10 @@ impl Optimiser<'_> {
             let n_groups = self.state.n_groups();
             let is_far = n_groups * n_groups > self.state.items.adjacency.n_links();
             let kept = TUNING.groups_kept[usize::from(!is_far)];
-            self.merge_step(((n_groups as f64 * kept) as usize).max(1));
+            let may_end = is_vast && n_groups <= range.most;
+            let hopeless = trail[best].0 + TUNING.overshoot * trail[best].0.abs();
+            let limit = if may_end { hopeless } else { f64::INFINITY };
+            self.merge_step(((n_groups as f64 * kept) as usize).max(1), limit);
             if self.state.length() < trail[best].0 || n_groups > range.most {
                 best = trail.len();
             }
@@ -237,12 +240,14 @@ impl Optimiser<'_> {
         (trail, best)
     }
 
-    /// Merges down to `target` groups, and lets the items settle among them.
-    pub(super) fn merge_step(&mut self, target: usize) {
+    /// Merges down to `target` groups, and lets the items settle unless the length is above `limit`.
+    pub(super) fn merge_step(&mut self, target: usize, limit: f64) {
         self.range.most = target;
         self.merge_down_to(target);
-        self.make_room(0);
-        self.settle(TUNING.sweeps.brief);
+        if self.state.length() <= limit {
+            self.make_room(0);
+            self.settle(TUNING.sweeps.brief);
+        }
     }
 
     /// Merges or splits, whatever it costs, until the number of groups is one that is allowed.

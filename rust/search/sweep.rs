@@ -132,7 +132,10 @@ impl Optimiser<'_> {
             self.prepare(offer);
             if is_shared {
                 let opening = self.opening(offer);
-                for (item, mut choice) in self.weigh_frozen(batch, rules, opening, &mut torn) {
+                let moves = self.weigh_frozen(batch, rules, opening, &mut torn);
+                let movers: Vec<u32> = moves.iter().map(|&(item, _)| item).collect();
+                for (position, (item, mut choice)) in moves.into_iter().enumerate() {
+                    self.state.items.adjacency.look_ahead(&movers, position, self.state.labels());
                     if Some(choice.to) == opening {
                         let from = self.state.labels()[item as usize];
                         let Some(slot) = self.opening(offer) else { continue };
@@ -285,7 +288,8 @@ impl Optimiser<'_> {
             return self.all_items();
         }
         let mut is_near = vec![false; adjacency.n_items()];
-        for &item in items {
+        for (position, &item) in items.iter().enumerate() {
+            adjacency.look_ahead(items, position, &is_near);
             is_near[item as usize] = true;
             adjacency.row(item).iter().for_each(|link| is_near[link.other as usize] = true);
         }

@@ -4,7 +4,7 @@ use super::proposal_table::{ProposalTable, Ranking};
 use super::*;
 use crate::graph::{Edge, Multigraph, n_labels};
 use crate::math::NEGLIGIBLE;
-use crate::math::random::Rng;
+use crate::math::random::{Rng, pick};
 use crate::objective::{Objective, Priors};
 use crate::state::Move;
 use crate::testing::*;
@@ -60,6 +60,42 @@ fn annealing_mends_a_minimum_of_many_groups_and_gives_the_range_back() {
         assert_eq!(optimiser.range.least, 1);
         before = after;
     }
+}
+
+#[test]
+fn polishing_undoes_an_idle_split_and_parts_hubs_on_any_threads() {
+    // Six communities. In the first, every fifth node has ten times the edges.
+    let rng = &mut Rng::with_seed(3);
+    let is_hub = |node: u32| node < 300 && node.is_multiple_of(5);
+    let stubs: Vec<u32> =
+        (0..1800).flat_map(|node| vec![node; if is_hub(node) { 10 } else { 1 }]).collect();
+    let communities: Vec<&[u32]> = stubs.chunk_by(|a, b| a / 300 == b / 300).collect();
+    let edge = |_| {
+        let source = pick(rng, &stubs);
+        let target = pick(rng, communities[source as usize / 300]);
+        Edge { source, target, layer: rng.u32(..5), count: 1 }
+    };
+    let rows: Vec<Edge> = (0..30_000).map(edge).collect();
+    let graph = Multigraph::new(1800, 5, false, rows.into_iter());
+    let items = Items::nodes(&graph, NESTED, &[0, 1, 2, 3, 4]);
+    let start = vec![(0..1800).map(|node| if node < 1750 { node / 300 } else { 6 }).collect()];
+    let [one, three] = [1, 3].map(|threads| {
+        let control = Control::new(threads, None).unwrap();
+        control.run(|| {
+            let mut optimiser = Optimiser::new(&items, &start, &control, stream(1, 0));
+            optimiser.add_work(100_000_000);
+            optimiser.polish();
+            let found = optimiser.state.partitions();
+            assert!((length(&items, &found) - optimiser.state.length()).abs() < 1e-6);
+            found
+        })
+    });
+    assert_eq!(one, three);
+    let is_right = |node: u32| {
+        let first = if is_hub(node) { 0 } else { node / 300 * 300 + 1 };
+        one[0][node as usize] == one[0][first as usize]
+    };
+    assert!(n_labels(&one[0]) == 7 && (0..1800).all(is_right));
 }
 
 #[test]

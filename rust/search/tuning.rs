@@ -93,6 +93,8 @@ tuning! {
     /// The share of groups that a step of merging keeps: while blocks outnumber links, and nearer
     /// the optimum.
     groups_kept: [f64; 2] = [0.5, 0.7],
+    /// In a vast network, sweeps do not win back merges that cost this share of the length.
+    overshoot: f64 = 0.01,
     /// Blocks of 16 coordinates, each made by one thread: enough to tell a hundred groups
     /// apart.
     embedding_blocks: usize = 2,
@@ -276,9 +278,9 @@ tuning! {
     slack: f64 = 0.3,
     /// The work for each link, up to so many, that the hierarchy gets first: its kicks are cheap.
     head_start: (f64, usize) = (40.0, 200_000),
-    /// What the hierarchy over vast groups gets last: this share of all the work before, and at most
-    /// so much for each of its links.
-    polish: [f64; 2] = [0.25, 1_500.0],
+    /// The last trials of vast groups, and each of two searches of their hierarchy, get this share of
+    /// all the work before. The searches get at most so much for each link, and compare notes so often.
+    polish: (f64, u64, u64) = (0.25, 1_500, 2),
     /// Splitting all groups goes on while it gains this share of the length; and vast groups by
     /// their degrees, which gains a tenth as much each time.
     growth: [f64; 2] = [0.003, 0.01],
