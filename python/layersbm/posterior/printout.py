@@ -24,7 +24,9 @@ def of_posterior(posterior: Posterior) -> Summary:
     chains = counted(traces["chain"].n_unique(), "chain")
     sentences = [f"{counted(traces.height, 'draw')} from {chains} ({in_words(fit.model)})"]
     if not posterior.complete:
-        sentences.append("The sampling was cut short.")
+        sentences.append(
+            "The sampling was cut short. So was its burn-in, which makes the probabilities rougher."
+        )
     if not posterior.converged:
         sentences.append(disagreement(posterior))
     if posterior.best is not fit:
