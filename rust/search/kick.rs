@@ -65,7 +65,8 @@ impl<'a> Optimiser<'a> {
         let is_dear = self.state.n_groups() >= TUNING.many_groups;
         for round in 0..if is_dear { 1 } else { TUNING.sweeps.short } {
             let has_merged = self.merge_while_it_pays();
-            self.try_dissolving();
+            // Among vast groups a descent is rare, and the next would come too late.
+            while self.try_dissolving() && self.has_vast_groups() {}
             self.make_room(1);
             self.settle(TUNING.sweeps.descent);
             if round == 0 || has_merged {
@@ -141,12 +142,14 @@ impl<'a> Optimiser<'a> {
         }
         self.reset(&partitions, n_groups);
         if let Some(before) = before {
+            let length = self.state.length();
             match guess {
                 Guess::Any => self.split_if_near(&self.groups(), Guess::Spectral, 1),
                 _ => self.split(&self.groups(), guess, TUNING.sweeps.brief),
             };
             self.merge_while_it_pays();
-            if self.state.n_groups() <= n_groups {
+            // A merge elsewhere can hide a true split from the number of groups.
+            if self.state.n_groups() <= n_groups && self.state.length() >= length - NEGLIGIBLE {
                 self.set_state(before);
                 return false;
             }

@@ -101,13 +101,14 @@ impl Optimiser<'_> {
 
     /// Sends each member of the smallest group to the best other group, if that is a gain in all.
     /// Misfits of many groups can hold together against every single move and every merge.
-    pub fn try_dissolving(&mut self) {
+    /// Returns whether the group is gone.
+    pub fn try_dissolving(&mut self) -> bool {
         let smallest = self.groups().into_iter().min_by_key(|&group| self.state.size(group));
         let group = smallest.expect("there is a group");
         let usual = self.state.items.len() / self.state.n_groups();
         let is_small = self.state.size(group) as usize * TUNING.misfits <= usual;
         if !is_small || self.state.n_groups() <= self.range.least {
-            return;
+            return false;
         }
         let (before, items) = (self.state.length(), self.items_in(&[group]));
         self.refresh_guide();
@@ -121,6 +122,7 @@ impl Optimiser<'_> {
         if self.state.length() > before - NEGLIGIBLE {
             self.put_back(items.into_iter().map(|item| (item, group)));
         }
+        self.state.size(group) == 0
     }
 
     /// Splits `items`, which are all of the first group, between it and a free slot.

@@ -63,6 +63,26 @@ fn annealing_mends_a_minimum_of_many_groups_and_gives_the_range_back() {
 }
 
 #[test]
+fn a_split_of_vast_groups_is_kept_when_a_merge_evens_out_their_number() {
+    let (items, truth) = planted(30_000, 12, 1);
+    // Groups 0 and 6 are one, and group 3 is cut in two.
+    let group = |node: u32| match node % 24 {
+        6 | 18 => 0,
+        15 => 6,
+        _ => node % 12,
+    };
+    let control = Control::new(2, None).unwrap();
+    let found = control.run(|| {
+        let start = [(0..30_000).map(group).collect()];
+        let mut optimiser = Optimiser::new(&items, &start, &control, stream(1, 0));
+        assert!(optimiser.has_vast_groups());
+        optimiser.try_kick(kick::Kick::Deepen(split::Guess::Any), 0.0);
+        optimiser.state.partitions()
+    });
+    assert!(length(&items, &found) < length(&items, &truth) + 100.0);
+}
+
+#[test]
 fn polishing_undoes_an_idle_split_and_parts_hubs_on_any_threads() {
     // Six communities. In the first, every fifth node has ten times the edges.
     let rng = &mut Rng::with_seed(3);
