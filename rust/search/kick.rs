@@ -135,8 +135,12 @@ impl<'a> Optimiser<'a> {
     /// Splits all groups at once, and says whether anything came of it. If it `deepens`, the old groups
     /// become a new level.
     fn split_all(&mut self, guess: Guess, deepens: bool) -> bool {
+        let before = (self.has_vast_groups() && !self.is_patient).then(|| {
+            // Merges that pay anyway would pass for a gain of the splits, and call for a dear descent.
+            self.merge_while_it_pays();
+            self.state.clone()
+        });
         let (n_groups, mut partitions) = (self.state.n_groups(), self.state.partitions());
-        let before = (self.has_vast_groups() && !self.is_patient).then(|| self.state.clone());
         if deepens {
             partitions.insert(1, (0..n_groups as u32).collect());
         }
