@@ -5,7 +5,7 @@ use crate::math::packed;
 use rayon::prelude::*;
 
 /// The fewest links that are worth a thread of their own when rows are built, and the most threads.
-const SHARED_LINKS: usize = 1 << 18;
+pub(super) const SHARED_LINKS: usize = 1 << 18;
 const MOST_PARTS: usize = 4;
 
 /// Numbers the ways in which an edge can meet an item: by bin and, if directed, out or in.

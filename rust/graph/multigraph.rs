@@ -1,5 +1,6 @@
 //! The edges as the user gave them, in an order that does not depend on theirs.
 
+use super::adjacency::SHARED_LINKS;
 use super::{Rules, Weight};
 use crate::math::packed;
 use crate::objective::Objective;
@@ -51,7 +52,7 @@ impl Multigraph {
         let run_len = n_nodes.div_ceil(MOST_RUNS).next_power_of_two().max(MOST_RUNS);
         let (shift, n_rows) = (run_len.ilog2(), rows.clone().count());
         let mut edges: Vec<Edge> =
-            rayon::iter::repeat_n(Edge::default(), n_rows).with_min_len(1 << 18).collect();
+            rayon::iter::repeat_n(Edge::default(), n_rows).with_min_len(SHARED_LINKS).collect();
         let run_of = |row: &Edge| row.source as usize >> shift;
         gather(rows, n_nodes.div_ceil(run_len), run_of, &mut edges).into_par_iter().for_each(
             |run| {

@@ -192,9 +192,13 @@ impl<'a> Optimiser<'a> {
         self.state.n_groups() * TUNING.great_group < self.state.items.len()
     }
 
-    /// Whether the groups are great, and have so many links that chance counts for little.
+    /// Whether there are so many links that chance counts for little.
+    pub fn is_vast(&self) -> bool {
+        self.state.items.adjacency.n_links() > TUNING.impatient_links
+    }
+
     pub fn has_vast_groups(&self) -> bool {
-        self.has_great_groups() && self.state.items.adjacency.n_links() > TUNING.impatient_links
+        self.has_great_groups() && self.is_vast()
     }
 
     fn heat(&mut self) {

@@ -138,14 +138,15 @@ impl<'a> Problem<'a> {
         let mut target = optimiser.state.n_groups();
         while target > self.range.most && !self.control.stopped() {
             target = (target / 2).max(self.range.most);
-            optimiser.merge_step(target, f64::INFINITY);
+            optimiser.shrink_to(target);
+            optimiser.settle_after_merges();
         }
         optimiser
     }
 
     fn embedded(self, view: &Adjacency, n_groups: usize, rng: Rng) -> Optimiser<'a> {
         let mut optimiser = self.clustered(view, n_groups, rng);
-        let is_vast = self.items.adjacency.n_links() > TUNING.impatient_links;
+        let is_vast = optimiser.is_vast();
         optimiser.settle(if is_vast { TUNING.sweeps.adapting } else { TUNING.sweeps.thorough });
         optimiser
     }
@@ -217,8 +218,7 @@ impl Optimiser<'_> {
     /// at each step, and which step was best.
     fn agglomerate(&mut self, range: GroupRange) -> (Vec<(f64, Partitions)>, usize) {
         let mut trail = vec![(self.state.length(), self.state.partitions())];
-        let is_vast = self.state.items.adjacency.n_links() > TUNING.impatient_links;
-        let patience = if is_vast { 1 } else { 2 };
+        let patience = if self.is_vast() { 1 } else { 2 };
         let mut best = 0;
         let fewest = self.state.items.rules.least_groups();
         while self.state.n_groups() > fewest
@@ -228,10 +228,12 @@ impl Optimiser<'_> {
             let n_groups = self.state.n_groups();
             let is_far = n_groups * n_groups > self.state.items.adjacency.n_links();
             let kept = TUNING.groups_kept[usize::from(!is_far)];
-            let may_end = is_vast && n_groups <= range.most;
+            let may_end = self.is_vast() && n_groups <= range.most;
             let hopeless = trail[best].0 + TUNING.overshoot * trail[best].0.abs();
-            let limit = if may_end { hopeless } else { f64::INFINITY };
-            self.merge_step(((n_groups as f64 * kept) as usize).max(1), limit);
+            self.shrink_to(((n_groups as f64 * kept) as usize).max(1));
+            if !may_end || self.state.length() <= hopeless {
+                self.settle_after_merges();
+            }
             if self.state.length() < trail[best].0 || n_groups > range.most {
                 best = trail.len();
             }
@@ -240,14 +242,15 @@ impl Optimiser<'_> {
         (trail, best)
     }
 
-    /// Merges down to `target` groups, and lets the items settle unless the length is above `limit`.
-    pub(super) fn merge_step(&mut self, target: usize, limit: f64) {
+    /// Merges down to `target` groups, and allows no more from then on.
+    fn shrink_to(&mut self, target: usize) {
         self.range.most = target;
         self.merge_down_to(target);
-        if self.state.length() <= limit {
-            self.make_room(0);
-            self.settle(TUNING.sweeps.brief);
-        }
+    }
+
+    fn settle_after_merges(&mut self) {
+        self.make_room(0);
+        self.settle(TUNING.sweeps.brief);
     }
 
     /// Merges or splits, whatever it costs, until the number of groups is one that is allowed.
