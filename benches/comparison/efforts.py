@@ -7,7 +7,7 @@ from comparison.cases import Case
 from comparison.ours import fitter
 from comparison.report import markdown
 
-# Beyond so many edges an effort of 30 takes a quarter of an hour, and is left out.
+# Beyond so many edges an effort of 30 can take an hour, and is left out.
 MOST_EDGES_FOR_30 = 50_000
 
 

@@ -5,7 +5,7 @@
 use super::TUNING;
 use super::optimiser::Optimiser;
 use super::sweep::Offer;
-use crate::state::State;
+use crate::state::{State, is_large};
 
 /// Whether the groups are many and small, and so leave many minima.
 pub fn suits(state: &State) -> bool {
@@ -78,15 +78,22 @@ impl Optimiser<'_> {
         temperature
     }
 
+    /// Whether a sweep costs little beside the upper levels, so that a step can afford many.
+    fn is_dense(&self) -> bool {
+        let adjacency = &self.state.items.adjacency;
+        let (least, for_each) = TUNING.dense_links;
+        adjacency.n_links() >= least.max(for_each * adjacency.n_items())
+    }
+
     /// Heated moves of clumps, sweeps and merge-split trials, on each level in turn.
     pub(super) fn stir(&mut self, temperature: f64) {
         self.make_room(2);
         let [of_clumps, beside_clumps] = TUNING.clump_heat;
-        let [lowest, with_clumps, upper] = TUNING.stirring;
+        let [lowest, with_clumps, dense, upper] = TUNING.stirring;
         let (temperature, (n_sweeps, trial_share)) = if self.is_upper() {
             (temperature, upper)
         } else if self.move_clumps(temperature * of_clumps) {
-            (temperature * beside_clumps, with_clumps)
+            (temperature * beside_clumps, if self.is_dense() { dense } else { with_clumps })
         } else {
             (temperature, lowest)
         };
@@ -112,7 +119,9 @@ pub struct Schedule<'a> {
     due: Option<u64>,
     /// The work of each. None before the first.
     span: Option<f64>,
-    has_finished_one: bool,
+    n_finished: usize,
+    /// Whether the first gained so much that a longer one follows.
+    is_lengthened: bool,
 }
 
 impl<'a> Schedule<'a> {
@@ -132,24 +141,33 @@ impl<'a> Schedule<'a> {
         self.current.is_some()
     }
 
-    /// Whether the first has been called for, and has not ended.
-    pub fn awaits_first(&self) -> bool {
-        self.due.is_some() && !self.has_finished_one
+    /// Whether one that the search must wait for has been called for, and has not ended.
+    pub fn is_awaited(&self) -> bool {
+        self.due.is_some() && self.n_finished <= usize::from(self.is_lengthened)
     }
 
     /// Takes a step of an annealing, and returns its change if that was the last. Each takes as much
-    /// work as the `span` that was given for the first.
+    /// work as the `span` that was given for the first, unless that called for longer ones.
     pub fn step(&mut self, optimiser: &mut Optimiser<'a>, span: f64) -> Option<f64> {
         let span = *self.span.get_or_insert(span);
-        let holds_more = self.has_finished_one && optimiser.state.n_groups() < TUNING.many_groups;
+        let holds_more = self.n_finished > 0 && optimiser.state.n_groups() < TUNING.many_groups;
         let current =
             self.current.get_or_insert_with(|| Annealing::begin(optimiser, span, holds_more));
         if !current.step(optimiser) {
             return None;
         }
+        let began_work = current.began_work;
         let change = self.current.take()?.finish(optimiser);
-        // The kicks get as long, for the faults that heat does not mend.
-        (self.due, self.has_finished_one) = (Some(optimiser.work() + span as u64), true);
+        self.n_finished += 1;
+        let [share, times] = TUNING.second_annealing;
+        let doublings = libm::log2(optimiser.work() as f64 / began_work as f64);
+        let has_gained_much = -change > share * doublings * optimiser.state.length().abs();
+        if self.n_finished == 1 && has_gained_much && is_large(&optimiser.state.items.adjacency) {
+            (self.span, self.is_lengthened) = (Some(times * span), true);
+        } else {
+            // The kicks get as long, for the faults that heat does not mend.
+            self.due = Some(optimiser.work() + span as u64);
+        }
         Some(change)
     }
 }

@@ -7,7 +7,7 @@ use crate::state::Items;
 pub enum Outlook {
     /// Splitting all groups may still gain much.
     Growing,
-    /// The first annealing is under way, and gains nothing before its end.
+    /// An annealing that is worth waiting for is under way, and gains nothing before its end.
     Annealing,
     Open,
     /// The groups are great and none will split, so only single nodes are left to gain anything.

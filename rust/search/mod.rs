@@ -110,7 +110,7 @@ pub fn search<'a>(
             _ if lookout.suspects(length) => Outlook::Growing,
             true => Outlook::Agreed,
             false if replicas.iter().all(Replica::is_growing) => Outlook::Growing,
-            false if replicas.iter().any(|r| r.annealings.awaits_first()) => Outlook::Annealing,
+            false if replicas.iter().any(|r| r.annealings.is_awaited()) => Outlook::Annealing,
             false if replicas.iter().all(Replica::is_plain) => Outlook::Plain,
             false => Outlook::Open,
         };

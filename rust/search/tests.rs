@@ -63,6 +63,33 @@ fn annealing_mends_a_minimum_of_many_groups_and_gives_the_range_back() {
 }
 
 #[test]
+fn a_large_network_waits_for_one_longer_annealing_only_if_the_first_gained_much() {
+    // The work of each annealing that the search waits for, from groups that are `mixed` or not.
+    let awaited = |n_nodes: u32, mixed: bool| {
+        let (items, mut start) = planted(n_nodes, n_nodes / 30, 1);
+        if mixed {
+            start[0].iter_mut().step_by(4).for_each(|group| *group /= 2);
+        }
+        let control = Control::new(1, None).unwrap();
+        let mut optimiser = Optimiser::new(&items, &start, &control, stream(1, 0));
+        optimiser.rebuild_hierarchy();
+        optimiser.add_work(30_000_000);
+        let (mut schedule, mut works) = (annealing::Schedule::default(), Vec::new());
+        schedule.call_for_one();
+        while schedule.is_awaited() {
+            let before = optimiser.work();
+            assert!(schedule.is_due(before));
+            while schedule.step(&mut optimiser, 3e7).is_none() {}
+            works.push(optimiser.work() - before);
+        }
+        works
+    };
+    let [first, second] = awaited(3000, true)[..] else { panic!("two are awaited") };
+    assert!(second > 2 * first, "{first} and then {second}");
+    assert_eq!([awaited(3000, false).len(), awaited(600, true).len()], [1, 1]);
+}
+
+#[test]
 fn a_split_of_vast_groups_is_kept_when_a_merge_evens_out_their_number() {
     let (items, truth) = planted(30_000, 12, 1);
     // Groups 0 and 6 are one, and group 3 is cut in two.

@@ -30,6 +30,8 @@ tuning! {
     /// From here the length is smooth in the number of groups, so merging down ends at its first
     /// rise.
     impatient_links: usize = 500_000,
+    /// From so many links, and so many for each item, a network is dense.
+    dense_links: (usize, usize) = (250_000, 12),
     /// The items and links from which one sweep has enough to share between threads, and the links
     /// weighed against the same frozen counts: more would spoil too many moves. On the lowest level,
     /// and on those above, whose links are dearer.
@@ -217,14 +219,17 @@ tuning! {
     /// Among hundreds of groups it gains far more than kicks, so it lasts that work once for so many
     /// groups: up to so many times, and up to so much work, which takes seconds and not minutes.
     long_annealing: [f64; 3] = [120.0, 5.0, 2e9],
+    /// In a large network, if the first gained this share of the length for each doubling of all
+    /// the work, much is left to gain. A second follows at once, and lasts so many times as long.
+    second_annealing: [f64; 2] = [0.0045, 4.0],
     /// Its last temperature; the least and the most of its first, and the ratio between two tries.
     annealing_heat: [f64; 4] = [0.65, 1.5, 30.0, 1.3],
     /// It is hot enough once this share of the items moves; or once the length has risen by this
     /// share for each sweep that there is time for, or by this share.
     melting: [f64; 3] = [0.3, 2.5e-5, 0.015],
     /// The sweeps of one step, and its share of trials: on the lowest level, there if clumps paid,
-    /// and on those above.
-    stirring: [(usize, f64); 3] = [(5, 1.0), (1, 0.1), (2, 0.2)],
+    /// the same in a dense network, and on those above.
+    stirring: [(usize, f64); 4] = [(5, 1.0), (1, 0.1), (6, 0.1), (2, 0.2)],
     /// Among so many groups each gets one trial in a step; among more, up to so many. Their heat is
     /// so many times that of the sweeps.
     heated_trials: [f64; 3] = [144.0, 1.5, 1.5],
