@@ -108,5 +108,5 @@ def plot(results: dict[str, dict], path: Path) -> None:
     ax.grid(color="0.9")
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(frameon=True, framealpha=1, loc="lower right")
+    ax.legend(frameon=True, framealpha=1, loc="upper left")
     figure.savefig(path, dpi=130)
