@@ -3,6 +3,7 @@
 //! Each level has adapted to the others, so that none can leave its minimum alone.
 
 use super::TUNING;
+use super::kick::Kick;
 use super::optimiser::Optimiser;
 use super::sweep::Offer;
 use crate::state::{State, is_large};
@@ -111,6 +112,19 @@ impl Optimiser<'_> {
     }
 }
 
+/// How far a schedule has come. The search waits for all but the later annealings.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Stage {
+    #[default]
+    First,
+    /// The first gained so much that a longer one follows.
+    Longer,
+    /// Among thousands of groups, the longer one leaves many local faults. Trials mend them while
+    /// they gain more than so many nats for each unit of work.
+    Mending(f64),
+    Later,
+}
+
 /// When a replica anneals, and for how long.
 #[derive(Default)]
 pub struct Schedule<'a> {
@@ -119,9 +133,7 @@ pub struct Schedule<'a> {
     due: Option<u64>,
     /// The work of each. None before the first.
     span: Option<f64>,
-    n_finished: usize,
-    /// Whether the first gained so much that a longer one follows.
-    is_lengthened: bool,
+    stage: Stage,
 }
 
 impl<'a> Schedule<'a> {
@@ -138,19 +150,37 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn is_under_way(&self) -> bool {
-        self.current.is_some()
+        self.current.is_some() || matches!(self.stage, Stage::Mending(_))
     }
 
     /// Whether one that the search must wait for has been called for, and has not ended.
     pub fn is_awaited(&self) -> bool {
-        self.due.is_some() && self.n_finished <= usize::from(self.is_lengthened)
+        self.due.is_some() && self.stage != Stage::Later
     }
 
-    /// Takes a step of an annealing, and returns its change if that was the last. Each takes as much
-    /// work as the `span` that was given for the first, unless that called for longer ones.
+    /// Takes a step of an annealing, and returns its change if that was the last; or a step of the
+    /// mending, and returns its change. Each annealing takes as much work as the `span` that was
+    /// given for the first, unless that called for longer ones.
     pub fn step(&mut self, optimiser: &mut Optimiser<'a>, span: f64) -> Option<f64> {
         let span = *self.span.get_or_insert(span);
-        let holds_more = self.n_finished > 0 && optimiser.state.n_groups() < TUNING.many_groups;
+        let (change, next) = match self.stage {
+            Stage::Mending(least_pace) => mend(optimiser, least_pace),
+            _ => self.anneal(optimiser, span)?,
+        };
+        match next {
+            Stage::Longer => self.span = Some(TUNING.second_annealing[1] * span),
+            // The kicks get as long, for the faults that heat does not mend.
+            Stage::Later => self.due = Some(optimiser.work() + span as u64),
+            Stage::First | Stage::Mending(_) => {}
+        }
+        self.stage = next;
+        Some(change)
+    }
+
+    /// Takes a step. If that was the last, returns the annealing's change and the next stage.
+    fn anneal(&mut self, optimiser: &mut Optimiser<'a>, span: f64) -> Option<(f64, Stage)> {
+        let holds_more =
+            self.stage != Stage::First && optimiser.state.n_groups() < TUNING.many_groups;
         let current =
             self.current.get_or_insert_with(|| Annealing::begin(optimiser, span, holds_more));
         if !current.step(optimiser) {
@@ -158,16 +188,55 @@ impl<'a> Schedule<'a> {
         }
         let began_work = current.began_work;
         let change = self.current.take()?.finish(optimiser);
-        self.n_finished += 1;
-        let [share, times] = TUNING.second_annealing;
         let doublings = libm::log2(optimiser.work() as f64 / began_work as f64);
-        let has_gained_much = -change > share * doublings * optimiser.state.length().abs();
-        if self.n_finished == 1 && has_gained_much && is_large(&optimiser.state.items.adjacency) {
-            (self.span, self.is_lengthened) = (Some(times * span), true);
-        } else {
-            // The kicks get as long, for the faults that heat does not mend.
-            self.due = Some(optimiser.work() + span as u64);
-        }
-        Some(change)
+        let has_gained_much =
+            -change > TUNING.second_annealing[0] * doublings * optimiser.state.length().abs();
+        let next = match self.stage {
+            Stage::First if has_gained_much && is_large(&optimiser.state.items.adjacency) => {
+                Stage::Longer
+            }
+            Stage::Longer if change < 0.0 => Stage::Mending(TUNING.mending_pace * -change / span),
+            _ => Stage::Later,
+        };
+        Some((change, next))
+    }
+}
+
+/// One round of local trials. Returns its change and the next stage.
+fn mend(optimiser: &mut Optimiser, least_pace: f64) -> (f64, Stage) {
+    let (length, work) = (optimiser.state.length(), optimiser.work());
+    optimiser.try_kick(Kick::MergeSplit, 0.0);
+    optimiser.try_kick(Kick::Remake, 0.0);
+    let change = optimiser.state.length() - length;
+    let has_paid = -change > least_pace * (optimiser.work() - work) as f64;
+    (change, if has_paid { Stage::Mending(least_pace) } else { Stage::Later })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::Control;
+    use crate::math::random::stream;
+    use crate::search::tests::planted;
+
+    #[test]
+    fn mending_goes_on_only_while_it_keeps_the_pace() {
+        let (items, mut start) = planted(600, 20, 1);
+        start[0].iter_mut().for_each(|group| *group /= 2);
+        let control = Control::new(1, None).unwrap();
+        let changes = |least_pace: f64| {
+            let mut optimiser = Optimiser::new(&items, &start, &control, stream(1, 0));
+            let stage = Stage::Mending(least_pace);
+            let mut schedule = Schedule { due: Some(0), stage, ..Schedule::default() };
+            let mut changes = Vec::new();
+            while schedule.is_awaited() {
+                changes.extend(schedule.step(&mut optimiser, 1e6));
+            }
+            assert!(!schedule.is_under_way() && !schedule.is_due(optimiser.work()));
+            changes
+        };
+        let (hasty, patient) = (changes(1.0), changes(0.0));
+        assert!(hasty.len() == 1 && hasty[0] < -100.0, "{hasty:?}");
+        assert!(patient.len() > 1 && patient.last() == Some(&0.0), "{patient:?}");
     }
 }

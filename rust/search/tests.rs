@@ -64,7 +64,7 @@ fn annealing_mends_a_minimum_of_many_groups_and_gives_the_range_back() {
 
 #[test]
 fn a_large_network_waits_for_one_longer_annealing_only_if_the_first_gained_much() {
-    // The work of each annealing that the search waits for, from groups that are `mixed` or not.
+    // The work of each annealing or mending that is awaited, from groups that are `mixed` or not.
     let awaited = |n_nodes: u32, mixed: bool| {
         let (items, mut start) = planted(n_nodes, n_nodes / 30, 1);
         if mixed {
@@ -84,8 +84,8 @@ fn a_large_network_waits_for_one_longer_annealing_only_if_the_first_gained_much(
         }
         works
     };
-    let [first, second] = awaited(3000, true)[..] else { panic!("two are awaited") };
-    assert!(second > 2 * first, "{first} and then {second}");
+    let [first, second, ..] = awaited(3000, true)[..] else { panic!("two are awaited") };
+    assert!(second > 4 * first, "{first} and then {second}");
     assert_eq!([awaited(3000, false).len(), awaited(600, true).len()], [1, 1]);
 }
 

@@ -221,7 +221,9 @@ tuning! {
     long_annealing: [f64; 3] = [120.0, 5.0, 2e9],
     /// In a large network, if the first gained this share of the length for each doubling of all
     /// the work, much is left to gain. A second follows at once, and lasts so many times as long.
-    second_annealing: [f64; 2] = [0.0045, 4.0],
+    second_annealing: [f64; 2] = [0.0045, 8.0],
+    /// Local trials follow it while they gain at this share of its pace, as a longer one would.
+    mending_pace: f64 = 0.5,
     /// Its last temperature; the least and the most of its first, and the ratio between two tries.
     annealing_heat: [f64; 4] = [0.65, 1.5, 30.0, 1.3],
     /// It is hot enough once this share of the items moves; or once the length has risen by this
