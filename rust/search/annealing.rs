@@ -168,7 +168,7 @@ impl<'a> Schedule<'a> {
             _ => self.anneal(optimiser, span)?,
         };
         match next {
-            Stage::Longer => self.span = Some(TUNING.second_annealing[1] * span),
+            Stage::Longer => self.span = Some(TUNING.second_annealing.1 * span),
             // The kicks get as long, for the faults that heat does not mend.
             Stage::Later => self.due = Some(optimiser.work() + span as u64),
             Stage::First | Stage::Mending(_) => {}
@@ -189,8 +189,7 @@ impl<'a> Schedule<'a> {
         let began_work = current.began_work;
         let change = self.current.take()?.finish(optimiser);
         let doublings = libm::log2(optimiser.work() as f64 / began_work as f64);
-        let has_gained_much =
-            -change > TUNING.second_annealing[0] * doublings * optimiser.state.length().abs();
+        let has_gained_much = is_much(-change / optimiser.state.length().abs() / doublings, span);
         let next = match self.stage {
             Stage::First if has_gained_much && is_large(&optimiser.state.items.adjacency) => {
                 Stage::Longer
@@ -200,6 +199,13 @@ impl<'a> Schedule<'a> {
         };
         Some((change, next))
     }
+}
+
+/// Whether a first annealing of this `span` shows that a longer one would pay, if it gained this
+/// `share` of the length for each doubling of the work.
+fn is_much(share: f64, span: f64) -> bool {
+    let is_cut_short = span >= TUNING.long_annealing[2];
+    share > TUNING.second_annealing.0[usize::from(is_cut_short)]
 }
 
 /// One round of local trials. Returns its change and the next stage.
@@ -218,6 +224,12 @@ mod tests {
     use crate::control::Control;
     use crate::math::random::stream;
     use crate::search::tests::planted;
+
+    #[test]
+    fn an_annealing_that_was_cut_short_calls_for_a_longer_one_on_less_gain() {
+        let calls = |span| [0.002, 0.0038, 0.006].map(|share| is_much(share, span));
+        assert_eq!([calls(8e8), calls(2.3e9)], [[false, false, true], [false, true, true]]);
+    }
 
     #[test]
     fn mending_goes_on_only_while_it_keeps_the_pace() {

@@ -220,8 +220,9 @@ tuning! {
     /// groups: up to so many times, and up to so much work, which takes seconds and not minutes.
     long_annealing: [f64; 3] = [120.0, 5.0, 2e9],
     /// In a large network, if the first gained this share of the length for each doubling of all
-    /// the work, much is left to gain. A second follows at once, and lasts so many times as long.
-    second_annealing: [f64; 2] = [0.0045, 8.0],
+    /// the work, much is left to gain; or this share, if that limit cut it short. A second follows
+    /// at once, and lasts so many times as long.
+    second_annealing: ([f64; 2], f64) = ([0.0045, 0.003], 8.0),
     /// Local trials follow it while they gain at this share of its pace, as a longer one would.
     mending_pace: f64 = 0.5,
     /// Its last temperature; the least and the most of its first, and the ratio between two tries.
