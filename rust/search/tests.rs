@@ -84,8 +84,10 @@ fn a_large_network_waits_for_one_longer_annealing_only_if_the_first_gained_much(
         }
         works
     };
-    let [first, second, ..] = awaited(3000, true)[..] else { panic!("two are awaited") };
-    assert!(second > 4 * first, "{first} and then {second}");
+    let works = awaited(3000, true);
+    let [first, second, mendings @ ..] = &works[..] else { panic!("two are awaited") };
+    assert!(*second > 4 * first, "{first} and then {second}");
+    assert!(!mendings.is_empty() && mendings.iter().all(|work| work < first), "{works:?}");
     assert_eq!([awaited(3000, false).len(), awaited(600, true).len()], [1, 1]);
 }
 
