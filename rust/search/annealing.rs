@@ -134,6 +134,8 @@ pub struct Schedule<'a> {
     /// The work of each. None before the first.
     span: Option<f64>,
     stage: Stage,
+    /// The work until which the kicks should follow the mending.
+    follow_up_until: u64,
 }
 
 impl<'a> Schedule<'a> {
@@ -158,6 +160,11 @@ impl<'a> Schedule<'a> {
         self.due.is_some() && self.stage != Stage::Later
     }
 
+    /// Whether the kicks are still at the faults that annealings left for being cut short.
+    pub fn is_followed_up(&self, work: u64) -> bool {
+        work < self.follow_up_until
+    }
+
     /// Takes a step of an annealing, and returns its change if that was the last; or a step of the
     /// mending, and returns its change. Each annealing takes as much work as the `span` that was
     /// given for the first, unless that called for longer ones.
@@ -167,6 +174,11 @@ impl<'a> Schedule<'a> {
             Stage::Mending(least_pace) => mend(optimiser, least_pace),
             _ => self.anneal(optimiser, span)?,
         };
+        if matches!((self.stage, next), (Stage::Mending(_), Stage::Later))
+            && is_cut_short(span / TUNING.second_annealing.1)
+        {
+            self.follow_up_until = optimiser.work() + (TUNING.follow_up * span) as u64;
+        }
         match next {
             Stage::Longer => self.span = Some(TUNING.second_annealing.1 * span),
             // The kicks get as long, for the faults that heat does not mend.
@@ -204,8 +216,12 @@ impl<'a> Schedule<'a> {
 /// Whether a first annealing of this `span` shows that a longer one would pay, if it gained this
 /// `share` of the length for each doubling of the work.
 fn is_much(share: f64, span: f64) -> bool {
-    let is_cut_short = span >= TUNING.long_annealing[2];
-    share > TUNING.second_annealing.0[usize::from(is_cut_short)]
+    share > TUNING.second_annealing.0[usize::from(is_cut_short(span))]
+}
+
+/// Whether a first annealing of this `span` would have been longer, but for its cost.
+fn is_cut_short(span: f64) -> bool {
+    span >= TUNING.long_annealing[2]
 }
 
 /// One round of local trials. Returns its change and the next stage.
@@ -229,6 +245,21 @@ mod tests {
     fn an_annealing_that_was_cut_short_calls_for_a_longer_one_on_less_gain() {
         let calls = |span| [0.002, 0.0038, 0.006].map(|share| is_much(share, span));
         assert_eq!([calls(8e8), calls(2.3e9)], [[false, false, true], [false, true, true]]);
+    }
+
+    #[test]
+    fn kicks_follow_the_mending_only_where_the_annealing_was_cut_short() {
+        let (items, start) = planted(200, 4, 1);
+        let control = Control::new(1, None).unwrap();
+        let follows = |span: f64| {
+            let mut optimiser = Optimiser::new(&items, &start, &control, stream(1, 0));
+            let stage = Stage::Mending(f64::INFINITY);
+            let mut schedule = Schedule { due: Some(0), stage, ..Schedule::default() };
+            schedule.step(&mut optimiser, span);
+            [0.4, 0.6]
+                .map(|share| schedule.is_followed_up(optimiser.work() + (share * span) as u64))
+        };
+        assert_eq!([follows(8.0 * 8e8), follows(8.0 * 2.3e9)], [[false, false], [true, false]]);
     }
 
     #[test]

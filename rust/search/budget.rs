@@ -9,6 +9,9 @@ pub enum Outlook {
     Growing,
     /// An annealing that is worth waiting for is under way, and gains nothing before its end.
     Annealing,
+    /// Kicks still gain steadily after an annealing. That delays the end, but not in proportion to
+    /// the effort, since a longer search has those kicks anyway.
+    FollowingUp,
     Open,
     /// The groups are great and none will split, so only single nodes are left to gain anything.
     Plain,
@@ -27,7 +30,7 @@ pub struct Budget {
     effort: f64,
     /// The work and the best length after each round.
     history: Vec<(f64, f64)>,
-    /// The work at which effort 1 would have ended.
+    /// The work at which effort 1 would have ended, but for a follow-up.
     converged_at: Option<f64>,
     grown_at: f64,
     /// Whether the last rounds gained much.
@@ -102,12 +105,13 @@ impl Budget {
         let [times_usual, times_due] = TUNING.patience;
         let is_overdue =
             work >= times_usual * self.grown_at.max(self.usual) && work >= times_due * self.due;
-        let is_done = reach >= self.due
-            && (outlook == Outlook::Plain || outlook == Outlook::Open && (is_level || is_overdue));
+        let is_open = matches!(outlook, Outlook::Open | Outlook::FollowingUp);
+        let is_done =
+            reach >= self.due && (outlook == Outlook::Plain || is_open && (is_level || is_overdue));
         if is_done || outlook == Outlook::Agreed {
             self.converged_at.get_or_insert(work);
         }
-        match self.converged_at {
+        match self.converged_at.filter(|_| outlook != Outlook::FollowingUp) {
             Some(at) if self.effort <= 1.0 || reach >= self.effort * at.max(self.usual) => true,
             // A first look ends on time, however much there is still to gain.
             _ => self.effort < 1.0 && reach >= self.effort * self.usual,
@@ -179,6 +183,23 @@ mod tests {
             (1..).map(f64::from).find(is_last)
         };
         assert_eq!([end(Outlook::Plain), end(Outlook::Open)], [Some(1.0), Some(4.0)]);
+    }
+
+    #[test]
+    fn a_follow_up_delays_only_an_end_that_would_fall_within_it() {
+        let (items, _) = planted(200, 4, 2);
+        let end = |effort| {
+            let mut budget = Budget::new(&items, effort);
+            (1..).find(|&times| {
+                let outlook = match times {
+                    ..10 => Outlook::Annealing,
+                    10..13 => Outlook::FollowingUp,
+                    _ => Outlook::Open,
+                };
+                budget.is_spent(f64::from(times) * budget.usual, 1e4, outlook)
+            })
+        };
+        assert_eq!([0.5, 1.0, 3.0].map(end), [Some(1), Some(13), Some(30)]);
     }
 
     #[test]

@@ -112,6 +112,7 @@ pub fn search<'a>(
             false if replicas.iter().all(Replica::is_growing) => Outlook::Growing,
             false if replicas.iter().any(|r| r.annealings.is_awaited()) => Outlook::Annealing,
             false if replicas.iter().all(Replica::is_plain) => Outlook::Plain,
+            false if replicas.iter().any(Replica::is_following_up) => Outlook::FollowingUp,
             false => Outlook::Open,
         };
         if control.stopped() || budget.is_spent(work, length, outlook) {

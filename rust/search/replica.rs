@@ -80,6 +80,10 @@ impl<'a> Replica<'a> {
         !self.growth.is_empty()
     }
 
+    pub fn is_following_up(&self) -> bool {
+        self.annealings.is_followed_up(self.optimiser.work())
+    }
+
     /// Whether its groups are vast, and none of them would split.
     pub fn is_plain(&self) -> bool {
         !self.is_growing() && self.is_whole && self.optimiser.has_vast_groups()

@@ -225,6 +225,8 @@ tuning! {
     second_annealing: ([f64; 2], f64) = ([0.0045, 0.003], 8.0),
     /// Local trials follow it while they gain at this share of its pace, as a longer one would.
     mending_pace: f64 = 0.5,
+    /// An annealing that was cut short leaves more, so then the kicks get this share of its work.
+    follow_up: f64 = 0.5,
     /// Its last temperature; the least and the most of its first, and the ratio between two tries.
     annealing_heat: [f64; 4] = [0.65, 1.5, 30.0, 1.3],
     /// It is hot enough once this share of the items moves; or once the length has risen by this
