@@ -6,12 +6,14 @@
 mod bindings;
 pub mod bins;
 pub mod control;
+pub mod echoes;
 pub mod edgewise;
 pub mod graph;
 pub mod math;
 pub mod moving;
 pub mod objective;
 pub mod overlap;
+pub mod patterns;
 pub mod sample;
 pub mod search;
 pub mod state;

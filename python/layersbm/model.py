@@ -1,14 +1,15 @@
 """The choice of objective."""
 
-from dataclasses import asdict, dataclass
-from typing import Any, Literal, get_args
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
 
 from layersbm.base.checks import checks_keywords, flag, one_of
 from layersbm.errors import InputError
 
 Layers = Literal["independent", "covariates", "null"]
-Priors = Literal["exact", "smooth", "paper"]
-Repeats = Literal["each", "once", "runs", "auto"]
+Priors = Literal["auto", "conditional", "exact", "smooth", "paper"]
+Repeats = Literal["auto", "each", "once", "runs"]
 
 
 @dataclass(frozen=True)
@@ -19,19 +20,19 @@ class Model:
         layers: How the layers enter. `"independent"`: each is a network of its own over the same
             groups, so a node may be busy in one and idle in another. `"covariates"`: there is one
             network, and an edge's layer depends on the groups at its ends. `"null"`: the layers
-            have nothing to do with the groups.
+            have nothing to do with the groups. Given who is active, the first two are the same.
         degree_corrected: Whether the nodes of a group may differ in degree.
         overlapping: Whether a node may be in several groups; each end of each edge then has one.
         nested: Whether groups are grouped in turn, which lets a fit resolve many more of them.
-        priors: `"exact"` counts what the paper approximates; `"paper"` follows it as printed, and
-            does not compare with the others. `"smooth"` is `"exact"` with a cheaper prior for
-            degrees, which keeps busy and quiet nodes from getting groups of their own.
-        repeats: How the records of one pair of nodes count. `"each"`: every one is fresh evidence.
-            `"once"`: one of them stands for the pair, which suits contacts, messages and counts,
-            where the same pairs meet again and again. `"runs"`: a pair that lasts through
-            consecutive layers counts once, where it begins, which suits snapshots. `"auto"`
-            chooses from the data, as does every call that names no model; it takes `"runs"` only
-            for moving groups. Only fits that count alike can be compared.
+        priors: `"conditional"` takes as given how busy each node is, and when, so that groups and
+            bins explain only who links to whom. `"exact"` is the paper's model, with what the paper
+            approximates counted exactly; `"paper"` follows it as printed. `"smooth"` is `"exact"`
+            with a cheaper prior for degrees, and only these two compare with each other. `"auto"`
+            takes `"conditional"`, or `"smooth"` for overlap and without degree correction.
+        repeats: Which records count as evidence. `"auto"`: the fresh ones, and not those that echo
+            others, such as repeats, returned ties and closed triangles. `"each"`: every record.
+            `"once"`: one for each pair of nodes. `"runs"`: a pair that lasts through consecutive
+            layers counts once, where it begins. Only fits that count alike can be compared.
         moving: Whether a node may change its group from one bin to the next. The bins follow a
             time, a value or the sorted labels, and each is a network of its own.
     """
@@ -40,8 +41,8 @@ class Model:
     degree_corrected: bool = True
     overlapping: bool = False
     nested: bool = True
-    priors: Priors = "exact"
-    repeats: Repeats = "each"
+    priors: Priors = "auto"
+    repeats: Repeats = "auto"
     moving: bool = False
 
     def __post_init__(self) -> None:
@@ -52,6 +53,15 @@ class Model:
             object.__setattr__(self, name, flag(name, getattr(self, name)))
         if self.moving and (reason := _against_moving(self)):
             raise InputError(f"Groups cannot be moving {reason}.")
+        if self.priors == "conditional" and not _may_be_conditional(self):
+            raise InputError(
+                "priors='conditional' takes each node's degree as given, so it needs degree "
+                "correction and groups that do not overlap. Leave priors at 'auto'."
+            )
+
+
+def _may_be_conditional(model: Model) -> bool:
+    return model.degree_corrected and not model.overlapping
 
 
 def _against_moving(model: Model) -> str:
@@ -63,18 +73,21 @@ def _against_moving(model: Model) -> str:
     if model.overlapping:
         return "and overlapping: a moving node has one group in each bin. Choose one of the two"
     if model.priors == "paper":
-        return "under priors='paper', since the paper has no such model. Take 'exact' or 'smooth'"
+        return "under priors='paper', since the paper has no such model. Leave it at 'auto'"
     return ""
 
 
 Model.__init__ = checks_keywords(Model.__init__)  # type: ignore[method-assign]
 
 
-class DefaultModel(Model):
-    """The model of a call that names none. Smooth with weights, or repeats set aside."""
+DEFAULT_MODEL = Model()
 
 
-DEFAULT_MODEL = DefaultModel(repeats="auto")
+def with_priors(models: Sequence[Model]) -> list[Model]:
+    """The models with `priors="auto"` decided, alike for all so that their lengths compare."""
+    is_open = all(_may_be_conditional(m) and m.priors in ("auto", "conditional") for m in models)
+    priors: Priors = "conditional" if is_open else "smooth"
+    return [replace(model, priors=priors) if model.priors == "auto" else model for model in models]
 
 
 def as_model(given: object) -> Model:
@@ -84,18 +97,10 @@ def as_model(given: object) -> Model:
     raise InputError(f"Expected a model such as Model({layers!r}), not {given!r}.")
 
 
-def stored_fields(model: Model) -> dict[str, Any]:
-    """Its fields for a file or a digest. Those that 0.1.0 lacks stand only where they are used."""
-    fields = asdict(model)
-    if model.repeats == "each":
-        del fields["repeats"]
-    if not model.moving:
-        del fields["moving"]
-    return fields
-
-
 def pays_membership(model: Model) -> bool:
     """Whether it has the term that says in which bins each node has an edge."""
+    if model.priors == "conditional":
+        return False
     return model.moving or (model.layers == "independent" and not model.degree_corrected)
 
 
@@ -110,6 +115,11 @@ def may_share_degrees(model: Model) -> bool:
     return model.layers == "independent" and is_smooth and not model.moving
 
 
+def has_states(model: Model) -> bool:
+    """Whether its bins may share a pattern."""
+    return model.priors == "conditional" and not model.moving
+
+
 def in_words(model: Model) -> str:
     """Name a model by its kind of layers and by where it departs from the defaults."""
     kind = {
@@ -118,7 +128,10 @@ def in_words(model: Model) -> str:
         "null": "null model",
     }
     parts = ["moving groups" if model.moving else kind[model.layers]]
-    parts.append("degree-corrected" if model.degree_corrected else "no degree correction")
+    if model.priors == "conditional":
+        parts.append("given who is active")
+    else:
+        parts.append("degree-corrected" if model.degree_corrected else "no degree correction")
     parts += ["overlapping"] * model.overlapping
     parts += ["flat"] * (not model.nested)
     parts += ["the paper's priors"] * (model.priors == "paper")

@@ -28,6 +28,11 @@ impl Control {
     }
 
     #[getter]
+    fn threads(&self) -> usize {
+        self.0.run(rayon::current_num_threads)
+    }
+
+    #[getter]
     fn stopped(&self) -> bool {
         self.0.stopped()
     }

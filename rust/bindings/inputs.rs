@@ -27,6 +27,22 @@ pub fn values<'a>(codes: &'a Codes) -> Cow<'a, [u32]> {
     codes.as_slice().map_or_else(|_| codes.as_array().to_vec().into(), Cow::from)
 }
 
+/// The source, target, layer and count of some rows.
+pub type Rows<'py> = [Codes<'py>; 4];
+
+pub fn edges(rows: &Rows) -> PyResult<Vec<Edge>> {
+    let [source, target, layer, count] = rows.each_ref().map(values);
+    let lengths = [target.len(), layer.len(), count.len()];
+    require(lengths == [source.len(); 3], "the columns differ in length")?;
+    let edge = |row: usize| Edge {
+        source: source[row],
+        target: target[row],
+        layer: layer[row],
+        count: count[row],
+    };
+    Ok((0..source.len()).map(edge).collect())
+}
+
 /// One label for each of `n` things, numbered from 0 without gaps.
 pub fn labels(codes: &Codes, n: usize) -> PyResult<Vec<u32>> {
     let labels = values(codes).into_owned();
@@ -143,6 +159,11 @@ impl Graph {
         })
     }
 
+    fn with_windows(&self, window_of_layer: Codes) -> PyResult<Self> {
+        let windows = labels(&window_of_layer, self.0.n_layers)?;
+        Ok(Self(Multigraph { windows, ..self.0.clone() }, Mutex::default(), self.2))
+    }
+
     fn with_rules(&self, types: Option<Codes>, pins: Option<Codes>) -> PyResult<Self> {
         let types = types.map(|types| labels(&types, self.0.n_nodes)).transpose()?;
         let pins = pins.map_or_else(Vec::new, |pins| values(&pins).into_owned());
@@ -221,6 +242,10 @@ impl Objective {
         objective.noise =
             Some(Noise { half_precision: 0.5 / variance, shrinkage, by_group, by_bin });
         Ok(Self(objective, residuals.iter().enumerate().map(weight).collect()))
+    }
+
+    fn as_covariates(&self) -> Self {
+        Self(self.0.as_covariates(), self.1.clone())
     }
 
     fn unset(&self) -> Self {

@@ -4,10 +4,12 @@
 
 mod bins;
 mod control;
+mod echoes;
 mod groups;
 mod inputs;
 mod moving;
 mod overlap;
+mod patterns;
 mod predicting;
 mod sampling;
 mod weights;
@@ -22,6 +24,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<bins::HeldAxis>()?;
     module.add_function(wrap_pyfunction!(bins::place_cuts, module)?)?;
     module.add_class::<control::Control>()?;
+    module.add_function(wrap_pyfunction!(echoes::echoes, module)?)?;
+    module.add_function(wrap_pyfunction!(echoes::events, module)?)?;
     module.add_class::<inputs::Graph>()?;
     module.add_class::<inputs::Objective>()?;
     module.add_function(wrap_pyfunction!(groups::conformed, module)?)?;
@@ -31,6 +35,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<overlap::Labelling>()?;
     module.add_function(wrap_pyfunction!(overlap::score_overlap, module)?)?;
     module.add_function(wrap_pyfunction!(overlap::search_overlap, module)?)?;
+    module.add_function(wrap_pyfunction!(patterns::activity_gains, module)?)?;
+    module.add_function(wrap_pyfunction!(patterns::contrasts, module)?)?;
+    module.add_function(wrap_pyfunction!(patterns::states, module)?)?;
     module.add_class::<predicting::Predictor>()?;
     module.add_function(wrap_pyfunction!(sampling::sample, module)?)?;
     module.add_function(wrap_pyfunction!(sampling::align, module)?)?;

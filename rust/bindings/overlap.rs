@@ -2,28 +2,11 @@
 
 use super::control::Control;
 use super::inputs::{
-    Asked, Codes, Graph, NewCodes, Objective, Weighed, by_name, labels, options, partitions,
-    require, to_arrays, values,
+    Asked, Codes, Graph, NewCodes, Objective, Rows, Weighed, by_name, edges, labels, options,
+    partitions, require, to_arrays, values,
 };
-use crate::graph::Edge;
 use crate::overlap::{self, Setting, Strand};
 use pyo3::prelude::*;
-
-/// The source, target, layer and count of some rows.
-type Rows<'py> = [Codes<'py>; 4];
-
-fn edges(rows: &Rows) -> PyResult<Vec<Edge>> {
-    let [source, target, layer, count] = rows.each_ref().map(values);
-    let lengths = [target.len(), layer.len(), count.len()];
-    require(lengths == [source.len(); 3], "the columns differ in length")?;
-    let edge = |row: usize| Edge {
-        source: source[row],
-        target: target[row],
-        layer: layer[row],
-        count: count[row],
-    };
-    Ok((0..source.len()).map(edge).collect())
-}
 
 #[pyclass(frozen, module = "layersbm._core")]
 pub struct Labelling(overlap::Labelling);

@@ -132,6 +132,23 @@ impl Adjacency {
         collapsed
     }
 
+    /// Each item's ends in each channel, as one link that leads nowhere.
+    pub fn ends(&self) -> Self {
+        let (mut starts, mut links) = (vec![0], Vec::with_capacity(self.n_runs));
+        for item in 0..self.n_items() as u32 {
+            let first = links.len();
+            for link in self.row(item) {
+                links.push(Link { other: 0, ..*link });
+                let channel = self.channels.opposite(link.channel);
+                links.extend((link.other == item).then_some(Link { channel, other: 0, ..*link }));
+            }
+            let (n_kept, _) = tidy(&mut links[first..]);
+            links.truncate(first + n_kept as usize);
+            starts.push(links.len());
+        }
+        Self { channels: self.channels, starts, n_runs: links.len(), links }
+    }
+
     /// The same links between visits: each node's row is cut where a bin ends.
     pub fn into_visits(mut self) -> (Self, Visits) {
         let (channels, mut rows) = (self.channels, vec![0]);

@@ -1,5 +1,6 @@
 //! The layered multigraph, and the compressed rows that the search reads.
 
+mod activity;
 mod adjacency;
 mod degrees;
 mod multigraph;
@@ -8,6 +9,7 @@ mod rules;
 mod visits;
 mod weights;
 
+pub use activity::Activity;
 pub use adjacency::{Adjacency, Channels, Link};
 pub use degrees::{Degree, Degrees};
 pub use multigraph::{Edge, Multigraph};

@@ -30,6 +30,8 @@ pub struct Multigraph {
     /// Empty if there are none. Their order must not depend on that of the rows.
     pub weights: Vec<Weight>,
     pub rules: Arc<Rules>,
+    /// For each layer, the window within which activity is taken as given. Empty if there is one.
+    pub windows: Vec<u32>,
 }
 
 impl Multigraph {
@@ -71,7 +73,8 @@ impl Multigraph {
             parallel
         });
         edges.shrink_to_fit();
-        Self { n_nodes, n_layers, directed, edges, weights: Vec::new(), rules: Arc::default() }
+        let (weights, rules, windows) = Default::default();
+        Self { n_nodes, n_layers, directed, edges, weights, rules, windows }
     }
 
     /// The root above each of the topmost groups of `partitions`, which have no gaps.
@@ -86,6 +89,17 @@ impl Multigraph {
             true => Arc::new(Rules::new(Vec::new(), self.rules.pins().to_vec())),
             false => self.rules.clone(),
         }
+    }
+
+    /// Each node's ends over all layers; if directed, outward and then inward.
+    pub fn degrees(&self) -> Vec<u32> {
+        let mut ends = vec![0; self.n_nodes << u32::from(self.directed)];
+        let inward = ends.len() - self.n_nodes;
+        for edge in &self.edges {
+            ends[edge.source as usize] += edge.count;
+            ends[inward + edge.target as usize] += edge.count;
+        }
+        ends
     }
 
     /// E_l: the edges in each layer.

@@ -22,12 +22,16 @@ impl Term for Edges {
 
     #[inline(always)]
     fn degree(objective: &Objective, ends: u32) -> f64 {
-        if objective.degree_corrected { -ln_factorial(ends.into()) } else { FREE }
+        let counts = objective.degree_corrected && !objective.is_conditional();
+        if counts { -ln_factorial(ends.into()) } else { FREE }
     }
 
     /// ln e_r! if degree-corrected, and otherwise e_r ln n_r.
     #[inline(always)]
     fn group_ends(objective: &Objective, [out, inward]: [Sequence; 2], size: u32, _: u32) -> f64 {
+        if objective.is_conditional() {
+            return FREE;
+        }
         if objective.degree_corrected {
             return ln_factorial(out.ends.into()) + ln_factorial(inward.ends.into());
         }

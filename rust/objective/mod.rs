@@ -6,6 +6,7 @@
 //!
 //! The prior of the bins needs no edges, and lives in Python.
 
+pub mod conditional;
 pub mod degrees;
 pub mod edges;
 pub mod hierarchy;
@@ -60,7 +61,7 @@ macro_rules! objective {
 objective! {
     terms: [edges::Edges, partition::Partition, degrees::Histogram, membership::Membership,
         hierarchy::Hierarchy, layers::Layers, smooth::Smooth, paths::Paths, paths::Attendance,
-        weights::Weights];
+        weights::Weights, conditional::Conditional];
 
     /// What is paid once, whatever the counts.
     fn once();
@@ -96,6 +97,10 @@ objective! {
     fn weights(block: Residuals);
     /// The squares of all those residuals.
     fn squares(sum: f64);
+    /// So many edges in a block that its bin's windows make `ratio` times as likely by chance.
+    fn overlap(count: f64, ratio: f64);
+    /// E edges among nodes that have these degrees over all bins, on either side.
+    fn pairings(n_edges: u64, degrees: &[u32], directed: bool);
     /// So many nodes have each type.
     fn types(sizes: &[u32]);
     /// With moving groups, in place of `grouping` and `group`: so many (node, bin) have a group.
@@ -115,12 +120,17 @@ pub enum Priors {
     Exact,
     Paper,
     Smooth,
+    Conditional,
 }
 
 impl Priors {
     /// Each with its name in Python.
-    pub const ALL: &[(&str, Self)] =
-        &[("exact", Self::Exact), ("paper", Self::Paper), ("smooth", Self::Smooth)];
+    pub const ALL: &[(&str, Self)] = &[
+        ("exact", Self::Exact),
+        ("paper", Self::Paper),
+        ("smooth", Self::Smooth),
+        ("conditional", Self::Conditional),
+    ];
 }
 
 /// A model. The null model is one bin, without `independent`.
@@ -149,7 +159,7 @@ impl Objective {
     ) -> Self {
         Self {
             independent,
-            degree_corrected,
+            degree_corrected: degree_corrected || matches!(priors, Priors::Conditional),
             nested,
             priors,
             setting: None,
@@ -174,6 +184,17 @@ impl Objective {
     pub fn without_histograms(self) -> Self {
         let smooth = Self { priors: Priors::Smooth, setting: Some(smooth::MILD), ..self };
         if self.counts_histograms() { smooth } else { self }
+    }
+
+    /// The same with the bins as edge covariates, which leaves the activity in them to the groups.
+    pub fn as_covariates(self) -> Self {
+        Self { independent: false, priors: Priors::Exact, setting: None, ..self }
+    }
+
+    /// Whether the degrees are given, and not described.
+    #[inline(always)]
+    pub fn is_conditional(&self) -> bool {
+        self.priors == Priors::Conditional
     }
 
     pub fn in_scopes(self, are_bins: bool) -> Self {
@@ -210,7 +231,11 @@ impl Objective {
     #[inline]
     pub fn counts_histograms(&self) -> bool {
         self.degree_corrected
-            && (self.priors != Priors::Smooth || self.setting == Some(smooth::HISTOGRAM))
+            && match self.priors {
+                Priors::Exact | Priors::Paper => true,
+                Priors::Smooth => self.setting == Some(smooth::HISTOGRAM),
+                Priors::Conditional => false,
+            }
     }
 
     /// Whether it counts in which bins a node has an edge.

@@ -2,7 +2,7 @@
 //!
 //! Both are made of s(counts; K) = ln ((K, n)) + ln n! − Σ ln count!, the cost of n symbols of K kinds.
 
-use super::{Objective, Term};
+use super::{FREE, Objective, Term};
 use crate::math::{ln, ln_factorial, ln_rising};
 
 pub struct Paths;
@@ -32,6 +32,9 @@ impl Term for Attendance {
     const NAME: &str = "membership";
 
     fn attendance(objective: &Objective, after: [[u64; 2]; 2]) -> f64 {
+        if objective.is_conditional() {
+            return FREE;
+        }
         let cost = |[absent, present]: [u64; 2]| {
             Paths::choices(objective, absent + present, 2)
                 + Paths::option(objective, absent)

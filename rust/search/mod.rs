@@ -1,5 +1,6 @@
 //! The search for the shortest description.
 
+mod activity_table;
 mod annealing;
 mod bisection;
 mod budget;

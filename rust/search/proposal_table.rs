@@ -5,6 +5,7 @@
 //! only draws up the shortlist, and `State::change` has the last word.
 
 use super::TUNING;
+use super::activity_table::ActivityTable;
 use super::vectors::{LANES, Term, add_rows, position_of_greatest, rough_ln, take_logarithms};
 use super::weight_table::{WeightRoom, WeightTable};
 use crate::graph::Link;
@@ -20,6 +21,7 @@ pub struct ProposalTable {
     table: Vec<f32>,
     n_link_rows: usize,
     weights: Option<WeightTable>,
+    activity: Option<ActivityTable>,
     /// The type of each group. Empty if there are no types.
     types: Vec<u32>,
     /// What it took to build, in the units of `Move::work`.
@@ -32,6 +34,7 @@ pub struct Ranking {
     terms: Vec<Term>,
     gains: Vec<f32>,
     weights: WeightRoom,
+    activity: (Vec<Term>, Vec<f32>),
     /// The gain of the move's own group, which its own edges flatter.
     pub own_gain: f32,
 }
@@ -67,9 +70,12 @@ impl ProposalTable {
         let types = (0..typed).map(|slot| state.root_of(slot)).collect();
         let (table, weights) = (vec![0.0; n_cells], WeightTable::new(state, width));
         let work = work << u8::from(weights.is_some());
-        let mut table = Self { width, n_slots, table, n_link_rows, weights, types, work };
+        let mut table =
+            Self { width, n_slots, table, n_link_rows, weights, activity: None, types, work };
         let ln_totals = table.fill_link_rows(state);
         table.fill_other_rows(state, &ln_totals);
+        table.activity = ActivityTable::new(state, &mut table.table[..n_link_rows * width], width);
+        table.work += table.activity.as_ref().map_or(0, |activity| activity.work);
         Some(table)
     }
 
@@ -167,6 +173,10 @@ impl ProposalTable {
             let links = moving.weights.links.iter().copied();
             weights.add(links, moving.from, &mut ranking.weights, &mut ranking.gains);
             moving.work += (moving.weights.links.len() * (self.width + 16) / 48) as u64;
+        }
+        if let Some(activity) = &self.activity {
+            activity.add(&moving.profile.ends, &mut ranking.activity, &mut ranking.gains);
+            moving.work += (ranking.activity.0.len() * (self.width + 16) / 96) as u64;
         }
         if let Some(own) = self.types.get(moving.from as usize) {
             let others = ranking.gains.iter_mut().zip(&self.types).filter(|other| other.1 != own);

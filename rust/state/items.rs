@@ -3,8 +3,8 @@
 
 use super::{Bundles, State};
 use crate::graph::{
-    Adjacency, Channels, Degrees, Edge, Multigraph, Rules, Visits, Weight, WeightRows, n_labels,
-    sizes,
+    Activity, Adjacency, Channels, Degrees, Edge, Multigraph, Rules, Visits, Weight, WeightRows,
+    n_labels, sizes,
 };
 use crate::objective::membership::{Set, Sets};
 use crate::objective::{Objective, Terms};
@@ -26,12 +26,15 @@ pub struct Items {
     pub fixed: Terms,
     /// None unless there are weights that depend on the groups.
     pub weights: Option<WeightRows>,
+    /// None unless the objective takes activity as given, and it varies within a bin.
+    pub activity: Option<Activity>,
     pub rules: Arc<Rules>,
 }
 
 impl Items {
     fn new(objective: Objective, adjacency: Adjacency, kind: ItemKind, fixed: Terms) -> Self {
-        Self { objective, adjacency, kind, fixed, weights: None, rules: Arc::default() }
+        let (weights, activity, rules) = Default::default();
+        Self { objective, adjacency, kind, fixed, weights, activity, rules }
     }
 
     /// The nodes of `graph`, with its layers gathered into bins.
@@ -42,7 +45,9 @@ impl Items {
         let rules = graph.rules_for(&objective);
         let fixed = fixed + objective.types(&sizes(rules.types()));
         let weights = weight_rows(graph, &objective, bin_of_layer, graph.n_nodes, |node, _| node);
-        Self { weights, rules, ..Self::new(objective, adjacency, ItemKind::Nodes(degrees), fixed) }
+        let activity = activity(graph, &objective, bin_of_layer, graph.n_nodes, |node, _| node);
+        let kind = ItemKind::Nodes(degrees);
+        Self { weights, activity, rules, ..Self::new(objective, adjacency, kind, fixed) }
     }
 
     /// The visits of those nodes. Each has one degree, so the objective is that of one scope.
@@ -56,8 +61,9 @@ impl Items {
             + objective.attendance(visits.attendance());
         let find = |node, bin| visits.find(node, bin);
         let weights = weight_rows(graph, &objective, bin_of_layer, adjacency.n_items(), find);
+        let activity = activity(graph, &objective, bin_of_layer, adjacency.n_items(), find);
         let kind = ItemKind::Visits(Box::new((visits, degrees)));
-        Self { weights, ..Self::new(objective, adjacency, kind, fixed) }
+        Self { weights, activity, ..Self::new(objective, adjacency, kind, fixed) }
     }
 
     /// The same items as nodes of `adjacency`, under `Objective::pooled`.
@@ -141,6 +147,16 @@ fn weight_rows(
     Some(WeightRows::new(n_items, channels, graph.weights.iter().map(binned)))
 }
 
+fn activity(
+    graph: &Multigraph,
+    objective: &Objective,
+    bin_of_layer: &[u32],
+    n_items: usize,
+    item_of: impl Fn(u32, u32) -> u32 + Sync,
+) -> Option<Activity> {
+    objective.is_conditional().then(|| Activity::new(graph, bin_of_layer, n_items, item_of))?
+}
+
 /// The rows of the nodes, and the terms of the parallel edges.
 fn binned(graph: &Multigraph, objective: &Objective, bin_of_layer: &[u32]) -> (Adjacency, Terms) {
     let loops = |edge: &Edge| !graph.directed && edge.source == edge.target;
@@ -184,4 +200,5 @@ pub fn of_bins(
         + layer_sizes.iter().map(|&size| objective.layer(size)).sum()
         + objective.layers(sizes.iter().sum(), graph.n_layers as u64)
         + objective.presence(&sets, sizes.len() as u64)
+        + objective.pairings(sizes.iter().sum(), &graph.degrees(), graph.directed)
 }

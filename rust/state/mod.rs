@@ -3,6 +3,7 @@
 //! `State::change` predicts exactly what moving a `Move` does to the description length, and
 //! `State::apply` makes the move. Everything that searches or samples is built on these two.
 
+mod activity;
 mod bundles;
 mod ends;
 mod items;
@@ -21,6 +22,7 @@ mod transfer;
 mod visits;
 mod weights;
 
+pub use activity::{Profiles, sums};
 pub use bundles::Bundles;
 pub use ends::EndCounts;
 pub use items::{ItemKind, Items, of_bins};
@@ -29,6 +31,7 @@ pub use moves::Move;
 pub use nodes::{KindCount, NodeCounts};
 pub use paths::PathCounts;
 pub use tally::ALONG;
+pub use transfer::add_up;
 pub use visits::VisitCounts;
 pub use weights::WeightSums;
 
@@ -57,6 +60,7 @@ pub struct State<'a> {
     levels: Vec<Level>,
     members: Members<'a>,
     pub weights: Option<WeightSums<'a>>,
+    pub profiles: Option<Profiles<'a>>,
     length: f64,
 }
 
@@ -159,7 +163,9 @@ impl<'a> State<'a> {
         let weights = (items.weights.as_ref()).map(|rows| {
             WeightSums::new(items.objective, rows, &labels, (&by_group, n_slots), share)
         });
-        Self { items, labels, levels, members, weights, length: 0.0 }
+        let profiles = (items.activity.as_ref())
+            .map(|activity| Profiles::new(items.objective, activity, &levels[0], &labels));
+        Self { items, labels, levels, members, weights, profiles, length: 0.0 }
     }
 
     /// Replaces all levels above the groups, which `hierarchy` numbers as `partitions` does.
@@ -212,6 +218,7 @@ impl<'a> State<'a> {
             ends.add_terms(&self.labels, lowest.n_groups, &mut terms);
         }
         terms += self.weights.as_ref().map_or(Terms::NONE, WeightSums::terms);
+        terms += self.profiles.as_ref().map_or(Terms::NONE, |profiles| profiles.terms(lowest));
         upper.iter().fold(terms, |terms, level| terms + level.blocks(true) + level.partition(true))
     }
 
@@ -236,6 +243,9 @@ impl<'a> State<'a> {
         if let Some(sums) = &self.weights {
             nats += sums.change(&moving.weights, [step.from, to]);
             moving.work += 2 * moving.weights.links.len() as u64;
+        }
+        if let Some(profiles) = &self.profiles {
+            nats += moving.change_of_profiles(profiles, &self.levels[0], to);
         }
         if let Members::Nodes(nodes) = &self.members {
             let (level, n) = (&self.levels[0], step.lost as i32);
@@ -316,6 +326,9 @@ impl<'a> State<'a> {
         let mut step = first_step(moving, to);
         if let Some(sums) = &mut self.weights {
             sums.apply(&moving.weights, [step.from, to]);
+        }
+        if let Some(profiles) = &mut self.profiles {
+            profiles.apply(&moving.profile, [step.from, to]);
         }
         if let Members::Nodes(nodes) = &mut self.members {
             nodes.apply(step.from, -1, &moving.kinds);

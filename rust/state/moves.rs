@@ -2,12 +2,13 @@
 //!
 //! One item makes a node move, a whole group a merge, and part of a group a split.
 
+use super::activity::{MovingProfile, Profiles};
 use super::nodes::KindCount;
 use super::tally::{ALONG, Tallier};
 use super::transfer::Transfer;
 use super::visits::{MovingVisits, VisitCounts};
 use super::weights::WeightTally;
-use super::{Members, State};
+use super::{Level, Members, State};
 use crate::graph::Link;
 use std::hint::select_unpredictable;
 use std::mem::take;
@@ -32,6 +33,7 @@ pub struct Move {
     pub(super) transfer: Box<Transfer>,
     pub(super) visits: Box<MovingVisits>,
     pub weights: Box<WeightTally>,
+    pub profile: Box<MovingProfile>,
     pub(super) is_pinned: bool,
     /// A free slot that `State::change` takes for a sibling of `from`, whatever its parent is.
     pub sibling: Option<u32>,
@@ -57,6 +59,10 @@ impl Move {
         let rules = &state.items.rules;
         self.is_pinned =
             !rules.pins().is_empty() && items.iter().any(|&item| rules.is_pinned(item));
+        if let Some(activity) = &state.items.activity {
+            self.profile.load(activity, items);
+            self.work += (activity.width() / 16 + 2 * items.len()) as u64;
+        }
         if let Members::Ends(ends) = &state.members {
             self.transfer.load(ends.bundles, items);
         } else if let Members::Visits(counts) = &state.members {
@@ -152,6 +158,18 @@ impl Move {
         self.kinds.extend(self.kinds_met.iter().map(|&kind| {
             KindCount::new(nodes.degrees, kind, take(&mut self.nodes_by_kind[kind as usize]))
         }));
+    }
+
+    pub(super) fn change_of_profiles(
+        &mut self,
+        profiles: &Profiles,
+        level: &Level,
+        to: u32,
+    ) -> f64 {
+        let (nats, work) =
+            profiles.change(level, &self.tallies[0], &mut self.profile, [self.from, to]);
+        self.work += work;
+        nats
     }
 
     /// The items' edges by channel and group. `ALONG` marks those among the items themselves.

@@ -20,7 +20,9 @@ impl State<'_> {
     /// The lowest level alone, if `labels` number its groups as `partitions` does and its rows are
     /// dense. Sparse ones would be summed in another order than those of a fresh state.
     fn renumbered(&self, labels: &[u32], n_slots: usize) -> Option<Self> {
-        let (Members::Nodes(nodes), None) = (&self.members, &self.weights) else { return None };
+        let (Members::Nodes(nodes), true) = (&self.members, self.has_only_counts()) else {
+            return None;
+        };
         let old = &self.levels[0];
         if !(old.counts.is_dense() && nodes.is_dense() && self.items.rules.is_empty()) {
             return None;
@@ -37,6 +39,7 @@ impl State<'_> {
             levels: vec![level],
             members: Members::Nodes(nodes),
             weights: None,
+            profiles: None,
             length: 0.0,
         })
     }
@@ -50,7 +53,7 @@ impl State<'_> {
         let before = std::mem::take(&mut self.labels);
         let has_moved = |&item: &u32| before[item as usize] != labels[item as usize];
         let moved: Vec<u32> = (0..labels.len() as u32).filter(has_moved).collect();
-        let is_worth_it = self.weights.is_none() && self.is_cheaper_to_follow(moved.len());
+        let is_worth_it = self.has_only_counts() && self.is_cheaper_to_follow(moved.len());
         match &mut self.members {
             Members::Nodes(nodes) if is_worth_it && nodes.is_dense() => {
                 let both = before.iter().zip(&labels);
@@ -74,6 +77,10 @@ impl State<'_> {
             }
         }
         self.stack(&hierarchy, 0);
+    }
+
+    fn has_only_counts(&self) -> bool {
+        self.weights.is_none() && self.profiles.is_none()
     }
 
     /// Whether reading only the links of so many items is quicker than counting all afresh. Each

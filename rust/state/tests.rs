@@ -118,6 +118,19 @@ proptest! {
     }
 
     #[test]
+    fn changes_with_windows_are_exact(mut graph in multigraphs(14, 40), seed: u64, sparse: bool) {
+        FORCE_SPARSE.set(sparse);
+        let rng = &mut Rng::with_seed(seed);
+        for objective in every_objective().filter(Objective::is_conditional) {
+            graph.windows = random_labels(rng, graph.n_layers);
+            let bins = random_labels(rng, graph.n_layers);
+            for items in [Items::nodes(&graph, objective, &bins), Items::visits(&graph, objective, &bins)] {
+                check_moves(&items, &random_partitions(rng, items.len(), objective.nested), rng);
+            }
+        }
+    }
+
+    #[test]
     fn changes_of_visits_are_exact(graph in multigraphs(10, 40), seed: u64, sparse: bool) {
         FORCE_SPARSE.set(sparse);
         let rng = &mut Rng::with_seed(seed);

@@ -19,10 +19,9 @@ from layersbm.batch.run import Run
 from layersbm.errors import InputError, warn
 from layersbm.fitting.known import within_rules
 from layersbm.io import read
-from layersbm.layers.pair_values import warn_of_repeats
 from layersbm.layers.plan import Bins, is_word, plan_bins, plan_for
 from layersbm.layers.repeats import settled
-from layersbm.model import DEFAULT_MODEL, Model, as_model
+from layersbm.model import DEFAULT_MODEL, Model, as_model, with_priors
 from layersbm.network import Network
 from layersbm.result.fit import Fit
 from layersbm.result.summary import of_batch
@@ -95,7 +94,8 @@ def fit_many(
     """
     needs_polars()
     refuse_unknown(list(reading), _keywords(fit_many, read, Network), "fit_many")
-    model, means = as_model(model), check_means(threads, time_limit, progress, executor)
+    (model,) = with_priors([as_model(model)])
+    means = check_means(threads, time_limit, progress, executor)
     # What is wrong for every network is said once, and at once.
     check_options(sys.maxsize, n_groups, max_bins, effort, seed)
     is_word(bins)
@@ -111,9 +111,7 @@ def fit_many(
         options = check_options(network.n_nodes, n_groups, max_bins, effort, own_seed)
         plan = plan_for(model, network._coded, plan_bins(network._coded, bins))
         options = within_rules(options, network, model, None)
-        task = Task(settled(model, network), plan, options)
-        warn_of_repeats(network, task.model, [plan])
-        return network, task
+        return network, Task(settled(model, network, means.threads), plan, options)
 
     side_by_side = 1 if executor is not None else min(means.threads, total or means.threads)
     allowance = Allowance(means.threads // side_by_side, means.time_limit)

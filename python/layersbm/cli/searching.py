@@ -9,7 +9,7 @@ import polars as pl
 
 from layersbm.errors import InputError
 from layersbm.export.flat import without_guards
-from layersbm.model import DefaultModel, Layers, Model, Priors, Repeats
+from layersbm.model import DEFAULT_MODEL, Layers, Model, Priors, Repeats
 from layersbm.result.ranking import best_of
 from layersbm.storage.saving import SUFFIX, load
 
@@ -20,7 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
         group.add_argument(
             "--model",
             choices=get_args(Layers),
-            help="how the layers enter (default: independent)",
+            default=DEFAULT_MODEL.layers,
+            help="how the layers enter (default: %(default)s)",
         )
         group.add_argument(
             "--no-degree-correction", action="store_true", help="the nodes of a group are alike"
@@ -39,13 +40,16 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
     group.add_argument(
         "--priors",
         choices=get_args(Priors),
-        help="(default: exact; or smooth, with weights or repeats if no model is named)",
+        default=DEFAULT_MODEL.priors,
+        help="conditional takes who is active as given, and exact is the paper's model (default: "
+        "%(default)s, which is conditional wherever the model allows)",
     )
     group.add_argument(
         "--repeats",
         choices=get_args(Repeats),
-        help="count each record, each pair of nodes once, or each of its runs through the layers "
-        "(default: auto, which asks the data; each, if another option names the model)",
+        default=DEFAULT_MODEL.repeats,
+        help="count the records that echo no other, each record, each pair of nodes once, or each "
+        "of its runs through the layers (default: %(default)s)",
     )
 
     group = parser.add_argument_group("the search")
@@ -75,17 +79,18 @@ def add_resuming(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
 
 
 def model_from(args: argparse.Namespace) -> Model:
-    is_named = args.model or args.no_degree_correction or args.overlapping
-    kind = Model(args.model or "independent", not args.no_degree_correction, args.overlapping)
-    return replace(with_options(kind, args, bool(is_named)), moving=args.moving)
+    return replace(
+        shared_model(args),
+        layers=args.model,
+        degree_corrected=not args.no_degree_correction,
+        overlapping=args.overlapping,
+        moving=args.moving,
+    )
 
 
-def with_options(model: Model, args: argparse.Namespace, is_named: bool = False) -> Model:
-    """`model` under the options that `fit` and `select` share."""
-    if not (is_named or args.flat or args.priors):
-        return DefaultModel(model.layers, model.degree_corrected, repeats=args.repeats or "auto")
-    kind = model.layers, model.degree_corrected, model.overlapping
-    return Model(*kind, not args.flat, args.priors or "exact", args.repeats or "each")
+def shared_model(args: argparse.Namespace) -> Model:
+    """The model of the options that `fit` and `select` share."""
+    return Model(nested=not args.flat, priors=args.priors, repeats=args.repeats)
 
 
 def options_from(args: argparse.Namespace) -> dict[str, Any]:

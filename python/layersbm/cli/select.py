@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 
 from layersbm.cli import output, reading, running, searching
-from layersbm.fitting.select import DEFAULT_MODELS, select
+from layersbm.fitting.select import select, variants_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     network = reading.network_from(args)
-    models = [searching.with_options(model, args) for model in DEFAULT_MODELS]
+    models = variants_of(searching.shared_model(args), args.overlapping)
     options = searching.options_from(args) | searching.resuming_from(args)
     options |= running.options_from(args) | {"overlapping": args.overlapping, "moving": args.moving}
     facts = output.facts_from(args, network)

@@ -1,21 +1,23 @@
-"""Which edges a model weighs: every record, or one for each pair of nodes or each run of a pair.
+"""Which edges a model weighs: every record, or only some of each pair of nodes.
 
 A search sees only the counted edges, as a network of their own. A `Fit` speaks of all records.
 `narrow` and `widen` carry a solution from the one to the other.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from layersbm.data.arrays import Integers, ordered, scrambled, tally, without_gaps
+from layersbm.data.arrays import Integers, heaviest, ordered, scrambled, tally, without_gaps
 from layersbm.data.coded import Axis, Coded, Codes
 from layersbm.data.solution import Ends, Solution, standardised
 from layersbm.data.weights import Weights
+from layersbm.data.windows import Windows
 
 
 def pair_keys(coded: Coded) -> NDArray[np.int64]:
@@ -30,14 +32,17 @@ def pair_keys(coded: Coded) -> NDArray[np.int64]:
 class Pairs:
     """The rows that hold an edge, by pair and then by layer, whatever order they came in.
 
-    With `by_runs`, a pair that is missing from a layer is another pair when it comes back.
+    `count` stands in for that of the records. With `by_runs`, a pair that is missing from a layer is
+    another pair when it comes back.
     """
 
-    def __init__(self, records: Coded, by_runs: bool = False) -> None:
+    def __init__(self, records: Coded, count: Codes | None = None, by_runs: bool = False) -> None:
         self.by_runs = by_runs
-        count, key = records.edges_by_row(), pair_keys(records)
+        self.count = count = records.edges_by_row() if count is None else count
+        key = pair_keys(records)
         rows = np.flatnonzero(count)
-        columns = (count, records.source, records.layer, key)
+        columns: list[NDArray[Any]] = [count, records.source, records.layer, key]
+        columns[:0] = [] if records.weight is None else [records.weight]
         self.rows = rows[np.lexsort([column[rows] for column in columns])]
         key = key[self.rows]
         begins = np.append(True, key[1:] != key[:-1])
@@ -50,16 +55,33 @@ class Pairs:
         self._before = (self._passed - count[self.rows])[begins]
         self.totals = np.diff(self._before, append=self._passed[-1])
 
-    def draw(self, number: int) -> NDArray[np.int64]:
-        """A row for each pair, each of its edges being as likely as the next; or a run's first.
+    def draw(self, number: int, quota: Integers | None = None) -> Codes:
+        """For each of `rows`, how many of its edges count: one for each pair, or its `quota`.
 
-        Saved fits rely on draw 0 staying as it is (docs/file-format.md).
+        They are evenly spaced among the pair's edges, each being as likely as the next; a run gives
+        its first. Saved fits rely on draw 0 staying as it is (docs/file-format.md).
         """
-        if self.by_runs:
-            return np.asarray(self.rows[np.searchsorted(self._passed, self._before, "right")])
         lots = scrambled(self._keys.astype(np.uint64) ^ scrambled(np.array([number], np.uint64)))
-        edge = self._before + (lots % self.totals.astype(np.uint64)).astype(np.int64)
-        return np.asarray(self.rows[np.searchsorted(self._passed, edge, "right")])
+        first = (lots % self.totals.astype(np.uint64)).astype(np.int64) * (not self.by_runs)
+        total, lead = self.totals[self.of_row], (self.totals - 1 - first)[self.of_row]
+        each = 1 if quota is None else quota[self.of_row].astype(np.int64)
+        passed = self._passed - self._before[self.of_row]
+        before = passed - self.count[self.rows]
+        drawn = (passed * each + lead) // total - (before * each + lead) // total
+        return np.asarray(drawn, dtype=np.uint32)
+
+
+@dataclass(frozen=True, eq=False)
+class Echoes:
+    """What the model of echoes found."""
+
+    fresh: Codes
+    """For each pair, how many of its records are fresh."""
+    n_returned: int
+    n_closing: int
+    """The pairs that return a tie, and that close a triangle."""
+    events: Codes | None
+    """For each row, its event; None if the rows do not come in events."""
 
 
 class Counting:
@@ -67,6 +89,8 @@ class Counting:
 
     def __init__(self, records: Coded) -> None:
         self.records = self.coded = records
+        self.windows: Windows | None = None
+        """Kept here by the first search that needs them."""
 
     @property
     def directed(self) -> bool:
@@ -91,8 +115,18 @@ class Counting:
         """Which of the records' layers hold a counted edge."""
         return np.arange(self.records.n_layers)
 
+    @property
+    def counted(self) -> Codes:
+        """For each of the records, how many of its edges count."""
+        return self.records.edges_by_row()
+
+    @property
+    def occasions(self) -> Coded:
+        """The counted edges that are evidence on when: one for each event."""
+        return self.coded
+
     def standing_for(self, rows: Integers) -> Integers:
-        """The row that is counted for each of these, which must hold an edge."""
+        """A row that is counted for each of these, which must hold an edge; -1 if there is none."""
         return rows
 
     def values(self, axis: int) -> Integers:
@@ -114,12 +148,18 @@ class Counting:
         return solution
 
 
-class OncePerPair(Counting):
-    """One edge stands for each pair, with its layer."""
+class Thinned(Counting):
+    """Only some edges of each pair count: the fresh ones or, without `echoes`, just one."""
 
-    def __init__(self, records: Coded, pairs: Pairs | None = None, draw: int = 0) -> None:
-        self.records, self.pairs = records, pairs or Pairs(records)
-        self.rows = rows = self.pairs.draw(draw)
+    def __init__(
+        self, records: Coded, pairs: Pairs, echoes: Echoes | None = None, draw: int = 0
+    ) -> None:
+        super().__init__(records)
+        self.pairs, self.echoes = pairs, echoes
+        drawn = pairs.draw(draw, echoes and echoes.fresh)
+        self.rows = rows = pairs.rows[drawn > 0]
+        self._pair_of_counted = pairs.of_row[drawn > 0]
+        count = drawn[drawn > 0] if drawn.max() > 1 else None
         self._layers, layer = _distinct(records.layer[rows])
         along = [_distinct(axis.of_layer[self._layers]) for axis in records.axes]
         self._values = [values for values, _ in along]
@@ -132,29 +172,50 @@ class OncePerPair(Counting):
         weight = None if records.weight is None else records.weight[rows]
         sizes = records.n_nodes, len(self._layers)
         self.coded = Coded(
-            *ends, layer, None, *sizes, axes, records.directed, weight, records.types
+            *ends, layer, count, *sizes, axes, records.directed, weight, records.types
         )
 
     @cached_property
     def weights(self) -> Weights | None:
-        """Where the records have no weights, how often a pair recurs is its weight."""
-        if self.coded.weight is not None or self.pairs.by_runs:
+        """Where a pair counts once and has no weight, how often it recurs is its weight."""
+        if self.coded.weight is not None or self.pairs.by_runs or self.echoes:
             return Weights.of(self.coded, self.coded.weight)
         return Weights.of(self.coded, self.pairs.totals.astype(np.float64), are_counts=True)
 
+    @property
+    def counted(self) -> Codes:
+        counted = np.zeros_like(self.records.source)
+        counted[self.rows] = self.coded.edges_by_row()
+        return counted
+
     @cached_property
-    def pair_of_row(self) -> NDArray[np.int64]:
-        """For each of the records, the counted edge that stands for it; -1 if it holds no edge."""
-        pair = np.full(len(self.records.source), -1)
-        pair[self.pairs.rows] = self.pairs.of_row
-        return pair
+    def occasions(self) -> Coded:
+        if self.echoes is None or self.echoes.events is None:
+            return self.coded
+        event, coded = self.echoes.events[self.rows], self.coded
+        order = np.argsort(event, kind="stable")
+        lots = scrambled(pair_keys(coded).astype(np.uint64) + coded.layer)
+        leading = order[heaviest(event[order], lots[order])]
+        count = np.zeros_like(coded.source)
+        count[leading] = coded.edges_by_row()[leading]
+        return replace(coded, count=count)
+
+    @cached_property
+    def _stand_in(self) -> NDArray[np.int64]:
+        """For each of the records, the counted edge that stands for it, or -1."""
+        of_pair = np.full(len(self.pairs.totals), -1)
+        of_pair[self._pair_of_counted] = np.arange(len(self.rows))
+        stand_in = np.full(len(self.records.source), -1)
+        stand_in[self.pairs.rows] = of_pair[self.pairs.of_row]
+        stand_in[self.rows] = np.arange(len(self.rows))
+        return stand_in
 
     @property
     def layers(self) -> Integers:
         return self._layers
 
     def standing_for(self, rows: Integers) -> Integers:
-        return np.asarray(self.rows[self.pair_of_row[rows]])
+        return np.asarray(np.append(self.rows, -1)[self._stand_in[rows]])
 
     def values(self, axis: int) -> Integers:
         return self._values[axis]
@@ -178,12 +239,12 @@ class OncePerPair(Counting):
             self._widen_bins(axis, found, paths is not None) if held is None else held
             for axis, (found, held) in enumerate(zip(solution.bins, given, strict=True))
         )
-        return Solution(solution.levels, bins, self._widen_ends(solution.ends), paths)
+        return Solution(solution.levels, bins, self._widen_ends(solution), paths)
 
     def agreeing(self, solution: Solution) -> Solution:
-        if solution.paths is not None:
-            return self.widen(standardised(self.coded, self.narrow(solution)), solution.bins)
-        return replace(solution, ends=self._widen_ends(self._narrow_ends(solution.ends)))
+        if solution.paths is None and solution.ends is None:
+            return solution
+        return self.widen(standardised(self.coded, self.narrow(solution)), solution.bins)
 
     def _widen_bins(self, number: int, found: Codes, in_order: bool) -> Codes:
         """A value that was never drawn joins the one before it, and a label the largest bin."""
@@ -202,18 +263,20 @@ class OncePerPair(Counting):
         part = np.empty(len(self.records.source), dtype=np.int64)
         part[ends.row] = np.arange(len(ends.row))
         part, each = part[self.rows], np.arange(len(self.rows), dtype=np.uint32)
-        return Ends(each, ends.source_group[part], ends.target_group[part], np.ones_like(each))
+        return Ends(each, ends.source_group[part], ends.target_group[part], self.coded.edges_by_row())
 
-    def _widen_ends(self, ends: Ends | None) -> Ends | None:
-        if ends is None:
+    def _widen_ends(self, solution: Solution) -> Ends | None:
+        """A row for which nothing stands has the main groups of its nodes."""
+        if (ends := solution.ends) is None:
             return None
-        groups = np.empty((2, len(self.rows)), dtype=np.uint32)
+        records, groups = self.records, np.empty((2, len(self.rows)), dtype=np.uint32)
         groups[:, ends.row] = ends.source_group, ends.target_group
-        row = np.flatnonzero(self.pair_of_row >= 0).astype(np.uint32)
-        pair = self.pair_of_row[row]
-        turned = (self.records.source[row] != self.coded.source[pair]).astype(np.int64)
-        count = self.records.edges_by_row()[row]
-        return Ends(row, groups[turned, pair], groups[1 - turned, pair], count)
+        row = np.flatnonzero(records.edges_by_row()).astype(np.uint32)
+        edge, main = self._stand_in[row], solution.levels[0]
+        turned = (records.source[row] != self.coded.source[edge]).astype(np.int64)
+        source = np.where(edge < 0, main[records.source[row]], groups[turned, edge])
+        target = np.where(edge < 0, main[records.target[row]], groups[1 - turned, edge])
+        return Ends(row, source, target, records.edges_by_row()[row])
 
 
 def _distinct(codes: Codes) -> tuple[Codes, Codes]:

@@ -14,10 +14,9 @@ from layersbm.errors import InputError, warn
 from layersbm.fitting.known import carry_over, has_changed_little, read_pins, within_rules
 from layersbm.fitting.room import check_room_to_fit
 from layersbm.io import as_network
-from layersbm.layers.pair_values import warn_of_repeats
 from layersbm.layers.plan import Bins, plan_bins, plan_for
 from layersbm.layers.repeats import counting_of, settled
-from layersbm.model import DEFAULT_MODEL, Model, as_model, keeps_types
+from layersbm.model import DEFAULT_MODEL, Model, as_model, keeps_types, with_priors
 from layersbm.network import Network
 from layersbm.network.labelling import read_labelling
 from layersbm.result.fit import Fit
@@ -55,8 +54,7 @@ def fit(
 
     Args:
         network: A `Network`, or a table with the columns `source`, `target` and perhaps `layer`.
-        model: The model to fit. By default `Model()`, but that the data decide whether each pair
-            of nodes counts once. `select` compares several.
+        model: The model to fit. `select` compares several.
         bins: Which layers share a bin. By default the bins of a value or a time are searched, and
             labels stay apart. `"auto"`: search every axis. `"none"`: keep every layer apart.
             A list: cut points, each the inclusive lower end of a bin. A dict: label to bin. With
@@ -87,7 +85,7 @@ def fit(
         InputError: The data or an option is bad. The message names the cause and the fix.
         Interrupted: Ctrl-C was pressed. Its `result` is the best fit so far.
     """
-    model, network = as_model(model), as_network(network)
+    (model,), network = with_priors([as_model(model)]), as_network(network)
     means = check_means(threads, time_limit, progress, executor)
     check_room_to_fit(network, means.threads * (executor is None))
     coded = network._coded
@@ -96,8 +94,8 @@ def fit(
     plan, earlier = plan_for(model, coded, plan_bins(coded, bins)), carry_over(start, network)
     pins = read_pins(network, model, fixed)
     options = within_rules(options, network, model, pins)
-    task = Task(settled(model, network), plan, options, pins=pins).starting_from(earlier)
-    warn_of_repeats(network, task.model, [plan])
+    model = settled(model, network, means.threads)
+    task = Task(model, plan, options, pins=pins).starting_from(earlier)
     again = [task.reseeded("restart", n) for n in range(1, whole("restarts", restarts, 1, 100_000))]
     strategy = _Restarts(network, [task, *again], _length_if_updated(start, network, task))
     result = Job(counting_of(network, task.model), strategy, means, saved).run()
@@ -174,13 +172,13 @@ def score(
             dict of node to group. The labels can be anything; the fit numbers them anew. A flat
             model passes over the levels. Moving groups take a table shaped like `Fit.memberships`,
             with `bin` or the column of the axis; without either, nobody moves.
-        model: The model under which to score. By default, as for `fit`.
+        model: The model under which to score.
         ends: For overlapping or moving groups, a table shaped like `Fit.edges`, with `source_group`
             and `target_group`. `groups` then gives only the hierarchy and the nodes without edges,
             and may be None. Without `ends`, each end has the group of its node.
         bins: As for `fit`, but nothing is searched: a value or a time needs them.
     """
-    model, network = as_model(model), as_network(network)
+    (model,), network = with_priors([as_model(model)]), as_network(network)
     check_room_to_fit(network, threads=0)
     coded = network._coded
     given = []
@@ -195,7 +193,6 @@ def score(
         given.append(planned)
     solution = read_labelling(network, model, groups, ends, tuple(given))
     model = settled(model, network)
-    warn_of_repeats(network, model, [])
     if coded.types is not None and keeps_types(model) and _mixes(solution, coded.types):
         warn("Some of the groups hold nodes of several types, and are scored as split by type.")
 

@@ -15,7 +15,7 @@ from layersbm.data.coded import Coded
 from layersbm.data.grid import Plan
 from layersbm.data.solution import has_overlap
 from layersbm.fitting.fit import best_fit
-from layersbm.model import Model, may_share_degrees, pays_membership
+from layersbm.model import Model, has_states, may_share_degrees, pays_membership
 from layersbm.network import Network
 from layersbm.result.fit import Fit
 from layersbm.result.moving import length_if_all_stay, n_moves
@@ -38,7 +38,9 @@ def merges_labels(coded: Coded, plan: Plan) -> bool:
 def _in_effect(model: Model, bins: Plan) -> Model:
     """With one bin a layered model is the null model, unless it pays the membership term."""
     one_bin = all(along is not None and not along.any() for along in bins)
-    return replace(model, layers="null") if one_bin and not pays_membership(model) else model
+    if one_bin and not pays_membership(model) and not model.moving:
+        return replace(model, layers="null")
+    return replace(model, layers="independent") if has_states(model) else model
 
 
 def _serves(task: Task, outcome: Outcome, candidate: Task) -> bool:

@@ -14,21 +14,15 @@ from layersbm.fitting.known import carry_over, within_rules
 from layersbm.fitting.race import TRIAL, Race, merges_labels
 from layersbm.fitting.room import check_room_to_fit
 from layersbm.io import as_network
-from layersbm.layers.pair_values import warn_of_repeats
 from layersbm.layers.plan import Bins, plan_bins, plan_for
 from layersbm.layers.repeats import counting_of, settled
-from layersbm.model import DefaultModel, Model, as_model
+from layersbm.model import DEFAULT_MODEL, Model, as_model, has_states, with_priors
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking
 from layersbm.search.job import Job, check_means
 from layersbm.search.options import GroupRange, check_options
 from layersbm.search.task import Task
 
-DEFAULT_MODELS = tuple(
-    DefaultModel(layers, degree_corrected, repeats="auto")
-    for layers in ("null", "covariates", "independent")
-    for degree_corrected in (True, False)
-)
 _TRIAL_EFFORT = 0.1
 
 
@@ -59,13 +53,14 @@ def select(
 
     Args:
         network: A `Network`, or a table as for `fit`.
-        models: The models to compare, which must count `repeats` alike, and have the paper's
-            `priors` all or none. By default six nested ones: the three kinds of layers, with and
-            without degree correction. The data then decide whether each pair of nodes counts once.
+        models: The models to compare, which must count `repeats` alike, and have `priors` that
+            compare. By default two, given who is active: with layers that matter, and without.
+            With `overlapping`, six: the three kinds of layers, with and without degree correction.
         overlapping: Whether to add the overlapping variant of each model.
         moving: Whether to add models in which nodes change groups from bin to bin. Without it,
             where the layers have an order, the verdict says if a quick trial of them wins.
-        bins: As for `fit`. Where labels are searched, each model is also ranked with them apart.
+        bins: As for `fit`. Where labels are searched, each model that is not conditional is also
+            ranked with them apart.
         time_limit: Seconds for the whole ranking, shared among the models. No verdict is drawn
             from a fit that was cut short.
         executor: A Dask client or a `concurrent.futures` executor, on which the models are fitted
@@ -88,13 +83,12 @@ def select(
     moving = any(model.moving for model in chosen)
     for model in chosen:
         plan_for(model, coded, asked)
-    chosen = [settled(model, network, moving) for model in chosen]
+    chosen = [settled(model, network, means.threads) for model in chosen]
     variants = [(model, plan) for model in chosen for plan in _plans(model, coded, asked)]
     candidates = [
         Task(model, plan, options, candidate=number).starting_from(earlier)
         for number, (model, plan) in enumerate(variants)
     ]
-    warn_of_repeats(network, chosen[-1], [plan for _, plan in variants])
     race = Race(
         network, candidates, None if moving else _trial_of_moving(coded, candidates[-1], asked)
     )
@@ -120,19 +114,25 @@ def _moving(model: Model) -> Model:
     return replace(model, layers="independent", overlapping=False, moving=True)
 
 
+def variants_of(model: Model, overlapping: bool) -> list[Model]:
+    """The models that `select` ranks unless told which, with the other fields of this one."""
+    if model.priors == "conditional" or (model.priors == "auto" and not overlapping):
+        return [replace(model, layers="null"), model]
+    return [
+        replace(model, layers=layers, degree_corrected=degree_corrected)
+        for layers in ("null", "covariates", "independent")
+        for degree_corrected in (True, False)
+    ]
+
+
 def _check_models(models: Iterable[Model] | None, overlapping: bool, moving: bool) -> list[Model]:
     """The distinct models, the simpler first."""
     if models is None:
-        models = DEFAULT_MODELS
+        models = variants_of(DEFAULT_MODEL, overlapping)
     several = isinstance(models, Iterable) and not isinstance(models, str)
     chosen = [as_model(model) for model in (models if several else [models])]
     if not chosen:
         raise InputError("models is empty: list at least one Model, or leave it out.")
-    if "paper" in (priors := {model.priors for model in chosen}) and len(priors) > 1:
-        raise InputError(
-            f"The models mix priors={min(priors - {'paper'})!r} and priors='paper', whose "
-            "description lengths do not compare. Rank each kind in a call of its own."
-        )
     if len(ways := sorted({model.repeats for model in chosen})) > 1:
         raise InputError(
             f"The models mix repeats={ways[0]!r} and repeats={ways[1]!r}. Lengths compare only "
@@ -142,6 +142,13 @@ def _check_models(models: Iterable[Model] | None, overlapping: bool, moving: boo
         replace(model, overlapping=True) for model in chosen if overlapping and not model.moving
     ]
     chosen += [_moving(model) for model in chosen if moving]
+    chosen = with_priors(chosen)
+    priors = {model.priors for model in chosen}
+    if len(priors) > 1 and (loner := min(priors & {"conditional", "paper"}, default=None)):
+        raise InputError(
+            f"The models mix priors={min(priors - {loner})!r} and priors={loner!r}, whose "
+            "description lengths do not compare. Rank each kind in a call of its own."
+        )
     return sorted(
         dict.fromkeys(chosen), key=lambda m: (m.layers != "null", m.moving, m.overlapping)
     )
@@ -150,7 +157,7 @@ def _check_models(models: Iterable[Model] | None, overlapping: bool, moving: boo
 def _plans(model: Model, coded: Coded, asked: Plan) -> list[Plan]:
     """The plan asked for; before it, if it searches labels, the one that keeps them apart."""
     plan = plan_for(model, coded, asked)
-    if not merges_labels(coded, plan):
+    if has_states(model) or not merges_labels(coded, plan):
         return [plan]
     pairs = zip(coded.axes, plan, strict=True)
     return [tuple(bins if axis.ordered else all_apart(axis) for axis, bins in pairs), plan]

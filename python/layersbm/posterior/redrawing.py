@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from layersbm import _core
-from layersbm.data.counting import OncePerPair
+from layersbm.data.counting import Thinned
 from layersbm.posterior.draws import Draws, Ragged
 from layersbm.posterior.request import Chains, reweighed, run
 from layersbm.search.options import derive_seed
@@ -25,14 +25,14 @@ def run_redrawing(
 ) -> Draws:
     """Return draws in terms of all records, with their lengths on the fit's own counted edges."""
     own = problem.counting
-    assert isinstance(own, OncePerPair)
+    assert isinstance(own, Thinned)
     seed, starts = chains.options.seed, chains.starts
     rng = np.random.default_rng(seed)
     stretches: list[Draws] = []
     sizes = [len(part) for part in np.array_split(range(chains.draws), _STRETCHES) if len(part)]
     for number, size in enumerate(sizes):
         report(number / len(sizes))
-        fresh = OncePerPair(own.records, own.pairs, derive_seed(seed, "records", number))
+        fresh = Thinned(own.records, own.pairs, own.echoes, derive_seed(seed, "records", number))
         stretch = replace(
             chains,
             starts=[fresh.narrow(start) for start in starts],
@@ -53,7 +53,7 @@ def run_redrawing(
     return Draws.one_after_another(stretches)
 
 
-def _among_all(drawn: OncePerPair, axis: int, cuts: Ragged, rng: np.random.Generator) -> Ragged:
+def _among_all(drawn: Thinned, axis: int, cuts: Ragged, rng: np.random.Generator) -> Ragged:
     """A cut between two drawn values lies anywhere among the values between them."""
     values = drawn.values(axis).astype(np.int64)
     at = rng.integers(values[cuts.values - 1], values[cuts.values]) + 1

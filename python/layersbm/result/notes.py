@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from layersbm.data.arrays import ordered, tally
-from layersbm.layers.repeats import misleading_repeats, pairs_recur, seen
 from layersbm.model import keeps_types
 from layersbm.result.activity import n_told_apart_by_activity
 

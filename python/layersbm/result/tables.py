@@ -7,12 +7,12 @@ import polars as pl
 
 from layersbm.data.arrays import Integers, count_of, heaviest, ordered, tally
 from layersbm.data.coded import Axis, Codes
-from layersbm.data.counting import Counting, OncePerPair
+from layersbm.data.counting import Counting, Thinned
 from layersbm.data.grid import bin_of_layer, column_name, first_values, last_values, place_of_bin
 from layersbm.data.paths import Paths, visits
 from layersbm.data.solution import Solution, end_groups, mixtures
 from layersbm.layers.repeats import counting_of
-from layersbm.model import Model
+from layersbm.model import Model, keeps_types
 from layersbm.network import Network
 from layersbm.search.bins.rebinning import cut_worths
 from layersbm.search.moving.cuts import worths_of_moving_cuts
@@ -29,6 +29,25 @@ class Tables:
     @property
     def counting(self) -> Counting:
         return counting_of(self._network, self._model)
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem.of(self.counting, self._model)
+
+    @cached_property
+    def narrowed(self) -> Solution:
+        """The solution of the counted edges."""
+        return self.counting.narrow(self._solution)
+
+    @cached_property
+    def states(self) -> Codes:
+        """For each bin, the number of its pattern. One without a counted edge has that before it."""
+        n_bins, problem = count_of(self.bin_of_layer), self.problem
+        if n_bins == 1 or not keeps_types(self._model) or problem.weighs_by_bin(self.narrowed):
+            return np.arange(n_bins, dtype=np.uint32)
+        filled = np.unique(self.bin_of_layer[self.counting.layers])
+        place = (np.searchsorted(filled, np.arange(n_bins), "right") - 1).clip(0)
+        return np.asarray(problem.patterns(self.narrowed).states[place])
 
     @cached_property
     def bin_of_layer(self) -> Codes:
@@ -61,9 +80,9 @@ class Tables:
             if count is not None and not count.all():
                 added[-1] = added[-1].scatter(np.flatnonzero(count == 0), None)
             table = beside(self._network.edges, added)
-        if not isinstance(counting := self.counting, OncePerPair):
+        if not isinstance(self.counting, Thinned):
             return table
-        return beside(table, [_numbers("counted", np.bincount(counting.rows, None, table.height))])
+        return beside(table, [_numbers("counted", self.counting.counted)])
 
     def _split_rows(self, added: list[pl.Series]) -> pl.DataFrame:
         ends, rows = self._solution.ends, self._network.edges
@@ -99,14 +118,13 @@ class Tables:
         if self._coded.weight is not None:
             typical = self.weights.group_by(names).agg(pl.col("weight").median())
             table = table.join(typical, names, "left", maintain_order="left")
-        if not isinstance(counting := self.counting, OncePerPair):
+        if not isinstance(counting := self.counting, Thinned):
             return table
         ends = self._solution.ends
         drawn = counting.rows if ends is None else np.searchsorted(ends.row, counting.rows)
         pairs = pl.DataFrame(list(map(_numbers, names, (x[drawn] for x in block))))
-        table = table.join(
-            pairs.group_by(names).len("counted"), names, "left", maintain_order="left"
-        )
+        pairs = pairs.with_columns(counted=counting.coded.edges_by_row()).group_by(names).sum()
+        table = table.join(pairs, names, "left", maintain_order="left")
         return table.with_columns(pl.col("counted").fill_null(0).cast(pl.Int64))
 
     @property
@@ -149,7 +167,11 @@ class Tables:
             if not axis.ordered
         ]
         edges = pl.col("edges").fill_null(0)
-        return table.with_columns(labels).select("bin", edges, pl.exclude("bin", "edges"))
+        table = table.with_columns(labels).select("bin", edges, pl.exclude("bin", "edges"))
+        if not any(axis.ordered for axis in coded.axes):
+            return table
+        name = "bin_state" if "state" in table.columns else "state"
+        return table.with_columns(_numbers(name, self.states[table["bin"].to_numpy()]))
 
     def _cut_nats(self, number: int) -> pl.Series:
         """For each bin of an ordered axis, the worth of the cut at its lower end."""
@@ -158,8 +180,7 @@ class Tables:
         # A cut beside a bin that holds no counted edge parts nothing.
         filled = np.unique(bins[counting.values(number)])
         if len(filled) > 1:
-            problem = Problem.of(counting, self._model)
-            held = counting.narrow(self._solution)
+            problem, held = self.problem, self.narrowed
             worths[filled[1:]] = (
                 worths_of_moving_cuts(problem, held)
                 if self._model.moving

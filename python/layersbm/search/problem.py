@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,8 +17,10 @@ from layersbm.data.grid import bin_of_layer, same
 from layersbm.data.paths import Paths
 from layersbm.data.solution import Solution, groups_of_rows, standardised
 from layersbm.data.weights import Weighing
-from layersbm.model import Model, keeps_types, may_share_degrees
+from layersbm.data.windows import Windows
+from layersbm.model import Model, has_states, keeps_types, may_share_degrees
 from layersbm.search.bins.priors import bins_term
+from layersbm.search.patterns import Patterns
 
 Terms = dict[str, float]
 Weighings = tuple[Weighing, Weighing]
@@ -80,12 +83,54 @@ class Problem:
     blind: bool = False
     """Whether the weights are taken to have nothing to do with the groups."""
     _last_weighing: list[tuple[Solution, Weighings]] = field(default_factory=list, init=False)
+    _last_patterns: list[Patterns] = field(default_factory=list, init=False)
     _last_visits: list[Visits] = field(default_factory=list, init=False)
 
     @classmethod
-    def of(cls, counting: Counting, model: Model) -> Problem:
-        """With a graph of its own, which takes a pass over the edges."""
-        return cls(build_graph(counting.coded), counting, model)
+    def of(
+        cls, counting: Counting, model: Model, graph: _core.Graph | None = None, blind: bool = False
+    ) -> Problem:
+        """Without the `graph` of the counted edges, it takes a pass over them."""
+        problem = cls(graph or build_graph(counting.coded), counting, model, blind)
+        if model.priors != "conditional" or not problem.windows.of_layer.any():
+            return problem
+        return replace(problem, graph=problem.graph.with_windows(problem.windows.of_layer))
+
+    @cached_property
+    def occasions(self) -> _core.Graph:
+        """The graph of `Counting.occasions`."""
+        coded = self.counting.occasions
+        return self.graph if coded is self.counting.coded else build_graph(coded)
+
+    @property
+    def windows(self) -> Windows:
+        if self.counting.windows is None:
+            self.counting.windows = Windows.of(self.counting.occasions, self.occasions)
+        return self.counting.windows
+
+    def patterns(self, solution: Solution) -> Patterns:
+        """Of groups that neither move nor overlap. Kept for the next call."""
+        kept = [
+            each
+            for each in self._last_patterns
+            if same(each.solution.bins, solution.bins)
+            and len(each.solution.levels) == len(solution.levels)
+            and same(each.solution.levels, solution.levels)
+        ]
+        new = Patterns(self.occasions, self.objectives[0], self.coded, solution)
+        self._last_patterns[:] = kept = kept or [new]
+        return kept[0]
+
+    def state_of_layer(self, solution: Solution) -> Codes:
+        """The bins as the core takes them: as one where they share their pattern and weights."""
+        of_layer = bin_of_layer(self.coded, solution.bins)
+        if not has_states(self.model) or not of_layer.any() or self.weighs_by_bin(solution):
+            return of_layer
+        return np.asarray(self.patterns(solution).states[of_layer])
+
+    def weighs_by_bin(self, solution: Solution) -> bool:
+        """Whether the weights between groups differ from bin to bin."""
+        return self.counting.weights is not None and all(self.weighing(solution).blocks)
 
     @property
     def coded(self) -> Coded:
@@ -101,7 +146,8 @@ class Problem:
     def objectives(self) -> list[_core.Objective]:
         """The forms of the model. A length is that of the shortest."""
         model = self.model
-        scopes = [False, True] if may_share_degrees(model) else [model.layers == "independent"]
+        by_bin = model.layers == "independent" or model.priors == "conditional"
+        scopes = [False, True] if may_share_degrees(model) else [by_bin]
         switches = {"degree_corrected": model.degree_corrected, "nested": model.nested}
         type_pairs = len(self.counting.type_pairs[0]) if keeps_types(model) else 0
         return [
@@ -143,6 +189,9 @@ class Problem:
         if self.model.moving:
             visits = self.visits(solution.bins[0])
             terms, form = visits.core.score(visits.levels(solution))
+        elif has_states(self.model):
+            terms, form = _core.score(self.graph, form, of_layer * 0, list(solution.levels))
+            terms["layers"] += self.patterns(solution).nats
         elif solution.ends is None:
             terms, form = _core.score(self.graph, form, of_layer, list(solution.levels))
         else:

@@ -10,8 +10,9 @@ import numpy as np
 from layersbm import _core
 from layersbm.data.arrays import count_of
 from layersbm.data.coded import Codes
-from layersbm.data.grid import Binning, Plan, bin_of_layer
+from layersbm.data.grid import Binning, Plan, bin_of_layer, same
 from layersbm.data.solution import Solution, n_groups_of
+from layersbm.model import has_states
 from layersbm.search.options import Options, derive_seed
 from layersbm.search.problem import Problem
 
@@ -19,6 +20,7 @@ _PLAINLY = 0.05  # nats for each edge
 _ADAPTING = 0.3  # the effort with which groups adapt to the other form of a model
 # The effort of a first look under a guess at the noise, and of the search that goes on from it.
 _WITH_FEW_WEIGHTS, _WITH_MANY_WEIGHTS, _MANY_WEIGHTS = (0.3, 1.0), (0.02, 0.25), 50_000
+_LOOK = 0.3  # the effort of a first look, before it is known which bins are alike
 _FEW_BINS = 8  # among more, the blocks of single bins are too small to show groups at first
 _MOST_TURNS, _LEAST_GAIN = 4, 0.02  # nats for each weight
 
@@ -65,6 +67,8 @@ class Search:
         problem = self.problem
         if problem.counting.weights is not None:
             return self._with_weights(bins, start, effort, seed, doubts_start)
+        if has_states(problem.model):
+            return self._with_states(bins, start, effort, seed, doubts_start)
         form = (
             self._first_form(bins) if start is None else problem.form_for(replace(start, bins=bins))
         )
@@ -75,6 +79,40 @@ class Search:
         ):
             found = self._under(best, bins, found, self.asked(effort * _ADAPTING, seed))
         return found
+
+    def _with_states(
+        self, bins: Binning, start: Solution | None, effort: float, seed: int, doubts_start: bool
+    ) -> Solution:
+        """The core holds which bins share a pattern, and that is found in turns with the groups."""
+        problem, (form,) = self.problem, self.problem.objectives
+        apart = bin_of_layer(problem.coded, bins)
+        if not apart.any():
+            return self._under(form, bins, start, self.asked(effort, seed, doubts_start))
+        found = [] if start is None else [replace(start, bins=bins)]
+        if start is None or doubts_start:
+            found += self._first_looks(form, bins, self.asked(effort * _LOOK, seed))
+        best = min(found, key=self._length_if_allowed)
+        for turn in range(_MOST_TURNS):
+            states = problem.state_of_layer(best)
+            asked = self.asked(effort * (_ADAPTING if turn else 1), derive_seed(seed, turn))
+            better = self._under(form, bins, best, asked, states)
+            best = min(better, best, key=self._length_if_allowed)
+            if self.control.stopped or np.array_equal(states, problem.state_of_layer(best)):
+                break
+        return best
+
+    def _first_looks(self, form: _core.Objective, bins: Binning, asked: _core.Asked) -> list[Solution]:
+        """With a pattern for each bin, which shows groups that only the layers tell apart; and if
+        some bins then prove alike, with one for all, which shows fainter ones.
+        """
+        apart = bin_of_layer(self.problem.coded, bins)
+        found = [self._under(form, bins, None, asked)]
+        if not self.control.stopped and not same([apart], [self.problem.state_of_layer(found[0])]):
+            found.append(self._under(form, bins, None, asked, apart * 0))
+        return found
+
+    def _length_if_allowed(self, solution: Solution) -> float:
+        return self.problem.length(solution) if self._has_groups_asked(solution) else math.inf
 
     def _with_weights(
         self, bins: Binning, start: Solution | None, effort: float, seed: int, doubts_start: bool
@@ -88,14 +126,14 @@ class Search:
             form, n_bins = self._first_form(bins), count_of(bin_of_layer(problem.coded, bins))
             if not problem.blind:
                 form = weights.first_guess(1 < n_bins <= _FEW_BINS).held_in(form, weights)
-            found.append(self._under(form, bins, None, self.asked(effort * look, seed)))
+            found += self._first_looks(form, bins, self.asked(effort * look, seed))
         best = found[0] if len(found) == 1 else min(found, key=problem.length)
         for turn in range(_MOST_TURNS):
             if self.control.stopped:
                 return best if self._has_groups_asked(best) else self._at_once(bins, None)
             asked = self.asked(effort * (_ADAPTING if turn else share), derive_seed(seed, turn))
             length, form = problem.length(best), problem.form_for(best)
-            better = self._under(form, bins, best, asked)
+            better = self._under(form, bins, best, asked, problem.state_of_layer(best))
             gain = length - problem.length(better) if self._has_groups_asked(best) else math.inf
             best = better if gain > 0 else best
             if gain < _LEAST_GAIN * len(weights.rows):
@@ -115,9 +153,14 @@ class Search:
         return forms[by_bin < shared - _PLAINLY * len(coded.source)]
 
     def _under(
-        self, form: _core.Objective, bins: Binning, start: Solution | None, asked: _core.Asked
+        self,
+        form: _core.Objective,
+        bins: Binning,
+        start: Solution | None,
+        asked: _core.Asked,
+        states: Codes | None = None,
     ) -> Solution:
-        of_layer = bin_of_layer(self.problem.coded, bins)
+        of_layer = bin_of_layer(self.problem.coded, bins) if states is None else states
         begun = None if start is None else list(start.levels)
         self._running_bins[:] = [bins]
         levels = _core.search(self.problem.graph, form, of_layer, self.control, begun, asked)

@@ -19,7 +19,7 @@ from layersbm.data.solution import (
     with_overlap,
     with_paths,
 )
-from layersbm.model import Model, stored_fields
+from layersbm.model import Model
 from layersbm.search.options import Options, derive_seed
 from layersbm.search.problem import Problem
 
@@ -75,13 +75,10 @@ class Task:
             arrays += [] if start.ends is None else vars(start.ends).values()
             if start.paths is not None:
                 arrays += [start.paths.node, start.paths.since, start.paths.group]
-        arrays += [None] * self.blind + ([] if self.pins is None else [None, None, self.pins])
+        arrays.append(self.pins)
         lengths = [None if array is None else len(array) for array in arrays]
-        digest = hashlib.sha256(
-            repr(
-                (tuple(stored_fields(self.model).values()), astuple(self.options), lengths)
-            ).encode()
-        )
+        asked = astuple(self.model), astuple(self.options), self.blind, lengths
+        digest = hashlib.sha256(repr(asked).encode())
         for array in arrays:
             if array is not None:
                 digest.update(array.astype("<u4").tobytes())

@@ -24,8 +24,12 @@ def watch(
     stop: Callable[[], None],
     status: Callable[[], Status],
     progress: bool | None,
+    has_result: bool = True,
 ) -> T:
-    """Return `work()`. On Ctrl-C, call `stop` and raise `Interrupted` with what it returns."""
+    """Return `work()`. On Ctrl-C, call `stop` and raise `Interrupted` with what it returns.
+
+    Unless work that is stopped `has_result`, Ctrl-C is passed on as it is.
+    """
     future: Future[T] = Future()
     ended = threading.Event()
 
@@ -43,6 +47,8 @@ def watch(
             bar.show(status)
     except KeyboardInterrupt:
         stop()
+        if not has_result:
+            raise
         ended.wait(_WIND_DOWN)
         raise Interrupted(future.result) from None
     except BaseException:

@@ -98,7 +98,7 @@ def perform(
     graph = prepared.graph
     if task.pins is not None:
         graph = graph.with_rules(counting.coded.types, task.pins)
-    problem = Problem(graph, counting, task.model, task.blind)
+    problem = Problem.of(counting, task.model, graph, task.blind)
     doubts_start = task.round == 0 and not task.trusts_start
     search = Search(problem, counting.narrow_plan(task.plan), task.options, control, doubts_start)
     running.add(search, task)

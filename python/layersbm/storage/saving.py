@@ -15,7 +15,7 @@ from layersbm.data.coded import Axis, Codes
 from layersbm.data.grid import column_name, first_values
 from layersbm.data.solution import standardised
 from layersbm.layers.plan import bins_from_table
-from layersbm.model import Model, may_share_degrees, stored_fields
+from layersbm.model import Model, may_share_degrees
 from layersbm.network import Columns, Network
 from layersbm.network.labelling import read_labelling
 from layersbm.network.network import restore
@@ -107,7 +107,7 @@ def _add_fit(members: dict[str, bytes], folder: str, fit: Fit) -> dict[str, Any]
         members[f"{folder}/ends.parquet"] = parquet(pl.DataFrame(vars(solution.ends)))
     about = {
         "folder": folder,
-        "model": stored_fields(fit.model),
+        "model": dataclasses.asdict(fit.model),
         "terms": fit.terms,
         "seed": fit.seed,
         "complete": fit.complete,

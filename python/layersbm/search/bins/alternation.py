@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from layersbm.data.arrays import count_of
 from layersbm.data.grid import Binning, same
 from layersbm.data.solution import Solution, one_group_each
+from layersbm.model import has_states
 from layersbm.search.bins.initial import every_binning, initial_bins, within_limit
 from layersbm.search.bins.rebinning import least_gain, rebin, searched_axes
 from layersbm.search.search import Search
@@ -107,7 +108,7 @@ class _Alternation:
 
     def _refine(self, best: _Found, afresh: bool) -> _Found:
         best = self._turn(best, _QUICK)
-        for axis in self._axes:
+        for axis in () if has_states(self._search.problem.model) else self._axes:
             best = self._recount(best, axis, 1.5)
             if self._is_ample:
                 best = self._recount(best, axis, 0.7)

@@ -7,9 +7,10 @@ import numpy as np
 from layersbm import _core
 from layersbm.data.arrays import Integers, count_of, without_gaps
 from layersbm.data.coded import Codes
-from layersbm.data.counting import OncePerPair
+from layersbm.data.counting import Thinned
 from layersbm.data.grid import Plan, cut_at, first_values
-from layersbm.data.solution import Solution
+from layersbm.data.solution import Solution, groups_of_rows
+from layersbm.model import has_states
 from layersbm.search.bins.rebinning import cut_worths
 from layersbm.search.problem import Problem
 
@@ -17,18 +18,20 @@ from layersbm.search.problem import Problem
 def placed(problem: Problem, solution: Solution, plan: Plan, control: _core.Control) -> Solution:
     """Return a solution of the records with the cuts of its searched axes placed anew.
 
-    Each pair weighs the same, however many records it has. The groups and the number of bins stay.
+    A pair's records share the weight of its counted ones. The groups and the number of bins stay.
     """
     counting = problem.counting
-    if not isinstance(counting, OncePerPair) or counting.pairs.by_runs or problem.model.moving:
+    if not isinstance(counting, Thinned) or counting.pairs.by_runs or problem.model.moving:
         return solution
     records, pairs = counting.records, counting.pairs
+    share = ((counting.echoes.fresh if counting.echoes else 1) / pairs.totals)[pairs.of_row]
+    rows = pairs.rows[share > 0]
     for number, axis in enumerate(records.axes):
         if plan[number] is None and axis.ordered and solution.bins[number].any():
             cuts = _core.place_cuts(
-                axis.of_layer[records.layer[pairs.rows]],
-                records.edges_by_row()[pairs.rows] / pairs.totals[pairs.of_row],
-                _traits(problem, counting, solution, number),
+                axis.of_layer[records.layer[rows]],
+                pairs.count[rows] * share[share > 0],
+                _traits(problem, solution, number, rows),
                 first_values(solution.bins[number])[1:].astype(np.uint32),
                 counting.values(number).astype(np.uint32),
                 control,
@@ -58,25 +61,21 @@ def _where_they_pay(problem: Problem, solution: Solution, number: int, cuts: Cod
     return solution
 
 
-def _traits(
-    problem: Problem, counting: OncePerPair, solution: Solution, number: int
-) -> list[list[Codes]]:
+def _traits(problem: Problem, solution: Solution, number: int, rows: Integers) -> list[list[Codes]]:
     """What the model lets a cut change: the shares of the blocks, and perhaps of the nodes."""
-    records, coded, pairs = counting.records, counting.coded, counting.pairs
-    nodes = np.stack([coded.source, coded.target])
-    ends = counting.narrow(solution).ends
-    groups = solution.levels[0][nodes] if ends is None else [ends.source_group, ends.target_group]
+    counting, records = problem.counting, problem.counting.records
+    nodes = np.stack([records.source[rows], records.target[rows]])
+    groups = np.stack(groups_of_rows(records, solution, rows))
     if not counting.directed:
         order = np.lexsort([nodes, groups], axis=0)
-        nodes, groups = (np.take_along_axis(np.asarray(x), order, 0) for x in (nodes, groups))
-    of_pair = [_joined(*groups), *groups, *map(_joined, groups, nodes)]
-    block, *sides = (codes[pairs.of_row] for codes in of_pair)
+        nodes, groups = (np.take_along_axis(x, order, 0) for x in (nodes, groups))
+    block = _joined(*groups)
     traits = [[block, np.zeros_like(block)]]
-    if problem.form_for(counting.narrow(solution)).independent:
-        traits += [[sides[2], sides[0]], [sides[3], sides[1]]]
+    if not has_states(problem.model) and problem.form_for(counting.narrow(solution)).independent:
+        traits += [[_joined(group, node), group] for group, node in zip(groups, nodes, strict=True)]
     if len(records.axes) == 2:
         across = solution.bins[1 - number][records.axes[1 - number].of_layer]
-        stratum = across[records.layer[pairs.rows]]
+        stratum = across[records.layer[rows]]
         traits = [
             [_joined(stratum, outcome), _joined(stratum, context)] for outcome, context in traits
         ]

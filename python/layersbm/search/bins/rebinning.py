@@ -1,5 +1,6 @@
 """The bins with the groups held: the best ones, and what each cut is worth."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -9,9 +10,9 @@ from numpy.typing import NDArray
 from layersbm import _core
 from layersbm.data.arrays import count_of
 from layersbm.data.coded import Codes
-from layersbm.data.grid import bin_of_layer, same
+from layersbm.data.grid import bin_of_layer, cut_at, first_values, same
 from layersbm.data.solution import Solution, mixtures, n_groups_of
-from layersbm.model import pays_membership
+from layersbm.model import has_states, pays_membership
 from layersbm.search.bins.priors import by_count, prior_tables
 from layersbm.search.options import derive_seed
 from layersbm.search.problem import Problem
@@ -45,11 +46,49 @@ def rebin(
     It is no worse, unless `counts` asks some axis for a number of bins that it does not have.
     """
     problem, counts = search.problem, counts or {}
+    if has_states(problem.model):
+        return _rebin_given_activity(search, solution, stream, rounds)
     found = [
         _rebin(search, solution, problem.held_for(solution, form), stream, rounds, counts)
         for form in problem.objectives
     ]
     return found[0] if same(found[0].bins, found[-1].bins) else min(found, key=problem.length)
+
+
+def _rebin_given_activity(search: Search, solution: Solution, stream: int, rounds: int) -> Solution:
+    """The core proposes bins in two ways: where the shares of the blocks change, and where the
+    groups' pull on each other does. Only those stay that pay given who is active.
+    """
+    problem, form = search.problem, search.problem.held_for(solution)
+    forms = form.as_covariates(), form
+    proposed = [solution, *(_rebin(search, solution, each, stream, rounds, {}) for each in forms)]
+    distinct = [a for i, a in enumerate(proposed) if not any(same(a.bins, b.bins) for b in proposed[:i])]
+    best = min((_pruned(search, each) for each in distinct), key=problem.length)
+    if any(same(best.bins, each.bins) for each in proposed[1:]) or not any(map(np.any, best.bins)):
+        return best
+    # The cuts that are left were placed beside others that have gone.
+    held = {axis: range(count_of(bins), count_of(bins) + 1) for axis, bins in enumerate(best.bins)}
+    placed = (_pruned(search, _rebin(search, best, each, stream, 1, held)) for each in forms)
+    return min(best, *placed, key=problem.length)
+
+
+def _pruned(search: Search, solution: Solution) -> Solution:
+    """Without the cuts that do not pay, and with labels merged that share a pattern."""
+    problem = search.problem
+    for number in searched_axes(search):
+        axis = problem.coded.axes[number]
+        if not axis.ordered and len(problem.coded.axes) == 1:
+            solution = replace(solution, bins=(problem.state_of_layer(solution),))
+        while axis.ordered and solution.bins[number].any():
+            worths = np.pad(cut_worths(problem, solution, number), 1, constant_values=np.inf)
+            # Two cuts in a row may both fail just because of each other.
+            goes = (worths[1:-1] <= 0) & (worths[1:-1] < worths[:-2]) & (worths[1:-1] <= worths[2:])
+            if not goes.any():
+                break
+            kept = cut_at(axis, first_values(solution.bins[number])[1:][~goes])
+            bins = (*solution.bins[:number], kept, *solution.bins[number + 1 :])
+            solution = replace(solution, bins=bins)
+    return solution
 
 
 def _rebin(
@@ -89,8 +128,19 @@ def cut_worths(problem: Problem, solution: Solution, number: int) -> NDArray[np.
     n_bins, n_values = count_of(bins), len(bins)
     if pays_membership(model) and n_bins - 1 > _MOST_CUTS_WITH_MEMBERSHIP:
         return np.full(n_bins - 1, np.nan)
-    held = _Held(problem, problem.held_for(solution), solution, _core.Control(1))
-    costs = held.along(number, bins[axis.of_layer], list(solution.bins)).merging_costs()
+
+    def merging_costs(form: _core.Objective) -> NDArray[np.float64]:
+        held = _Held(problem, form, solution, _core.Control(1))
+        return held.along(number, bins[axis.of_layer], list(solution.bins)).merging_costs()
+
+    if has_states(model):
+        cuts = problem.patterns(solution).cuts(number)
+        costs = cuts.pattern.clip(0) + cuts.busy.clip(0) - math.log(2) * (n_bins == 2)
+        if problem.counting.weights is not None:
+            costs += merging_costs(problem.held_for(solution))
+            costs -= merging_costs(problem.objectives[0])
+    else:
+        costs = merging_costs(problem.held_for(solution))
     if n_bins == 2 and count_of(bin_of_layer(problem.coded, solution.bins)) == 2:
         costs -= problem.form_cost(2)
     return costs + (by_count(n_bins - 1, n_values, True) - by_count(n_bins, n_values, True))
@@ -105,7 +155,8 @@ class _Held:
         self._problem, self._form, self._control = problem, form, control
         coded, ends = problem.coded, solution.ends
         if ends is None:
-            self._graph, self._levels = problem.graph, list(solution.levels)
+            self._graph = problem.occasions if has_states(problem.model) else problem.graph
+            self._levels = list(solution.levels)
             self._node_of_unit = np.arange(coded.n_nodes, dtype=np.uint32)
             return
         node, group, _ = mixtures(coded, solution)

@@ -1,0 +1,84 @@
+"""What the bins say, given who is active, with the groups held (docs/objective.md)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from layersbm import _core
+from layersbm.data.arrays import Integers, count_of
+from layersbm.data.coded import Coded, Codes
+from layersbm.data.grid import bin_of_layer, place_of_bin
+from layersbm.data.scales import Floats
+from layersbm.data.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """The evidence for each cut of one axis, from the two bins beside it, in nats."""
+
+    pattern: Floats
+    """That who links to whom changes."""
+    busy: Floats
+    """That some groups grow busier than others."""
+    busiest: Integers
+    """The group that gives most of that."""
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    graph: _core.Graph
+    objective: _core.Objective
+    coded: Coded
+    solution: Solution
+
+    @cached_property
+    def bin_of_layer(self) -> Codes:
+        return bin_of_layer(self.coded, self.solution.bins)
+
+    @cached_property
+    def _several(self) -> tuple[Codes, float]:
+        if not self.bin_of_layer.any():
+            return np.zeros(1, dtype=np.uint32), -math.inf
+        levels = list(self.solution.levels)
+        return _core.states(self.graph, self.objective, self.bin_of_layer, levels)
+
+    @property
+    def gain(self) -> float:
+        """The nats by which several patterns beat one for all bins. It may be negative."""
+        return self._several[1]
+
+    @property
+    def states(self) -> Codes:
+        """For each bin, the number of its pattern."""
+        return self._several[0] * np.uint32(self.gain > 0)
+
+    @cached_property
+    def nats(self) -> float:
+        """What the bins add to the length of one bin, but for their own prior."""
+        if not self.bin_of_layer.any():
+            return 0.0
+        ordered = (number for number, axis in enumerate(self.coded.axes) if axis.ordered)
+        busy = sum(self.cuts(number).busy.clip(0).sum() for number in ordered)
+        return math.log(2) - max(self.gain, 0) - float(busy)
+
+    def cuts(self, number: int) -> Cuts:
+        """With two axes, the evidence is summed over the bins of the other."""
+        places = place_of_bin(self.coded, self.solution.bins, self.bin_of_layer)
+        along = places.pop(number).astype(np.int64)
+        across = places[0] if places else np.zeros_like(along)
+        order = np.lexsort((along, across))
+        follows = (np.diff(along[order]) == 1) & (np.diff(across[order]) == 0)
+        pairs = np.column_stack([order[:-1], order[1:]])[follows]
+        levels = list(self.solution.levels)
+        found = _core.contrasts(
+            self.graph, self.objective, self.bin_of_layer, levels, pairs.tolist()
+        )
+        pattern, busy, busiest = np.array(found).reshape(-1, 3).T
+        cut, n_cuts = along[pairs[:, 0]], count_of(along) - 1
+        group = np.zeros(n_cuts, dtype=np.int64)
+        group[cut[np.argsort(busy)]] = busiest[np.argsort(busy)]
+        return Cuts(np.bincount(cut, pattern, n_cuts), np.bincount(cut, busy, n_cuts), group)
