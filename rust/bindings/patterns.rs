@@ -27,10 +27,10 @@ pub fn states<'py>(
     objective: &Objective,
     bin_of_layer: Codes<'py>,
     levels: Vec<Codes>,
-) -> PyResult<(NewCodes<'py>, f64)> {
+) -> PyResult<(NewCodes<'py>, f64, f64)> {
     require(n_labels(&values(&bin_of_layer)) > 1, "several bins are needed")?;
     let found = with_patterns(graph, objective, &bin_of_layer, &levels, |all| all.states())?;
-    Ok((PyArray1::from_vec(bin_of_layer.py(), found.of_bin), found.gain))
+    Ok((PyArray1::from_vec(bin_of_layer.py(), found.of_bin), found.gain, found.gain_apart))
 }
 
 #[pyfunction]

@@ -1,9 +1,10 @@
 //! The shares of the causes of records, fitted by expectation-maximisation with the groups held.
 //!
-//! With λ fresh records expected of a pair, and θ c from the echoes that open pairs, its n records have
-//! a likelihood of e^−λ [Σ_f λ^f / f! g(n − f) + θ c g(n − 1)]. g, the chance of so many repeats, may
-//! have any shape: it is a histogram whose classes double in width.
+//! A pair gets a Poisson number of *first* records, with a mean of λ + θ c: λ fresh ones, and θ c from
+//! the echo that could open it. It then gets j repeats, with a chance g(j) that may have any shape:
+//! a histogram whose classes double in width.
 
+use super::openings::{KINDS, Opening, Openings, RETURN};
 use super::rates::{Rates, Sums};
 use super::{Echoes, lot};
 use crate::graph::Edge;
@@ -20,29 +21,41 @@ const REACH: f64 = 6.0;
 const TASK: usize = 4096;
 const CAUSE: u64 = 2;
 
-/// Returned ties, triangles, and repeats: whether each kind of echo is allowed.
-type Kinds = [bool; 3];
+/// Whether returned ties, triangles and repeats are allowed.
+type Allowed = [bool; 3];
 
 pub struct Causes<'a> {
     pairs: &'a [Edge],
-    /// The pairs that could hold an echo, each with its rates of opening.
-    doubtful: Vec<(usize, [f32; 2])>,
+    /// The pairs that could hold an echo.
+    doubtful: Vec<(usize, Opening)>,
+    exposures: [f64; KINDS],
 }
 
 /// What one pair's records are likely to be.
 #[derive(Clone, Copy)]
 struct Posterior {
-    fresh: f64,
-    /// The chance that each kind of echo opened it.
-    opened: [f64; 2],
+    firsts: f64,
+    /// The share of those that are fresh.
+    fresh_share: f64,
+    /// The variance of the first records, and what that was before the pair's records were seen.
+    doubt: [f64; 2],
 }
 
-#[derive(Clone)]
+impl Posterior {
+    fn sure(firsts: u32) -> Self {
+        Self { firsts: firsts.into(), fresh_share: 1.0, doubt: [0.0; 2] }
+    }
+
+    fn fresh(&self) -> f64 {
+        self.firsts * self.fresh_share
+    }
+}
+
 struct Mixture {
     /// θ for each kind of opening.
-    openings: [f64; 2],
-    /// The share of the pairs in each class of repeats.
-    repeats: [f64; CLASSES],
+    openings: [f64; KINDS],
+    /// The share of the pairs in each class of repeats. None if there are no repeats.
+    repeats: Option<[f64; CLASSES]>,
     posteriors: Vec<Posterior>,
     sums: Sums,
     ln_likelihood: f64,
@@ -54,40 +67,42 @@ fn class_of(repeats: u32) -> usize {
 }
 
 impl<'a> Causes<'a> {
-    pub fn new(pairs: &'a [Edge], openings: Vec<[f32; 2]>) -> Self {
+    pub fn new(pairs: &'a [Edge], Openings { of_pair, exposures }: Openings) -> Self {
         let is_doubtful =
-            |&(at, rates): &(usize, [f32; 2])| pairs[at].count > 1 || rates != [0.0; 2];
-        Self { pairs, doubtful: openings.into_iter().enumerate().filter(is_doubtful).collect() }
+            |&(at, opening): &(usize, Opening)| pairs[at].count > 1 || opening.rate > 0.0;
+        let doubtful = of_pair.into_iter().enumerate().filter(is_doubtful).collect();
+        Self { pairs, doubtful, exposures }
     }
 
-    /// Fits the shares, and draws what opened each pair. A kind of echo must pay for its share.
+    /// Fits the shares, and draws which pairs an echo opened. Each share must pay for itself.
     pub fn draw(&self, rates: &Rates) -> Echoes {
-        let occurs = |kind: usize| self.doubtful.iter().any(|pair| pair.1[kind] > 0.0);
-        let mut kinds = [occurs(0), occurs(1), self.pairs.iter().any(|pair| pair.count > 1)];
-        let mut best = self.fit(rates, kinds);
-        for kind in 0..kinds.len() {
-            if std::mem::take(&mut kinds[kind]) {
-                let without = self.fit(rates, kinds);
-                let price = libm::log(self.pairs.len() as f64 + 1.0);
-                kinds[kind] = best.ln_likelihood > without.ln_likelihood + price;
-                best = if kinds[kind] { best } else { without };
+        let mut shares = [false; KINDS + CLASSES];
+        for &(at, opening) in &self.doubtful {
+            shares[usize::from(opening.kind)] |= opening.rate > 0.0;
+            shares[KINDS + class_of(self.pairs[at].count - 1)] = true;
+        }
+        let n_shares = [&shares[..1], &shares[1..KINDS], &shares[KINDS + 1..]]
+            .map(|shares| shares.iter().filter(|&&occurs| occurs).count());
+        let mut allowed = n_shares.map(|n| n > 0);
+        let mut best = self.fit(rates, allowed);
+        for echo in 0..allowed.len() {
+            if std::mem::take(&mut allowed[echo]) {
+                let without = self.fit(rates, allowed);
+                let price = (1 + n_shares[echo]) as f64 / 2.0 * libm::log(self.pairs.len() as f64);
+                allowed[echo] = best.ln_likelihood > without.ln_likelihood + price;
+                best = if allowed[echo] { best } else { without };
             }
         }
         self.counted(&best.posteriors)
     }
 
     /// It begins with all records fresh, and so finds the fewest echoes that will do.
-    fn fit(&self, rates: &Rates, [returns, closes, repeats]: Kinds) -> Mixture {
-        let all_fresh = |&(at, _): &(usize, _)| Posterior {
-            fresh: self.pairs[at].count.into(),
-            opened: [0.0; 2],
-        };
+    fn fit(&self, rates: &Rates, [returns, closes, repeats]: Allowed) -> Mixture {
+        let all_fresh = |&(at, _): &(usize, _)| Posterior::sure(self.pairs[at].count);
+        let is_allowed = |kind| if kind == RETURN { returns } else { closes };
         let mut mixture = Mixture {
-            openings: [returns, closes].map(|is| if is { 0.1 } else { 0.0 }),
-            repeats: std::array::from_fn(|class| match class {
-                0 => 1.0,
-                _ => f64::from(repeats) * 0.5 / (class * class) as f64,
-            }),
+            openings: std::array::from_fn(|kind| if is_allowed(kind) { 0.2 } else { 0.0 }),
+            repeats: repeats.then(|| std::array::from_fn(|class| 0.6 / (1 + class).pow(2) as f64)),
             posteriors: self.doubtful.iter().map(all_fresh).collect(),
             sums: rates.sums(),
             ln_likelihood: 0.0,
@@ -99,25 +114,25 @@ impl<'a> Causes<'a> {
                 break;
             }
         }
-        let expected = rates.expected(&mixture.sums);
+        let (expected, once) = (rates.expected(&mixture.sums), mixture.repeating(0));
         let mut doubtful = self.doubtful.iter().map(|pair| pair.0).peekable();
         let plain = (0..self.pairs.len()).filter(|at| doubtful.next_if_eq(at).is_none());
-        let of_plain: f64 =
-            plain.map(|at| libm::log(expected.of(at, 1.0) * mixture.repeats[0])).sum();
+        let of_plain: f64 = plain.map(|at| libm::log(expected.of(at, 1.0) * once)).sum();
         Mixture { ln_likelihood: mixture.ln_likelihood + of_plain, ..mixture }
     }
 
     /// Leaves in `ln_likelihood` all but the part of the pairs that are not doubtful.
     fn step(&self, rates: &Rates, mixture: &mut Mixture) {
         let expected = rates.expected(&mixture.sums);
-        let weigh = |(pairs, posteriors): (&[(usize, [f32; 2])], &[Posterior])| {
+        let weigh = |(pairs, posteriors): (&[(usize, Opening)], &[Posterior])| {
             let (mut classes, mut ln_likelihood) = ([0.0; CLASSES], 0.0);
-            let of_pair = |(&(at, openings), last): (&(usize, [f32; 2]), &Posterior)| {
-                let mean = expected.of(at, last.fresh);
-                let (posterior, ln) =
-                    mixture.weigh(self.pairs[at].count, mean, openings, &mut classes);
+            let of_pair = |(&(at, opening), last): (&(usize, Opening), &Posterior)| {
+                let fresh = expected.of(at, last.fresh());
+                let mean =
+                    fresh + mixture.openings[usize::from(opening.kind)] * f64::from(opening.rate);
+                let (posterior, ln) = mixture.weigh(self.pairs[at].count, mean, &mut classes);
                 ln_likelihood += ln;
-                posterior
+                Posterior { fresh_share: fresh / mean, ..posterior }
             };
             let posteriors: Vec<Posterior> = pairs.iter().zip(posteriors).map(of_pair).collect();
             (posteriors, classes, ln_likelihood)
@@ -126,94 +141,91 @@ impl<'a> Causes<'a> {
         let tasks: Vec<_> = tasks.map(weigh).collect();
 
         let n_pairs = self.pairs.len() as f64;
-        mixture.ln_likelihood = tasks.iter().map(|task| task.2).sum::<f64>()
-            - mixture.sums.total
-            - mixture.openings.iter().sum::<f64>() * n_pairs;
-        mixture.repeats = std::array::from_fn(|class| {
+        let opened = mixture.openings.iter().zip(&self.exposures).map(|(share, of)| share * of);
+        mixture.ln_likelihood =
+            tasks.iter().map(|task| task.2).sum::<f64>() - mixture.sums.total - opened.sum::<f64>();
+        for (class, share) in mixture.repeats.iter_mut().flatten().enumerate() {
             let plain = if class == 0 { n_pairs - self.doubtful.len() as f64 } else { 0.0 };
-            (plain + tasks.iter().map(|task| task.1[class]).sum::<f64>()) / n_pairs
-        });
-        mixture.openings = [0.0; 2];
+            *share = (plain + tasks.iter().map(|task| task.1[class]).sum::<f64>()) / n_pairs;
+        }
+        mixture.openings = [0.0; KINDS];
         let news = tasks.iter().flat_map(|task| &task.0);
-        for ((&(at, _), old), new) in self.doubtful.iter().zip(&mut mixture.posteriors).zip(news) {
-            rates.add(&mut mixture.sums, at, new.fresh - old.fresh);
-            (0..2).for_each(|kind| mixture.openings[kind] += new.opened[kind] / n_pairs);
+        for ((&(at, opening), old), new) in
+            self.doubtful.iter().zip(&mut mixture.posteriors).zip(news)
+        {
+            rates.add(&mut mixture.sums, at, new.fresh() - old.fresh());
+            let kind = usize::from(opening.kind);
+            mixture.openings[kind] += (new.firsts - new.fresh()) / self.exposures[kind];
             *old = *new;
         }
     }
 
-    /// How many of a pair's records are fresh follows from their number alone, as the mean over all
-    /// pairs with about as many. Each pair's own posterior would only hand the groups back to the fit.
+    /// A pair's own posterior would only hand the groups back to the fit. So its further first records
+    /// are the mean over all pairs with about as many records, and count only as far as the records
+    /// bear them out: by the correlation between that posterior mean and the truth.
     fn counted(&self, posteriors: &[Posterior]) -> Echoes {
         let class = |records: u32| (4.0 * libm::log2(records.into())) as usize;
-        let mut further = [[0.0; 2]; 4 * CLASSES];
+        let (mut further, mut doubt) = ([[0.0; 2]; 4 * CLASSES], [0.0, f64::MIN_POSITIVE]);
         for (&(at, _), posterior) in self.doubtful.iter().zip(posteriors) {
-            let (records, is_fresh) =
-                (self.pairs[at].count, 1.0 - posterior.opened.iter().sum::<f64>());
-            further[class(records)][0] += posterior.fresh - is_fresh;
-            further[class(records)][1] += f64::from(records - 1) * is_fresh;
+            let records = self.pairs[at].count;
+            further[class(records)][0] += posterior.firsts - 1.0;
+            further[class(records)][1] += f64::from(records - 1);
+            (0..2).for_each(|when| doubt[when] += posterior.doubt[when]);
         }
+        let correlation = (1.0 - doubt[0] / doubt[1]).max(0.0).sqrt();
         let mut echoes = Echoes { fresh: vec![1; self.pairs.len()], opened: [0; 2] };
-        for (&(at, _), Posterior { opened, .. }) in self.doubtful.iter().zip(posteriors) {
+        for (&(at, opening), posterior) in self.doubtful.iter().zip(posteriors) {
             let Edge { source, target, count, .. } = self.pairs[at];
-            let (lot, [fresh, all]) = (lot(CAUSE, source, target), further[class(count)]);
-            if lot < opened[0] + opened[1] {
-                echoes.fresh[at] = 0;
-                echoes.opened[usize::from(lot >= opened[0])] += 1;
-            } else if all > 0.0 {
-                echoes.fresh[at] += (f64::from(count - 1) * (fresh / all).min(1.0)).round() as u32;
-            }
+            let [firsts, all] = further[class(count)];
+            let share = correlation * (firsts / all.max(1.0)).clamp(0.0, 1.0);
+            let firsts = 1 + (f64::from(count - 1) * share).round() as u32;
+            let opened =
+                f64::from(firsts) * (1.0 - posterior.fresh_share) + lot(CAUSE, source, target);
+            echoes.fresh[at] = firsts - (opened as u32).min(firsts);
+            echoes.opened[usize::from(usize::from(opening.kind) != RETURN)] +=
+                u64::from(firsts - echoes.fresh[at]);
         }
         echoes
     }
 }
 
 impl Mixture {
-    /// The posterior and the log-likelihood, but for e^−λ, of a pair with so many `records`, of which
-    /// `mean` are expected fresh. Its chances of each class of repeats are added to `classes`.
+    /// g: the chance of so many repeats.
     #[inline]
-    fn weigh(
-        &self,
-        records: u32,
-        mean: f64,
-        openings: [f32; 2],
-        classes: &mut [f64; CLASSES],
-    ) -> (Posterior, f64) {
-        let repeating = |repeats: u32| {
-            self.repeats[class_of(repeats)] / f64::from(1u32 << repeats.max(1).ilog2())
-        };
-        let opening = |kind: usize| self.openings[kind] * f64::from(openings[kind]);
+    fn repeating(&self, repeats: u32) -> f64 {
+        let width = f64::from(1u32 << repeats.max(1).ilog2());
+        self.repeats.as_ref().map_or(f64::from(repeats == 0), |all| all[class_of(repeats)] / width)
+    }
+
+    /// The posterior and the log-likelihood, but for e^−mean, of a pair with so many `records`, of
+    /// which `mean` are expected to be firsts. Its chances of each class of repeats go to `classes`.
+    #[inline]
+    fn weigh(&self, records: u32, mean: f64, classes: &mut [f64; CLASSES]) -> (Posterior, f64) {
         if records == 1 {
-            let total = mean + opening(0) + opening(1);
             classes[0] += 1.0;
-            let posterior =
-                Posterior { fresh: mean / total, opened: [0, 1].map(|kind| opening(kind) / total) };
-            return (posterior, libm::log(total * repeating(0)));
+            return (Posterior::sure(1), libm::log(mean * self.repeating(0)));
         }
         let ln_mean = libm::log(mean);
-        let ln_poisson = |fresh: u32| f64::from(fresh) * ln_mean - ln_factorial(fresh.into());
-        let (mode, reach) = ((mean as u32).clamp(1, records), (REACH * (1.0 + mean).sqrt()) as u32);
-        let near = mode.saturating_sub(reach).max(1)..mode.saturating_add(reach).min(records);
-        // Without repeats all records are fresh, however unlikely that is.
-        let may_repeat = self.repeats[0] < 1.0 || self.repeats[1] > 0.0;
-        let unit = ln_poisson(if may_repeat { mode } else { records }).max(if may_repeat {
-            0.0
-        } else {
-            f64::MIN
-        });
-        let (mut own, mut fresh, mut total) = ([0.0; CLASSES], 0.0, f64::MIN_POSITIVE);
-        for n_fresh in near.filter(|_| may_repeat).chain([records]) {
-            let chance = libm::exp(ln_poisson(n_fresh) - unit) * repeating(records - n_fresh);
-            own[class_of(records - n_fresh)] += chance;
-            (fresh, total) = (fresh + chance * f64::from(n_fresh), total + chance);
+        let ln_poisson = |firsts: u32| f64::from(firsts) * ln_mean - ln_factorial(firsts.into());
+        if self.repeats.is_none() {
+            return (Posterior::sure(records), ln_poisson(records));
         }
-        let scale = if may_repeat { libm::exp(-unit) * repeating(records - 1) } else { 0.0 };
-        let opened = [0, 1].map(|kind| opening(kind) * scale);
-        own[class_of(records - 1)] += opened[0] + opened[1];
-        total += opened[0] + opened[1];
+        let (mode, reach) = ((mean as u32).clamp(1, records), (REACH * (1.0 + mean).sqrt()) as u32);
+        let near = mode.saturating_sub(reach).max(1)..=mode.saturating_add(reach).min(records);
+        let mut poisson = libm::exp(ln_poisson(*near.start()) - ln_poisson(mode));
+        let (mut own, mut total, mut offsets) = ([0.0; CLASSES], f64::MIN_POSITIVE, [0.0; 2]);
+        for firsts in near {
+            let chance = poisson * self.repeating(records - firsts);
+            let offset = f64::from(firsts) - f64::from(mode);
+            own[class_of(records - firsts)] += chance;
+            total += chance;
+            offsets = [offsets[0] + chance * offset, offsets[1] + chance * offset * offset];
+            poisson *= mean / f64::from(firsts + 1);
+        }
         (0..=class_of(records - 1)).for_each(|class| classes[class] += own[class] / total);
-        let posterior =
-            Posterior { fresh: fresh / total, opened: opened.map(|chance| chance / total) };
-        (posterior, libm::log(total) + unit)
+        let (offset, if_linked) = (offsets[0] / total, mean / -libm::expm1(-mean));
+        let doubt = [offsets[1] / total - offset * offset, if_linked * (1.0 + mean - if_linked)];
+        let posterior = Posterior { firsts: f64::from(mode) + offset, fresh_share: 1.0, doubt };
+        (posterior, libm::log(total) + ln_poisson(mode))
     }
 }

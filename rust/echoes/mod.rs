@@ -21,6 +21,7 @@ use crate::objective::Objective;
 use crate::search::{GroupRange, Options, search};
 use crate::state::Items;
 use causes::Causes;
+use openings::Openings;
 use rates::Rates;
 
 /// Groups that were only echoes dissolve over a few rounds.
@@ -34,7 +35,7 @@ const EFFORT: f64 = 0.1;
 pub struct Echoes {
     /// For each pair, how many of its records are fresh.
     pub fresh: Vec<u32>,
-    /// How many pairs return a tie, and how many close a triangle.
+    /// How many records return a tie, and how many close a triangle.
     pub opened: [u64; 2],
 }
 
@@ -51,7 +52,7 @@ pub fn echoes(
     ties_echo: bool,
     control: &Control,
 ) -> Echoes {
-    let openings = if ties_echo { openings::of(pairs) } else { vec![[0.0; 2]; pairs.edges.len()] };
+    let openings = if ties_echo { Openings::of(pairs) } else { Openings::none(pairs.edges.len()) };
     let causes = Causes::new(&pairs.edges, openings);
     let all = Echoes { fresh: pairs.edges.iter().map(|pair| pair.count).collect(), opened: [0; 2] };
     // Groups can only explain more, so what is no echo without them is none.

@@ -15,6 +15,8 @@ pub struct States {
     pub of_bin: Vec<u32>,
     /// The nats by which they beat one state for all. It may be negative.
     pub gain: f64,
+    /// The same for a pattern in each bin, where that is not a choice and has no prior.
+    pub gain_apart: f64,
 }
 
 impl Patterns<'_> {
@@ -28,11 +30,13 @@ impl Patterns<'_> {
                 self.pricing.shared(&tables.collect::<Vec<_>>())
             };
             let costs: Vec<f64> = (0..n_labels(&of_bin) as u32).into_par_iter().map(cost).collect();
-            States { gain: all - costs.iter().sum::<f64>() - prior(&of_bin), of_bin }
+            (all - costs.iter().sum::<f64>() - prior(&of_bin), of_bin)
         };
         let (apart, merged) = ((0..self.tables.len() as u32).collect(), self.merged_down());
         let (apart, merged) = rayon::join(|| weighed(apart), || weighed(merged));
-        if merged.gain > apart.gain { merged } else { apart }
+        let gain_apart = apart.0 + prior(&apart.1);
+        let (gain, of_bin) = if merged.0 > apart.0 { merged } else { apart };
+        States { of_bin, gain, gain_apart }
     }
 
     /// The best step with two states or more, where each is taken as one table.

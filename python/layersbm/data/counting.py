@@ -79,7 +79,7 @@ class Echoes:
     """For each pair, how many of its records are fresh."""
     n_returned: int
     n_closing: int
-    """The pairs that return a tie, and that close a triangle."""
+    """The records that return a tie, and that close a triangle."""
     events: Codes | None
     """For each row, its event; None if the rows do not come in events."""
 
@@ -177,10 +177,19 @@ class Thinned(Counting):
 
     @cached_property
     def weights(self) -> Weights | None:
-        """Where a pair counts once and has no weight, how often it recurs is its weight."""
-        if self.coded.weight is not None or self.pairs.by_runs or self.echoes:
+        """Where the records have none, a pair's weight is how often its counted edges recur."""
+        if self.coded.weight is not None or self.pairs.by_runs or not self.n_repeats:
             return Weights.of(self.coded, self.coded.weight)
-        return Weights.of(self.coded, self.pairs.totals.astype(np.float64), are_counts=True)
+        pair = self._pair_of_counted
+        each = self.pairs.totals[pair] / (self.echoes.fresh[pair] if self.echoes else 1)
+        is_first = np.append(True, np.diff(pair) > 0)
+        return Weights.of(replace(self.coded, count=is_first.astype(np.uint32)), each, are_counts=True)
+
+    @property
+    def n_repeats(self) -> int:
+        """How many edges do not count since they repeat a pair."""
+        opened = self.echoes.n_returned + self.echoes.n_closing if self.echoes else 0
+        return int(self.pairs.totals.sum() - self.coded.edges_by_row().sum()) - opened
 
     @property
     def counted(self) -> Codes:

@@ -41,6 +41,11 @@ class Windows:
         return cls(without_gaps(window), gain - math.log(len(gains) or 1))
 
 
+def are_snapshots(coded: Coded) -> bool:
+    """Whether the layers are so few and large that each can be a window."""
+    return coded.n_layers <= min(1 << _MOST_HALVINGS, coded.edges_by_layer().sum() / _LEAST_EDGES)
+
+
 def _halved(coded: Coded, axis: Axis, depth: int) -> Integers:
     """For each value, its place among 2^depth: one of its own, or else by equal shares of edges."""
     n_values = len(axis.values)

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from layersbm import _core
-from layersbm.data.arrays import Integers, count_of
+from layersbm.data.arrays import Integers, count_of, tally
 from layersbm.data.coded import Coded, Codes
 from layersbm.data.grid import bin_of_layer, place_of_bin
 from layersbm.data.scales import Floats
-from layersbm.data.solution import Solution
+from layersbm.data.solution import Solution, end_groups, n_groups_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +40,18 @@ class Patterns:
         return bin_of_layer(self.coded, self.solution.bins)
 
     @cached_property
-    def _several(self) -> tuple[Codes, float]:
+    def _several(self) -> tuple[Codes, float, float]:
         if not self.bin_of_layer.any():
-            return np.zeros(1, dtype=np.uint32), -math.inf
-        levels = list(self.solution.levels)
-        return _core.states(self.graph, self.objective, self.bin_of_layer, levels)
+            return np.zeros(1, dtype=np.uint32), -math.inf, 0.0
+        graph, of_layer, levels = self.graph, self.bin_of_layer, list(self.solution.levels)
+        if self.solution.paths is not None:
+            # Each group stands as one node, since only the counts between them matter.
+            coded, n_groups = self.coded, n_groups_of(self.solution)
+            block, count = tally([*end_groups(coded, self.solution), of_layer[coded.layer]], coded.count)
+            source, target, in_bin, edges = (x.astype(np.uint32) for x in (*block, count))
+            of_layer, levels[0] = (np.arange(n, dtype=np.uint32) for n in (count_of(in_bin), n_groups))
+            graph = _core.Graph(n_groups, len(of_layer), source, target, in_bin, edges, coded.directed)
+        return _core.states(graph, self.objective, of_layer, levels)
 
     @property
     def gain(self) -> float:
@@ -58,9 +65,11 @@ class Patterns:
 
     @cached_property
     def nats(self) -> float:
-        """What the bins add to the length of one bin, but for their own prior."""
+        """What the states add to the core's length: of one bin or, for moving groups, of all apart."""
         if not self.bin_of_layer.any():
             return 0.0
+        if self.solution.paths is not None:
+            return math.log(2) - max(self.gain, 0) + self._several[2]
         ordered = (number for number, axis in enumerate(self.coded.axes) if axis.ordered)
         busy = sum(self.cuts(number).busy.clip(0).sum() for number in ordered)
         return math.log(2) - max(self.gain, 0) - float(busy)

@@ -13,11 +13,11 @@ from layersbm import _core
 from layersbm.data.arrays import count_of
 from layersbm.data.coded import Coded, Codes
 from layersbm.data.counting import Counting
-from layersbm.data.grid import bin_of_layer, same
+from layersbm.data.grid import all_apart, bin_of_layer, same
 from layersbm.data.paths import Paths
 from layersbm.data.solution import Solution, groups_of_rows, standardised
 from layersbm.data.weights import Weighing
-from layersbm.data.windows import Windows
+from layersbm.data.windows import Windows, are_snapshots
 from layersbm.model import Model, has_states, keeps_types, may_share_degrees
 from layersbm.search.bins.priors import bins_term
 from layersbm.search.patterns import Patterns
@@ -92,9 +92,12 @@ class Problem:
     ) -> Problem:
         """Without the `graph` of the counted edges, it takes a pass over them."""
         problem = cls(graph or build_graph(counting.coded), counting, model, blind)
-        if model.priors != "conditional" or not problem.windows.of_layer.any():
+        if model.priors != "conditional":
             return problem
-        return replace(problem, graph=problem.graph.with_windows(problem.windows.of_layer))
+        # Moving groups are given the activity in each bin, so all their binnings must be.
+        is_fine = model.moving and are_snapshots(counting.coded)
+        windows = all_apart(counting.coded.axes[0]) if is_fine else problem.windows.of_layer
+        return replace(problem, graph=problem.graph.with_windows(windows)) if windows.any() else problem
 
     @cached_property
     def occasions(self) -> _core.Graph:
@@ -109,11 +112,12 @@ class Problem:
         return self.counting.windows
 
     def patterns(self, solution: Solution) -> Patterns:
-        """Of groups that neither move nor overlap. Kept for the next call."""
+        """Of groups that do not overlap. Kept for the next call."""
         kept = [
             each
             for each in self._last_patterns
             if same(each.solution.bins, solution.bins)
+            and each.solution.paths is solution.paths
             and len(each.solution.levels) == len(solution.levels)
             and same(each.solution.levels, solution.levels)
         ]
@@ -188,7 +192,9 @@ class Problem:
         of_layer = bin_of_layer(self.coded, solution.bins)
         if self.model.moving:
             visits = self.visits(solution.bins[0])
-            terms, form = visits.core.score(visits.levels(solution))
+            terms, form = visits.core.score(levels := visits.levels(solution))
+            if self.model.priors == "conditional":
+                terms["layers"] += self.patterns(visits.solution(levels)).nats
         elif has_states(self.model):
             terms, form = _core.score(self.graph, form, of_layer * 0, list(solution.levels))
             terms["layers"] += self.patterns(solution).nats
