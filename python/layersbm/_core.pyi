@@ -30,6 +30,8 @@ class Graph:
         """Up to so many `threads` sort the rows, and count them for `score`."""
     def with_rules(self, types: Codes | None, pins: Codes | None) -> Graph:
         """With each node's type, and the number of the set that it is pinned in, or 2³² − 1."""
+    def with_windows(self, window_of_layer: Codes) -> Graph:
+        """With the windows within which the conditional prior takes activity as given."""
 
 class Objective:
     """The switches of the description length. The null model is one bin, not `independent`."""
@@ -54,6 +56,8 @@ class Objective:
         """For a search, which holds these. `noise` is σ², log₂ 16κ, and whether blocks go by group
         and by bin. `places` are each residual's source, target and layer.
         """
+    def as_covariates(self) -> Objective:
+        """The same hierarchy, with the layers as covariates under the exact prior."""
     def unset(self) -> Objective:
         """The same, with its setting left to be found."""
 
@@ -61,6 +65,8 @@ class Control:
     """The threads of one job, and the means to watch and stop it from another thread."""
 
     def __init__(self, threads: int, time_limit: float | None = None) -> None: ...
+    @property
+    def threads(self) -> int: ...
     def beside(self) -> Control:
         """A control for another search, which shares nothing but the threads and the deadline."""
     def stop(self) -> None:
@@ -147,6 +153,40 @@ def place_cuts(
     """Move each cut to where the weighted records' traits, as (outcome, context), change most.
 
     Every bin holds one of the values in `anchors`, before and after.
+    """
+
+def states(
+    graph: Graph, objective: Objective, bin_of_layer: Codes, levels: Sequence[Codes]
+) -> tuple[Codes, float, float]:
+    """The best states that tell some bins apart, the nats by which they beat one pattern for all,
+    and those by which a pattern for each bin does.
+    """
+
+def contrasts(
+    graph: Graph,
+    objective: Objective,
+    bin_of_layer: Codes,
+    levels: Sequence[Codes],
+    pairs: Sequence[Sequence[int]],
+) -> list[tuple[float, float, int]]:
+    """For each pair of bins, the log-odds that their patterns differ, those that some groups are
+    busier in one, and the group that gives most of those.
+    """
+
+def activity_gains(graph: Graph, window_of_layer: Codes, depth: int) -> list[float]:
+    """For each of `depth` halvings, the log-odds that who is active differs between the halves."""
+
+def echoes(
+    pairs: Graph, objective: Objective, ties_echo: bool, control: Control
+) -> tuple[Codes, tuple[int, int]]:
+    """The fresh records of each pair, and how many return a tie and close a triangle."""
+
+def events(
+    n_nodes: int, rows: Sequence[Codes], ids: Codes | None, control: Control
+) -> tuple[Codes, Codes] | None:
+    """Each row's event, and its records that may be fresh. None if the rows come in no events.
+
+    `rows` are the columns source, target, layer and count.
     """
 
 class Labelling:

@@ -32,8 +32,8 @@ def pair_keys(coded: Coded) -> NDArray[np.int64]:
 class Pairs:
     """The rows that hold an edge, by pair and then by layer, whatever order they came in.
 
-    `count` stands in for that of the records. With `by_runs`, a pair that is missing from a layer is
-    another pair when it comes back.
+    `count` stands in for that of the records. With `by_runs`, a pair that is missing from a layer
+    is another pair when it comes back.
     """
 
     def __init__(self, records: Coded, count: Codes | None = None, by_runs: bool = False) -> None:
@@ -54,6 +54,9 @@ class Pairs:
         self._passed = np.cumsum(count[self.rows], dtype=np.int64)
         self._before = (self._passed - count[self.rows])[begins]
         self.totals = np.diff(self._before, append=self._passed[-1])
+
+    def sums(self, of_row: Codes) -> Codes:
+        return np.bincount(self.of_row, of_row[self.rows]).astype(np.uint32)
 
     def draw(self, number: int, quota: Integers | None = None) -> Codes:
         """For each of `rows`, how many of its edges count: one for each pair, or its `quota`.
@@ -126,8 +129,12 @@ class Counting:
         return self.coded
 
     def standing_for(self, rows: Integers) -> Integers:
-        """A row that is counted for each of these, which must hold an edge; -1 if there is none."""
+        """A row that is counted for each of these. Their pairs must hold one."""
         return rows
+
+    def with_every_pair(self) -> "Counting":
+        """The same, but that a pair which only an echo links counts once too."""
+        return self
 
     def values(self, axis: int) -> Integers:
         """Which of the records' values a counted edge has."""
@@ -156,7 +163,7 @@ class Thinned(Counting):
     ) -> None:
         super().__init__(records)
         self.pairs, self.echoes = pairs, echoes
-        drawn = pairs.draw(draw, echoes and echoes.fresh)
+        drawn = pairs.draw(draw, echoes.fresh if echoes else None)
         self.rows = rows = pairs.rows[drawn > 0]
         self._pair_of_counted = pairs.of_row[drawn > 0]
         count = drawn[drawn > 0] if drawn.max() > 1 else None
@@ -183,7 +190,9 @@ class Thinned(Counting):
         pair = self._pair_of_counted
         each = self.pairs.totals[pair] / (self.echoes.fresh[pair] if self.echoes else 1)
         is_first = np.append(True, np.diff(pair) > 0)
-        return Weights.of(replace(self.coded, count=is_first.astype(np.uint32)), each, are_counts=True)
+        return Weights.of(
+            replace(self.coded, count=is_first.astype(np.uint32)), each, are_counts=True
+        )
 
     @property
     def n_repeats(self) -> int:
@@ -224,7 +233,14 @@ class Thinned(Counting):
         return self._layers
 
     def standing_for(self, rows: Integers) -> Integers:
-        return np.asarray(np.append(self.rows, -1)[self._stand_in[rows]])
+        return np.asarray(self.rows[self._stand_in[rows]])
+
+    def with_every_pair(self) -> Counting:
+        if self.echoes is None:
+            return self
+        pairs = Pairs(self.records)
+        fresh = pairs.sums(self.counted).clip(1)
+        return Thinned(self.records, pairs, Echoes(fresh, 0, 0, None))
 
     def values(self, axis: int) -> Integers:
         return self._values[axis]
@@ -272,7 +288,9 @@ class Thinned(Counting):
         part = np.empty(len(self.records.source), dtype=np.int64)
         part[ends.row] = np.arange(len(ends.row))
         part, each = part[self.rows], np.arange(len(self.rows), dtype=np.uint32)
-        return Ends(each, ends.source_group[part], ends.target_group[part], self.coded.edges_by_row())
+        return Ends(
+            each, ends.source_group[part], ends.target_group[part], self.coded.edges_by_row()
+        )
 
     def _widen_ends(self, solution: Solution) -> Ends | None:
         """A row for which nothing stands has the main groups of its nodes."""

@@ -60,6 +60,12 @@ def place_of_bin(coded: Coded, bins: Sequence[Codes], of_layer: Codes) -> list[C
     return [b[axis.of_layer[a_layer]] for axis, b in zip(coded.axes, bins, strict=True)]
 
 
+def state_column(coded: Coded) -> str:
+    """The name of the states in `Fit.bins`. Labels that are called so keep their name."""
+    is_taken = any(axis.column == "state" and not axis.ordered for axis in coded.axes)
+    return "bin_state" if is_taken else "state"
+
+
 def column_name(axis: Axis) -> str:
     """What the axis is called in `Fit.bins`, where two names are taken."""
     return f"{axis.column}_input" if axis.column in ("bin", "edges") else axis.column

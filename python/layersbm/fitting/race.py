@@ -19,8 +19,8 @@ from layersbm.model import Model, has_states, may_share_degrees, pays_membership
 from layersbm.network import Network
 from layersbm.result.fit import Fit
 from layersbm.result.moving import length_if_all_stay, n_moves
+from layersbm.result.odds import DECISIVE, tied
 from layersbm.result.ranking import Entry, Ranking
-from layersbm.result.verdict import DECISIVE, tied
 from layersbm.search.task import History, Outcome, Task
 
 _MOST_ROUNDS = 3
@@ -89,13 +89,18 @@ def _twins(standings: list[_Standing]) -> list[tuple[_Standing, _Standing]]:
         (plain, each)
         for plain, each in itertools.permutations(standings, 2)
         if plain.task.model in _plainer(each.task.model)
-        and [bins is None for bins in each.task.plan] == [bins is None for bins in plain.task.plan]
+        and (has_states(each.task.model) or _searched(each.task) == _searched(plain.task))
     ]
 
 
+def _searched(task: Task) -> list[bool]:
+    return [bins is None for bins in task.plan]
+
+
 def _plainer(model: Model) -> list[Model]:
-    """The model without overlap, and with degrees that all bins share, where it has the choice."""
+    """The model without overlap, and with degrees or a pattern that all bins share."""
     return [
+        *[replace(model, layers="null")] * (has_states(model) and model.layers != "null"),
         *[replace(model, overlapping=False)] * model.overlapping,
         *([replace(model, layers="covariates")] if may_share_degrees(model) else []),
     ]
@@ -113,13 +118,17 @@ def _exchanges(standings: list[_Standing], round_: int) -> list[Task]:
     ]
     for number, pairs in enumerate((to_plain, to_freer), _MOST_ROUNDS + 1):
         if pairs and number >= round_:
-            return [
-                replace(
-                    taker.task, round=number, options=replace(taker.task.options, effort=_BRIEF)
-                ).starting_from(giver.best.solution)
-                for taker, giver in pairs
-            ]
+            return [_taking_over(taker.task, giver.best, number) for taker, giver in pairs]
     return []
+
+
+def _taking_over(task: Task, outcome: Outcome, round_: int) -> Task:
+    """A layered model given who is active only scores the null model's groups, so that it leads by
+    what the layers add to the same groups.
+    """
+    only_scores = has_states(task.model) and task.model.layers != "null"
+    options = replace(task.options, effort=0 if only_scores else _BRIEF)
+    return replace(task, round=round_, options=options).starting_from(outcome.solution)
 
 
 @dataclass(frozen=True)
@@ -168,13 +177,15 @@ class Race:
         ]
 
     def _repeats(self, each: _Standing, standings: list[_Standing]) -> bool:
-        """Whether a candidate makes no use of the freedom that it has over a twin."""
+        """Whether a candidate makes no use of the freedom that it has over a twin, or is set
+        against it on the same groups.
+        """
         return any(
             freer is each
             and not (
                 has_overlap(self.network._coded, each.best.solution)
                 if plain.task.model.layers == each.task.model.layers
-                else each.best.degrees_by_bin
+                else each.best.degrees_by_bin and not has_states(each.task.model)
             )
             for plain, freer in _twins(standings)
         )
@@ -221,7 +232,8 @@ class Race:
                 if weighs_merging and each.task.model.layers != "null"
                 else None,
                 each.within(max(each.scatter, leader.scatter), leader)
-                and not self._repeats(each, standings),
+                and not self._repeats(each, standings)
+                and not (has_states(each.task.model) and self._repeats(leader, [leader, each])),
             )
             for each in standings
         ]

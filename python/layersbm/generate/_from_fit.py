@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from layersbm.base.checks import checks_keywords
-from layersbm.data.arrays import spans, tally
+from layersbm.data.arrays import count_of, spans, tally
 from layersbm.data.solution import mixtures, with_overlap
 from layersbm.errors import checked_kind
 from layersbm.generate._draw import Integers, Urn
@@ -23,10 +23,10 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
 
     Each layer keeps its number of edges, and each bin its counts between groups. Under degree
     correction each node keeps its degree too: in each bin for independent layers, and in total
-    otherwise. Without it, an edge falls on any member of a group (for independent layers, any
-    that has an edge in that bin). Parallel edges and loops may arise. Of a fit that counts each
-    pair once, the counted edges are drawn anew, and the other records are left out. Weights are
-    drawn around the strengths of the two nodes and the mean of their block.
+    otherwise; given who is active, in each window too. Without it, an edge falls on any member of
+    a group (for independent layers, any that has an edge in that bin). Parallel edges and loops
+    may arise. Only the counted edges are drawn anew: echoes are left out. Weights are drawn around
+    the strengths of the two nodes and the mean of their block.
 
     Args:
         fit: A fit under any model.
@@ -40,14 +40,16 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
     network, coded = fit.network, fit.network._coded
     ends = with_overlap(coded, fit._solution).ends
     assert ends is not None
-    times = ends.count
-    if fit.model.repeats != "each":
-        times = (fit._tables.counting.standing_for(ends.row) == ends.row).astype(np.uint32)
+    times = ends.count if fit.model.repeats == "each" else fit._tables.counting.counted[ends.row]
     row = np.repeat(ends.row, times)
     node = np.stack([coded.source[row], coded.target[row]]).astype(np.int64)
     group = np.repeat([ends.source_group, ends.target_group], times, axis=1).astype(np.int64)
     in_bin = fit._tables.bin_of_layer[coded.layer[row]].astype(np.int64)
     scope = in_bin if fit._outcome.degrees_by_bin else np.zeros_like(in_bin)
+    if fit.model.priors == "conditional":
+        layer = np.searchsorted(fit._tables.counting.layers, coded.layer[row])
+        window = fit._tables.problem.windows.of_layer[layer]
+        scope = in_bin = in_bin * count_of(window) + window
 
     if fit.model.degree_corrected:
         side = np.array([[0], [int(coded.directed)]])

@@ -33,7 +33,11 @@ def settled(model: Model, network: Network, threads: int | None = None) -> Model
             has_result=False,
         )
         remember(network, found)
-    return model if isinstance(counting_of(network, model), Thinned) else replace(model, repeats="each")
+    return (
+        model
+        if isinstance(counting_of(network, model), Thinned)
+        else replace(model, repeats="each")
+    )
 
 
 def remember(network: Network, fresh: Counting) -> None:

@@ -11,6 +11,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from layersbm.base.checks import checks_keywords, flag
 from layersbm.base.values import number
+from layersbm.data.coded import Codes
+from layersbm.model import has_states
 from layersbm.network.dates import dated_axes
 from layersbm.plot import _canvas as canvas
 from layersbm.plot._colors import SHADES, count_scale
@@ -21,6 +23,7 @@ from layersbm.result.fit import Fit
 _FILLS = ("#5f6f80", "#a9b4c0")
 _MOST_CUTS = 40
 _MOST_ROWS = 10
+_BAND = 0.09  # of the height, for the states
 
 
 @checks_keywords
@@ -29,8 +32,9 @@ def bins(
 ) -> Figure:
     """Draw how the edges spread over a value or a time, and where the bins part.
 
-    Labels get a bar each, sorted by bin. Two axes give a histogram for each of a few labels, or
-    else a map of the edges under the grid of bins.
+    A cut is the thicker the more it is worth, and a band above shows the states. Labels get a bar
+    each, sorted by bin. Two axes give a histogram for each of a few labels, or else a map of the
+    edges under the grid of bins.
 
     Args:
         fit: What to draw.
@@ -61,7 +65,9 @@ def bins(
         return canvas.finish([ax])
     (scale,) = scales
     heights = np.bincount(scale.bar[scale.axis.of_layer], edges, len(scale.borders) - 1) * 1.0
-    return (_draw_values if scale.axis.ordered else _draw_labels)(ax, scale, heights)
+    if scale.axis.ordered:
+        return _draw_values(ax, scale, heights, fit)
+    return _draw_labels(ax, scale, heights)
 
 
 def _height_for(labels: int) -> float:
@@ -78,14 +84,29 @@ def _cut_style(scale: Scale) -> dict[str, Any]:
     return {"color": canvas.INK, "lw": 0.7 if len(scale.cuts) <= _MOST_CUTS else 0.25}
 
 
-def _draw_values(ax: Axes | None, scale: Scale, counts: canvas.Floats) -> Figure:
+def _draw_values(ax: Axes | None, scale: Scale, counts: canvas.Floats, fit: Fit) -> Figure:
     ax = canvas.one_panel(ax, canvas.WIDTH, 2.6)
     heights, unit = _heights(scale, counts)
     _fill_bins(ax, scale, heights)
-    _mark_bins(ax, scale, "bin")
+    worths = fit.bins[f"{scale.axis.column}_cut_nats"].fill_null(0).clip(0).to_numpy()[1:]
+    widths = 0.5 + 2 * np.sqrt(worths / max(worths.max(initial=0), 1))
+    _mark_bins(ax, scale, "bin", widths)
     ax.set_ylim(0, 1.05 * heights.max())
     _count_axis(ax.yaxis, unit)
-    return canvas.finish([ax])
+    notes = [f"The thickest cut is worth {worths.max(initial=0):,.0f} nats."] * bool(worths.any())
+    if has_states(fit.model) and fit.n_bins > 1:
+        _mark_states(ax, scale, fit._tables.states)
+        notes.append("Bins in one state are alike in who links to whom.")
+    return canvas.finish([ax], notes)
+
+
+def _mark_states(ax: Axes, scale: Scale, states: Codes) -> None:
+    """A band along the top, shaded by state."""
+    ax.set_ylim(0, ax.get_ylim()[1] / (1 - _BAND))
+    shades = 0.93 - 0.6 * states / max(states.max(), 2)
+    for (low, high), shade in zip(pairwise(scale.limits), shades, strict=True):
+        ax.axvspan(low, high, 1 - _BAND, 1, color=str(shade), lw=0, zorder=0)
+    _number_bins(ax, scale, states, "state", 0.99 - 0.8 * _BAND)
 
 
 def _draw_rows(ax: Axes | None, x: Scale, y: Scale, counts: canvas.Floats) -> Figure:
@@ -114,21 +135,29 @@ def _fill_bins(ax: Axes, scale: Scale, tops: canvas.Floats, baseline: float = 0)
         ax.stairs(tops[bar], steps, baseline=baseline, fill=True, color=_FILLS[i % 2], lw=0)
 
 
-def _mark_bins(ax: Axes, scale: Scale, heading: str) -> None:
+def _mark_bins(ax: Axes, scale: Scale, heading: str, widths: canvas.Floats | float = 1) -> None:
     """Draw the axis and its cuts and, under a heading, the bins' numbers."""
-    ax.vlines(scale.cuts, 0, 1, transform=ax.get_xaxis_transform(), **_cut_style(scale))
+    style = _cut_style(scale)
+    style["lw"] *= widths
+    ax.vlines(scale.cuts, 0, 1, transform=ax.get_xaxis_transform(), **style)
     scale.apply(ax.xaxis, canvas.size_of(ax)[0])
     if heading and len(scale.cuts):
-        places = np.append(scale.limits, ax.get_xlim())
-        places = np.log(places) if scale.log else places
-        shares = (places[:-2] - places[-2]) / (places[-1] - places[-2])
-        middles = (shares[:-1] + shares[1:]) / 2
-        room = (4.5 * len(str(len(middles) - 1)) + 2) / canvas.size_of(ax)[0]
-        style: dict[str, Any] = {"transform": ax.transAxes, "fontsize": "x-small", "va": "bottom"}
-        widest = np.argsort(-np.diff(shares))
-        for i in widest[canvas.uncrowded(middles[widest], room)]:
-            ax.text(middles[i], 1.015, str(i), ha="center", **style)
-        ax.text(-0.012, 1.015, heading, ha="right", **style)
+        _number_bins(ax, scale, np.arange(len(scale.cuts) + 1, dtype=np.uint32), heading, 1.015)
+
+
+def _number_bins(ax: Axes, scale: Scale, numbers: Codes, heading: str, height: float) -> None:
+    """Write a number over each bin that has room for it."""
+    places = np.append(scale.limits, ax.get_xlim())
+    places = np.log(places) if scale.log else places
+    shares = (places[:-2] - places[-2]) / (places[-1] - places[-2])
+    middles = (shares[:-1] + shares[1:]) / 2
+    room = (4.5 * len(str(numbers.max())) + 2) / canvas.size_of(ax)[0]
+    style: dict[str, Any] = {"transform": ax.transAxes, "fontsize": "x-small", "va": "bottom"}
+    widest = np.argsort(-np.diff(shares))
+    for i in widest[canvas.uncrowded(middles[widest], room)]:
+        ax.text(middles[i], height, str(numbers[i]), ha="center", **style)
+    left = height > 1
+    ax.text(-0.012 if left else 1.012, height, heading, ha="right" if left else "left", **style)
 
 
 def _draw_labels(ax: Axes | None, scale: Scale, heights: canvas.Floats) -> Figure:

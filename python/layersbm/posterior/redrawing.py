@@ -1,4 +1,4 @@
-"""Sampling where each pair counts once: the record that stands for it is drawn again and again.
+"""Sampling where only some of a pair's records count: those are drawn again and again.
 
 Which record was drawn is luck, and moves a cut more than the posterior of any one draw admits. So
 the chains run in stretches, each on a fresh draw, and their posteriors are mixed.
@@ -41,7 +41,7 @@ def run_redrawing(
             burn_in=-(-_SETTLING_SWEEPS // chains.thin) if number else chains.burn_in,
         )
         drawn = Problem.of(fresh, problem.model)
-        draws, _ = run(drawn, drawn.form_for(fresh.narrow(chains.starts[0])), stretch, control)
+        draws, _ = run(drawn, fresh.narrow(chains.starts[0]), stretch, control)
         if stretches and control.stopped:
             break
         cuts = {axis: _among_all(fresh, axis, cuts, rng) for axis, cuts in draws.cuts.items()}

@@ -59,9 +59,10 @@ def sample(
 
     The chains sample unlabelled partitions, each in proportion to exp(−description length): those
     that differ only in how their groups are numbered count once. Each level of a hierarchy has
-    fewer groups than the one below. Merged labels stay as in the fit. Where each pair of nodes
-    counts once, the record that stands for it is drawn afresh 25 times along the way, so that the
-    probabilities take in the luck of that draw. With moving groups the nodes' paths are drawn, and
+    fewer groups than the one below. Merged labels stay as in the fit. Given who is active, so do
+    the states, and each of the fit's cuts may shift or go, but none is added. Where only some of a
+    pair's records count, those are drawn afresh 25 times along the way, so that the probabilities
+    take in the luck of that draw. With moving groups the nodes' paths are drawn, and
     the number of groups, the hierarchy, the bins and the counted records stay as in the fit.
 
     Args:
@@ -139,15 +140,15 @@ def sample(
 def carry_out(
     fit: Fit, chains: Chains, control: _core.Control, report: Callable[[float], None]
 ) -> Posterior:
-    counting, start = fit._tables.counting, fit._solution
-    problem = Problem.of(counting, fit.model)
+    counting, problem, start = fit._tables.counting, fit._tables.problem, fit._solution
     if fit.model.moving:
         return _carry_out_moving(fit, problem, chains, control)
     if fit.model.repeats != "each":
         draws, met = run_redrawing(problem, chains, control, report), [start]
     else:
-        draws, best_met = run(problem, problem.form_for(start), chains, control)
-        if len(problem.objectives) > 1 or counting.weights is not None:
+        draws, best_met = run(problem, start, chains, control)
+        has_bins = has_states(fit.model) and fit.n_bins > 1
+        if has_bins or len(problem.objectives) > 1 or counting.weights is not None:
             draws = reweighed(problem, draws, start)
         met = [best_met]
     labels = Ragged(*_core.align(draws.groups.ravel(), start.levels[0], control))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -46,8 +47,11 @@ class Evidence:
                 "Predictions need groups that do not move, since a node has no group in a bin "
                 "where it has no edge. For the nearest such fit, call fit(fit.network, start=fit)."
             )
-        self.coded, self.counting = self.fit.network._coded, self.fit._tables.counting
-        self.problem = Problem.of(self.counting, self.fit.model)
+        self.coded, model = self.fit.network._coded, self.fit.model
+        self.counting = self.fit._tables.counting.with_every_pair()
+        # An edge is likelier between busy nodes, on which the conditional prior is silent.
+        model = replace(model, priors="smooth") if model.priors == "conditional" else model
+        self.problem = Problem.of(self.counting, model)
         self.slots = Slots(self.fit)
 
     def may_link(self, source: Integers, target: Integers) -> NDArray[np.bool_] | bool:

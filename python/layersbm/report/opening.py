@@ -6,7 +6,9 @@ from layersbm.network.dates import on_dates
 from layersbm.result.fit import Fit
 from layersbm.result.moving import on_moves
 from layersbm.result.notes import notes
+from layersbm.result.questions import on_activity, on_states
 from layersbm.result.ranking import Ranking, best_of
+from layersbm.result.telling.evidence import on_evidence
 from layersbm.result.telling.groups import Groups
 from layersbm.result.telling.stories import Stories
 from layersbm.result.verdict import doubt, has_verdict, on_layers, on_moving, on_weights
@@ -16,10 +18,11 @@ _LARGEST = 3
 
 def answer(result: Fit | Ranking, groups: Groups) -> list[str]:
     story = Stories(groups).worth_telling(1)
-    sentences = [_on_groups(groups), _on_largest(groups), _on_bins(result)]
+    sentences = [_on_groups(groups), _on_largest(groups), _on_bins(result), on_states(groups.fit)]
     if isinstance(result, Ranking) and has_verdict(result):
-        sentences += [on_weights(result), on_moving(result)]
-    return [sentence for sentence in sentences if sentence] + [s.as_greatest() for s in story]
+        sentences += [on_activity(result.best), on_weights(result), on_moving(result)]
+    sentences += [*(each.as_greatest() for each in story), on_evidence(groups.fit)]
+    return [sentence for sentence in sentences if sentence]
 
 
 def warnings(result: Fit | Ranking) -> list[str]:

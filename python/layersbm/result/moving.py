@@ -12,7 +12,6 @@ from layersbm.base.wording import counted
 from layersbm.data.arrays import Integers
 from layersbm.data.paths import Paths
 from layersbm.data.solution import Solution
-from layersbm.search.problem import Problem
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
@@ -51,4 +50,4 @@ def length_if_all_stay(fit: Fit, staying: Solution) -> float:
     """
     counting, levels = fit._built.counting, staying.levels[: None if fit.model.nested else 1]
     held = replace(fit._solution, levels=levels, paths=Paths.staying(levels[0]))
-    return Problem.of(counting, fit.model).length(counting.narrow(held))
+    return fit._built.problem.length(counting.narrow(held))

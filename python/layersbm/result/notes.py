@@ -26,7 +26,7 @@ _STILL_GAINING = (
 def notes(fit: Fit) -> list[str]:
     on_groups = _on_collapse(fit) or _on_activity(fit)
     on_search = _STILL_GAINING * fit._outcome.still_gaining
-    found = _on_repeats(fit), _on_completeness(fit), _on_left_aside(fit), on_groups, on_search
+    found = _on_completeness(fit), _on_left_aside(fit), on_groups, on_search
     return [note for note in found if note]
 
 
@@ -37,17 +37,6 @@ def _on_left_aside(fit: Fit) -> str:
     if coded.weight is not None and fit.model.overlapping:
         notes.append("The weights steer the groups, but not the search for their overlap.")
     return " ".join(notes)
-
-
-def _on_repeats(fit: Fit) -> str:
-    if fit.model.repeats != "each":
-        what = "pair" if fit.model.repeats == "once" else "run of a pair through consecutive layers"
-        few = " That leaves few edges in a bin to follow a node by, so moves may be missed."
-        return (
-            f"{seen(fit.network)}; each {what} counts once. Such a description length does not "
-            "compare with one that counts each record."
-        ) + few * (fit.model.moving and fit.model.repeats == "once")
-    return misleading_repeats(fit.network, fit.model) if pairs_recur(fit.network) else ""
 
 
 def _on_completeness(fit: Fit) -> str:
@@ -75,18 +64,11 @@ def _on_collapse(fit: Fit) -> str:
     in_tiny = int(np.sum(np.bincount(group)[group] <= 2))
     if len(group) < _LEAST_NODES or 2 * in_tiny <= len(group):
         return ""
-    if fit.model.repeats == "each" and pairs_recur(fit.network):
-        advice = "Count each pair once."
-    elif fit._outcome.degrees_by_bin and fit.n_bins > 1 and not fit.model.moving:
-        advice = (
-            "Independent layers do this on few nodes in many sparse layers: fit "
-            "Model(priors='smooth') (--priors smooth) or Model('covariates') (--model covariates), "
-            "or merge layers with bins='auto' (--bins auto)."
-        )
-    elif fit.model.repeats == "each":
-        advice = "If pairs repeat, try Model(repeats='once') (--repeats once); or limit n_groups."
-    else:
-        advice = "Read a higher level of the hierarchy, or limit n_groups."
+    advice = (
+        "Read a higher level of the hierarchy, or limit n_groups."
+        if fit.model.priors == "conditional"
+        else "The default model, which takes activity and echoes as given, does this less."
+    )
     return (
         f"These groups mean little: {in_tiny:,} of the {len(group):,} nodes are in groups of one "
         f"or two. {advice}"
@@ -96,11 +78,9 @@ def _on_collapse(fit: Fit) -> str:
 def _on_activity(fit: Fit) -> str:
     model = fit.model
     is_by_links = keeps_types(model) and (fit._outcome.weights_gain or 0) <= _SLIGHT
-    alike = (
-        0
-        if not is_by_links or fit.network._coded.types is not None
-        else n_told_apart_by_activity(fit)
-    )
+    if not is_by_links or model.priors == "conditional" or fit.network._coded.types is not None:
+        return ""
+    alike = n_told_apart_by_activity(fit)
     # Degree correction leaves this to a few hubs, which matter once they multiply the groups.
     if not alike or (model.degree_corrected and 2 * alike < fit.n_groups):
         return ""
@@ -109,12 +89,7 @@ def _on_activity(fit: Fit) -> str:
         if alike == fit.n_groups == 2
         else (f"{alike} of the {fit.n_groups} groups differ from another")
     )
-    found = f"{which} only in how busy their nodes are, not in whom they link to."
-    if model.degree_corrected and model.priors == "smooth":
-        return f"{found} Hubs far busier than the rest do this; a higher level may join them again."
-    advice = (
-        "a degree-corrected fit"
-        if model.priors == "smooth"
-        else "priors='smooth' (--priors smooth)"
+    return (
+        f"{which} only in how busy their nodes are, not in whom they link to. For groups that "
+        "leave activity aside, take the default model."
     )
-    return f"{found} For groups that leave activity aside, take {advice}."

@@ -11,8 +11,9 @@ from layersbm.base.checks import checks_keywords
 from layersbm.base.files import PathLike
 from layersbm.base.forks import needs_polars
 from layersbm.result.fit import Fit
+from layersbm.result.odds import EVIDENCE, tied
 from layersbm.result.summary import of_ranking
-from layersbm.result.verdict import EVIDENCE, tied, verdict
+from layersbm.result.verdict import verdict
 
 
 @dataclass(frozen=True)

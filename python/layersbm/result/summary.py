@@ -9,18 +9,21 @@ import polars as pl
 
 from layersbm.base.wording import counted, listing, printable
 from layersbm.data.arrays import count_of
-from layersbm.data.grid import column_name, place_of_bin
-from layersbm.model import in_words, keeps_types, may_share_degrees
+from layersbm.data.grid import column_name, place_of_bin, state_column
+from layersbm.model import has_states, in_words, keeps_types, may_share_degrees
 from layersbm.network import Network
 from layersbm.network.dates import dated_axes, on_dates
 from layersbm.result import moving
 from layersbm.result.events import events
 from layersbm.result.layout import Section, Summary
 from layersbm.result.notes import notes
+from layersbm.result.odds import DECISIVE
+from layersbm.result.questions import on_states
 from layersbm.result.tables import value_ranges
+from layersbm.result.telling.evidence import on_evidence
 from layersbm.result.telling.groups import Groups
 from layersbm.result.telling.stories import Stories
-from layersbm.result.verdict import DECISIVE, verdict
+from layersbm.result.verdict import verdict
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
@@ -114,7 +117,7 @@ def of_fit(fit: Fit, node_facts: Any = None) -> Summary:
         sentences.append("The search was cut short. Pass this fit as start= to go on.")
     if fit.at_max_bins:
         sentences.append("The search for bins stopped at max_bins.")
-    sentences += notes(fit)
+    sentences += [*filter(None, [on_evidence(fit), on_states(fit)]), *notes(fit)]
     groups = fit.groups
     sizes = np.bincount(groups["group"].to_numpy(), minlength=fit.n_groups)
     facts = [
@@ -200,6 +203,10 @@ def _bins(fit: Fit, shown: int) -> dict[str, list[Any]]:
     for axis, of_value, place in zip(axes, bins, places, strict=True):
         for end in value_ranges(axis, of_value)[place[:shown]] if axis.ordered else ():
             columns[end.name] = [spelt(value) for value in end]
+    if not has_states(fit.model):
+        columns.pop(state_column(fit.network._coded), None)
+    elif fit._tables.states.any():
+        columns[state_column(fit.network._coded)] = fit._tables.states[:shown].tolist()
     if fit.model.moving:
         shares = moving.shares_moved(fit)[:shown]
         columns["moved, %"] = [None if np.isnan(x) else 100 * x for x in shares.tolist()]

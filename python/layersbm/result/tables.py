@@ -8,7 +8,14 @@ import polars as pl
 from layersbm.data.arrays import Integers, count_of, heaviest, ordered, tally
 from layersbm.data.coded import Axis, Codes
 from layersbm.data.counting import Counting, Thinned
-from layersbm.data.grid import bin_of_layer, column_name, first_values, last_values, place_of_bin
+from layersbm.data.grid import (
+    bin_of_layer,
+    column_name,
+    first_values,
+    last_values,
+    place_of_bin,
+    state_column,
+)
 from layersbm.data.paths import Paths, visits
 from layersbm.data.solution import Solution, end_groups, mixtures
 from layersbm.layers.repeats import counting_of
@@ -41,7 +48,7 @@ class Tables:
 
     @cached_property
     def states(self) -> Codes:
-        """For each bin, the number of its pattern. One without a counted edge has that before it."""
+        """For each bin, the number of its pattern. Without a counted edge, the one before."""
         n_bins, problem = count_of(self.bin_of_layer), self.problem
         if n_bins == 1 or not keeps_types(self._model) or problem.weighs_by_bin(self.narrowed):
             return np.arange(n_bins, dtype=np.uint32)
@@ -170,8 +177,9 @@ class Tables:
         table = table.with_columns(labels).select("bin", edges, pl.exclude("bin", "edges"))
         if not any(axis.ordered for axis in coded.axes):
             return table
-        name = "bin_state" if "state" in table.columns else "state"
-        return table.with_columns(_numbers(name, self.states[table["bin"].to_numpy()]))
+        return table.with_columns(
+            _numbers(state_column(coded), self.states[table["bin"].to_numpy()])
+        )
 
     def _cut_nats(self, number: int) -> pl.Series:
         """For each bin of an ordered axis, the worth of the cut at its lower end."""

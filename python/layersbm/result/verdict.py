@@ -11,28 +11,22 @@ from layersbm.data.solution import has_overlap
 from layersbm.model import in_words
 from layersbm.result.moving import length_if_all_stay, n_moves
 from layersbm.result.notes import notes
+from layersbm.result.odds import DECISIVE, NEGLIGIBLE, odds, tied
+from layersbm.result.questions import on_activity, on_pattern, on_states
+from layersbm.result.telling.evidence import on_evidence
 
 if TYPE_CHECKING:
     from layersbm.result.ranking import Entry, Ranking
-
-# Jeffreys' scale: the least odds for each word.
-EVIDENCE = ((100, "decisive"), (30, "very strong"), (10, "strong"), (3, "substantial"))
-DECISIVE, NEGLIGIBLE = math.log(EVIDENCE[0][0]), math.log(EVIDENCE[-1][0])
-
-
-def tied(a: float, b: float) -> bool:
-    """Equal but for rounding."""
-    return math.isclose(a, b, rel_tol=1e-11, abs_tol=1e-9)
 
 
 def verdict(ranking: Ranking) -> list[str]:
     """The sentences, the one on the layers first."""
     entries = ranking._entries
-    caveats = notes(ranking.best)
+    caveats = [*filter(None, [on_evidence(ranking.best)]), *notes(ranking.best)]
     if not has_verdict(ranking):
         return [_no_verdict(ranking), f"Best so far: {_described(entries[0])}.", *caveats]
-    sentences = [on_layers(entries), on_weights(ranking), on_moving(ranking)]
-    sentences += [f"Best: {_described(entries[0])}."]
+    sentences = [on_layers(entries), on_activity(ranking.best), on_weights(ranking)]
+    sentences += [on_moving(ranking), f"Best: {_described(entries[0])}.", on_states(ranking.best)]
     sentences += [_on_merging(entries), _on_overlap(entries), _on_scatter(entries), *caveats]
     return [sentence for sentence in sentences if sentence]
 
@@ -44,13 +38,6 @@ def has_verdict(ranking: Ranking) -> bool:
 def doubt(ranking: Ranking) -> str:
     """Why the ranking may be wrong, if there is a reason."""
     return _on_scatter(ranking._entries) if has_verdict(ranking) else _no_verdict(ranking)
-
-
-def odds(nats: float) -> str:
-    digits = nats / math.log(10)
-    if digits >= 3:
-        return f"odds 10^{digits:.0f} to 1"
-    return f"odds {math.exp(nats):.{int(digits < 1)}f} to 1"
 
 
 def _described(entry: Entry) -> str:
@@ -87,6 +74,8 @@ def on_layers(entries: Sequence[Entry]) -> str:
     best = entries[0].fit
     if best.network.n_layers == 1:
         return "The network has a single layer."
+    if best.model.priors == "conditional":
+        return on_pattern([entry.fit for entry in entries])
     no = "The layers carry no information about the groups"
     if all(entry.fit.n_bins == 1 for entry in entries):
         layered = any(entry.fit.model.layers != "null" for entry in entries)

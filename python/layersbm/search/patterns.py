@@ -47,10 +47,16 @@ class Patterns:
         if self.solution.paths is not None:
             # Each group stands as one node, since only the counts between them matter.
             coded, n_groups = self.coded, n_groups_of(self.solution)
-            block, count = tally([*end_groups(coded, self.solution), of_layer[coded.layer]], coded.count)
+            block, count = tally(
+                [*end_groups(coded, self.solution), of_layer[coded.layer]], coded.count
+            )
             source, target, in_bin, edges = (x.astype(np.uint32) for x in (*block, count))
-            of_layer, levels[0] = (np.arange(n, dtype=np.uint32) for n in (count_of(in_bin), n_groups))
-            graph = _core.Graph(n_groups, len(of_layer), source, target, in_bin, edges, coded.directed)
+            of_layer, levels[0] = (
+                np.arange(n, dtype=np.uint32) for n in (count_of(in_bin), n_groups)
+            )
+            graph = _core.Graph(
+                n_groups, len(of_layer), source, target, in_bin, edges, coded.directed
+            )
         return _core.states(graph, self.objective, of_layer, levels)
 
     @property
@@ -65,14 +71,19 @@ class Patterns:
 
     @cached_property
     def nats(self) -> float:
-        """What the states add to the core's length: of one bin or, for moving groups, of all apart."""
+        """What the states add to the core's length: of one bin or, if groups move, of all apart."""
         if not self.bin_of_layer.any():
             return 0.0
         if self.solution.paths is not None:
             return math.log(2) - max(self.gain, 0) + self._several[2]
         ordered = (number for number, axis in enumerate(self.coded.axes) if axis.ordered)
         busy = sum(self.cuts(number).busy.clip(0).sum() for number in ordered)
-        return math.log(2) - max(self.gain, 0) - float(busy)
+        return -max(self.gain, 0) - float(busy)
+
+    def contrasts(self, pairs: Integers) -> Floats:
+        """The fields of `Cuts` as rows, with a column for each pair of bins."""
+        held = self.graph, self.objective, self.bin_of_layer, list(self.solution.levels)
+        return np.array(_core.contrasts(*held, pairs.tolist())).reshape(-1, 3).T
 
     def cuts(self, number: int) -> Cuts:
         """With two axes, the evidence is summed over the bins of the other."""
@@ -82,12 +93,9 @@ class Patterns:
         order = np.lexsort((along, across))
         follows = (np.diff(along[order]) == 1) & (np.diff(across[order]) == 0)
         pairs = np.column_stack([order[:-1], order[1:]])[follows]
-        levels = list(self.solution.levels)
-        found = _core.contrasts(
-            self.graph, self.objective, self.bin_of_layer, levels, pairs.tolist()
-        )
-        pattern, busy, busiest = np.array(found).reshape(-1, 3).T
+        pattern, busy, busiest = self.contrasts(pairs)
         cut, n_cuts = along[pairs[:, 0]], count_of(along) - 1
         group = np.zeros(n_cuts, dtype=np.int64)
         group[cut[np.argsort(busy)]] = busiest[np.argsort(busy)]
-        return Cuts(np.bincount(cut, pattern, n_cuts), np.bincount(cut, busy, n_cuts), group)
+        sums = np.array([np.bincount(cut, nats, n_cuts) for nats in (pattern, busy)], np.float64)
+        return Cuts(sums[0], sums[1], group)

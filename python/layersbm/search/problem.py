@@ -97,7 +97,11 @@ class Problem:
         # Moving groups are given the activity in each bin, so all their binnings must be.
         is_fine = model.moving and are_snapshots(counting.coded)
         windows = all_apart(counting.coded.axes[0]) if is_fine else problem.windows.of_layer
-        return replace(problem, graph=problem.graph.with_windows(windows)) if windows.any() else problem
+        return (
+            replace(problem, graph=problem.graph.with_windows(windows))
+            if windows.any()
+            else problem
+        )
 
     @cached_property
     def occasions(self) -> _core.Graph:

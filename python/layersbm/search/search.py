@@ -101,13 +101,17 @@ class Search:
                 break
         return best
 
-    def _first_looks(self, form: _core.Objective, bins: Binning, asked: _core.Asked) -> list[Solution]:
+    def _first_looks(
+        self, form: _core.Objective, bins: Binning, asked: _core.Asked
+    ) -> list[Solution]:
         """With a pattern for each bin, which shows groups that only the layers tell apart; and if
         some bins then prove alike, with one for all, which shows fainter ones.
         """
         apart = bin_of_layer(self.problem.coded, bins)
         found = [self._under(form, bins, None, asked)]
-        if not self.control.stopped and not same([apart], [self.problem.state_of_layer(found[0])]):
+        if not self.control.stopped and not same(
+            (apart,), (self.problem.state_of_layer(found[0]),)
+        ):
             found.append(self._under(form, bins, None, asked, apart * 0))
         return found
 

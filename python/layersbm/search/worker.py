@@ -111,6 +111,8 @@ def perform(
                 if keeps_types(task.model)
                 else start
             )
+        if start and not task.options.effort:
+            return weigh(problem, start)
         found = driver(search, start and counting.narrow(start))
         complete, found = not control.stopped, counting.widen(found, task.plan)
         solution = placed(problem, found, task.plan, control) if complete else found

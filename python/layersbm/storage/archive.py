@@ -13,7 +13,7 @@ import polars as pl
 from layersbm.base.wording import listing
 from layersbm.errors import InputError
 
-VERSION = 1
+VERSION = 2
 _MANIFEST = "manifest.json"
 _SEAL = b"sha256:"
 _DIGITS = 64

@@ -1,4 +1,4 @@
-"""A `Fit` or a `Ranking` to and from a file of format version 1."""
+"""A `Fit` or a `Ranking` to and from a file (docs/file-format.md)."""
 
 import dataclasses
 from collections.abc import Iterator, Mapping
@@ -12,9 +12,11 @@ import polars as pl
 from layersbm.base.files import PathLike, as_path, write_whole
 from layersbm.base.forks import needs_polars
 from layersbm.data.coded import Axis, Codes
+from layersbm.data.counting import Echoes, Pairs, Thinned
 from layersbm.data.grid import column_name, first_values
 from layersbm.data.solution import standardised
 from layersbm.layers.plan import bins_from_table
+from layersbm.layers.repeats import remember
 from layersbm.model import Model, may_share_degrees
 from layersbm.network import Columns, Network
 from layersbm.network.labelling import read_labelling
@@ -26,6 +28,7 @@ from layersbm.search.task import Outcome
 from layersbm.storage.archive import Archive, pack, parquet
 
 SUFFIX = ".layersbm"
+_FRESH = "fresh.parquet"
 
 
 def save(result: Fit | Ranking, path: PathLike) -> None:
@@ -48,12 +51,9 @@ class Writer:
 
     def __init__(self, network: Network) -> None:
         needs_polars()
-        columns = dataclasses.asdict(network._columns)
-        if columns["weight"] is None:
-            del columns["weight"]
         self._about = {
             "directed": network.directed,
-            "columns": columns,
+            "columns": dataclasses.asdict(network._columns),
         }
         self._tables = {
             "edges.parquet": parquet(_storable(network.edges)),
@@ -68,8 +68,13 @@ class Writer:
         searches: Mapping[str, Fit] | None = None,
     ) -> None:
         """`job` and `searches` tell a later call whether, and where, it can carry on."""
-        members = dict(self._tables)
         manifest: dict[str, Any] = {"kind": "fit", "network": self._about}
+        counting = best_of(result)._built.counting
+        if isinstance(counting, Thinned) and (echoes := counting.echoes):
+            manifest["echoes"] = {"returned": echoes.n_returned, "closing": echoes.n_closing}
+            if _FRESH not in self._tables:
+                self._tables[_FRESH] = parquet(_fresh_table(counting, echoes))
+        members = dict(self._tables)
         if isinstance(result, Fit):
             manifest["fits"] = [_add_fit(members, "fits/0", result)]
         else:
@@ -94,6 +99,12 @@ def _storable(edges: pl.DataFrame) -> pl.DataFrame:
     """Parquet cannot hold Python objects; such a column plays no part in a fit."""
     objects = [column for column in edges.iter_columns() if column.dtype == pl.Object]
     return edges.with_columns(pl.Series(c.name, map(str, c), pl.String) for c in objects)
+
+
+def _fresh_table(counting: Thinned, echoes: Echoes) -> pl.DataFrame:
+    """A later release may find other echoes, under which the fit would have another length."""
+    events = {} if echoes.events is None else {"event": echoes.events}
+    return pl.DataFrame({"counted": counting.counted, "eligible": counting.pairs.count, **events})
 
 
 def _add_fit(members: dict[str, bytes], folder: str, fit: Fit) -> dict[str, Any]:
@@ -164,6 +175,8 @@ class Reader:
         manifest = self._archive.manifest
         with self._checked():
             network = restore(*self._parts) if network is None else network
+            if "echoes" in manifest:
+                remember(network, self._counting(network))
             fits = [self._fit(network, about) for about in manifest["fits"]]
             if manifest["kind"] == "fit" or not fits:
                 return fits[0]
@@ -179,11 +192,21 @@ class Reader:
             stored = self._archive.manifest.get("searches", {})
             return {digest: self._fit(network, about)._outcome for digest, about in stored.items()}
 
+    def _counting(self, network: Network) -> Thinned:
+        table, shares = self._archive.table(_FRESH), self._archive.manifest["echoes"]
+        rows = {column.name: column.cast(pl.UInt32).to_numpy() for column in table}
+        counted, eligible, records = rows["counted"], rows["eligible"], network._coded
+        if (counted > eligible).any() or (eligible > records.edges_by_row()).any():
+            raise ValueError("more edges count than there are")
+        pairs, opened = Pairs(records, eligible), (int(shares["returned"]), int(shares["closing"]))
+        return Thinned(records, pairs, Echoes(pairs.sums(counted), *opened, rows.get("event")))
+
     def _fit(self, network: Network, about: Mapping[str, Any]) -> Fit:
         def table(name: str) -> pl.DataFrame:
             return self._archive.table(f"{about['folder']}/{name}.parquet")
 
-        coded, model = network._coded, Model(**about["model"])
+        # Version 1 left out `repeats` where every record counted.
+        coded, model = network._coded, Model(**{"repeats": "each", **about["model"]})
         bins = tuple(bins_from_table(a, table(f"bins-{n}")) for n, a in enumerate(coded.axes))
         ends = table("ends") if model.overlapping else None
         solution = read_labelling(network, model, table("groups"), ends, bins, stored=True)

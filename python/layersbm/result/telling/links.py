@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from layersbm.data.arrays import Integers, count_of, ordered
-from layersbm.result.verdict import DECISIVE
+from layersbm.result.odds import DECISIVE
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit

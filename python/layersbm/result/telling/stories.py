@@ -11,11 +11,12 @@ import numpy as np
 import polars as pl
 
 from layersbm.base.values import number, percent, told_apart
-from layersbm.base.wording import listing, printable
+from layersbm.base.wording import counted, listing, printable
 from layersbm.data.grid import first_values
 from layersbm.network.dates import dated_axes
 from layersbm.result.telling.changes import KEY, PAIR, Contrasts
 from layersbm.result.telling.groups import Groups
+from layersbm.result.telling.timeline import Busy, Timeline
 from layersbm.result.telling.traits import FALSE_RATE
 
 _SHARE = "the share of edges"
@@ -52,6 +53,7 @@ class Stories:
         self._axes = dated_axes(self._fit.network)
         self._is_one_order = len(self._axes) == 1 and self._axes[0].ordered
         self._are_cuts = self._is_one_order and not self._fit.model.moving
+        self._timeline = Timeline(self._fit)
 
     @property
     def heading(self) -> str:
@@ -60,7 +62,8 @@ class Stories:
     def worth_telling(self, most: int) -> list[Story]:
         """A cut is news in itself; a label only if some pair of groups stands out in it."""
         found = self.greatest(most)
-        return [s for s in found if s.is_beyond_chance or (self._are_cuts and s.nats > 0)]
+        are_steps = self._is_one_order or self._fit.model.moving
+        return [s for s in found if s.is_beyond_chance or (are_steps and s.nats > 0)]
 
     def greatest(self, most: int) -> list[Story]:
         """Ranked by nats: a cut's worth if there is one axis, or else the sum over its pairs."""
@@ -69,7 +72,10 @@ class Stories:
         whole = self._contrasts.whole
         if self._is_one_order:
             worths = self._fit._tables.bins[f"{self._axes[0].column}_cut_nats"]
-            whole = whole.with_columns(nats=worths.gather(whole["bin"]))
+            # An episode is worth its two cuts together, and is told at the first.
+            worths += worths.shift(-1).fill_null(0) * pl.Series(self._timeline.is_episode)
+            whole = whole.with_columns(nats=worths.gather(whole["bin"]).fill_null(whole["nats"]))
+            whole = whole.filter(~self._timeline.is_episode[whole["bin"] - 1])
         elif self._fit.n_bins == 2:
             whole = whole.tail(1)  # the other bin of labels has the same story, reversed
         chosen = whole.sort(-pl.col("nats"), *KEY).head(most)
@@ -95,9 +101,22 @@ class Stories:
             within = whole | {"name": "within groups", "by_weight": False}
             is_slight = abs(whole["share_after"] - whole["share_before"]) < _SLIGHT
             clauses = [_clause(within, in_order)] * (not is_slight) + clauses
+        if busy := self._timeline.busy_at(at):
+            clauses = [self._busy(busy), "who links to whom stays the same"]
+        if self._fit.model.moving and (movers := self._timeline.n_movers[at]):
+            clauses.insert(0, f"{counted(movers, 'node')} change{'s' * (movers == 1)} group")
         what = "; ".join(clauses).replace(f"; {_SHARE}", "; that") or self._diffuse(rows, in_order)
         where, sides = self._where(axis, at)
+        if self._timeline.is_episode[at]:
+            where, what = f"for {sides[1]}", f"{what}; then all is as before"
         return Story(where, what, whole["nats"], sides, rows, is_cut, bool(clauses))
+
+    def _busy(self, busy: Busy) -> str:
+        rose = busy.share_after > busy.share_before
+        return (
+            f"group {self._groups.name(busy.group)} grows {'busier' if rose else 'quieter'}, from "
+            f"{percent(busy.share_before)} to {percent(busy.share_after)} of all activity"
+        )
 
     def _diffuse(self, rows: list[dict[str, Any]], in_order: bool) -> str:
         if rows:

@@ -57,7 +57,7 @@ def _where_they_pay(problem: Problem, solution: Solution, number: int, cuts: Cod
             fails = np.convolve(fails, [1, 1, 1])[1:-1] > 0
         if not (fails & is_moved).any():
             return moved
-        cuts = np.where(fails, found, cuts)
+        cuts = np.where(fails, found, cuts).astype(np.uint32)
     return solution
 
 

@@ -1,6 +1,5 @@
 """The bins with the groups held: the best ones, and what each cut is worth."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -62,7 +61,9 @@ def _rebin_given_activity(search: Search, solution: Solution, stream: int, round
     problem, form = search.problem, search.problem.held_for(solution)
     forms = form.as_covariates(), form
     proposed = [solution, *(_rebin(search, solution, each, stream, rounds, {}) for each in forms)]
-    distinct = [a for i, a in enumerate(proposed) if not any(same(a.bins, b.bins) for b in proposed[:i])]
+    distinct = [
+        a for i, a in enumerate(proposed) if not any(same(a.bins, b.bins) for b in proposed[:i])
+    ]
     best = min((_pruned(search, each) for each in distinct), key=problem.length)
     if any(same(best.bins, each.bins) for each in proposed[1:]) or not any(map(np.any, best.bins)):
         return best
@@ -135,7 +136,7 @@ def cut_worths(problem: Problem, solution: Solution, number: int) -> NDArray[np.
 
     if has_states(model):
         cuts = problem.patterns(solution).cuts(number)
-        costs = cuts.pattern.clip(0) + cuts.busy.clip(0) - math.log(2) * (n_bins == 2)
+        costs = cuts.pattern.clip(0) + cuts.busy.clip(0)
         if problem.counting.weights is not None:
             costs += merging_costs(problem.held_for(solution))
             costs -= merging_costs(problem.objectives[0])
@@ -143,7 +144,8 @@ def cut_worths(problem: Problem, solution: Solution, number: int) -> NDArray[np.
         costs = merging_costs(problem.held_for(solution))
     if n_bins == 2 and count_of(bin_of_layer(problem.coded, solution.bins)) == 2:
         costs -= problem.form_cost(2)
-    return costs + (by_count(n_bins - 1, n_values, True) - by_count(n_bins, n_values, True))
+    price = by_count(n_bins, n_values, True) - by_count(n_bins - 1, n_values, True)
+    return np.asarray(costs - price)
 
 
 class _Held:
