@@ -59,7 +59,7 @@ def run(problem: Problem, fitted: Solution, chains: Chains, control: _core.Contr
 def _cuts(
     problem: Problem, fitted: Solution, chains: Chains, n_draws: int, control: _core.Control
 ) -> dict[int, Ragged]:
-    """Each of the fit's cuts is there by its odds, and lies where the shares of the blocks change."""
+    """Each of the fit's cuts is there by its odds, and lies where the blocks' shares change."""
     if not chains.cut:
         return {}
     starts, burn_in = [fitted] * len(chains.starts), max(chains.burn_in, _LEAST_SHIFTS)

@@ -14,6 +14,7 @@ from layersbm.data.coded import Codes
 from layersbm.data.solution import Solution, one_group_each
 from layersbm.errors import InputError, checked_kind, warn
 from layersbm.fitting.known import carry_over
+from layersbm.model import has_states
 from layersbm.posterior.draws import Draws, Ragged
 from layersbm.posterior.moving import run_paths
 from layersbm.posterior.printout import disagreement

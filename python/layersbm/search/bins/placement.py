@@ -43,7 +43,7 @@ def placed(problem: Problem, solution: Solution, plan: Plan, control: _core.Cont
 def _where_they_pay(problem: Problem, solution: Solution, number: int, cuts: Codes) -> Solution:
     """Move the cuts, but none to where the counted edges would be better off without it."""
     counting = problem.counting
-    axis, found = counting.records.axes[number], first_values(solution.bins[number])[1:]
+    axis, found = counting.records.axes[number], first_values(solution.bins[number])[1:].astype(np.uint32)
     drawn = counting.values(number)
     while (is_moved := cuts != found).any():
         bins = (*solution.bins[:number], cut_at(axis, cuts), *solution.bins[number + 1 :])
@@ -57,7 +57,7 @@ def _where_they_pay(problem: Problem, solution: Solution, number: int, cuts: Cod
             fails = np.convolve(fails, [1, 1, 1])[1:-1] > 0
         if not (fails & is_moved).any():
             return moved
-        cuts = np.where(fails, found, cuts).astype(np.uint32)
+        cuts = np.where(fails, found, cuts)
     return solution
 
 
