@@ -14,6 +14,7 @@ pub mod moving;
 pub mod objective;
 pub mod overlap;
 pub mod patterns;
+pub mod ranking;
 pub mod sample;
 pub mod search;
 pub mod state;

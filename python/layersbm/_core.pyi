@@ -111,6 +111,9 @@ def search(
 ) -> list[Codes]:
     """Return the best levels found, never worse than a `start` with a number of groups allowed."""
 
+def tune(changes: dict[str, float]) -> dict[str, float]:
+    """For benchmarks: change settings of the search in this process, and return all as they were."""
+
 class HeldAxis:
     """One axis of a network whose groups, hierarchy and other axis are held.
 

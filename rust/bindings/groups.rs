@@ -3,10 +3,12 @@
 use super::control::Control;
 use super::inputs::{
     Asked, Codes, Graph, NewCodes, Objective, Weighed, by_name, labels, options, partitions,
-    to_arrays,
+    require, to_arrays,
 };
+use crate::search::tuning::SETTINGS;
 use crate::state::{Items, State};
 use pyo3::prelude::*;
+use std::collections::BTreeMap;
 
 #[pyfunction]
 pub fn score<'py>(
@@ -61,4 +63,14 @@ pub fn conformed<'py>(
 ) -> PyResult<Vec<NewCodes<'py>>> {
     let levels = partitions(&levels, graph.0.n_nodes, objective.0.nested)?;
     Ok(to_arrays(py, graph.0.rules_for(&objective.0).conformed(&levels)))
+}
+
+#[pyfunction]
+pub fn tune(changes: BTreeMap<String, f64>) -> PyResult<BTreeMap<&'static str, f64>> {
+    let before: BTreeMap<_, _> = SETTINGS.iter().map(|&(name, it)| (name, it.get())).collect();
+    require(changes.keys().all(|name| before.contains_key(&**name)), "no such setting")?;
+    for (name, setting) in SETTINGS {
+        changes.get(*name).inspect(|&&value| setting.set(value));
+    }
+    Ok(before)
 }

@@ -31,6 +31,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(groups::conformed, module)?)?;
     module.add_function(wrap_pyfunction!(groups::score, module)?)?;
     module.add_function(wrap_pyfunction!(groups::search, module)?)?;
+    module.add_function(wrap_pyfunction!(groups::tune, module)?)?;
     module.add_class::<moving::Visits>()?;
     module.add_class::<overlap::Labelling>()?;
     module.add_function(wrap_pyfunction!(overlap::score_overlap, module)?)?;

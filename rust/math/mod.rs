@@ -5,6 +5,7 @@ mod factorials;
 mod partitions;
 pub mod random;
 mod ridge;
+pub mod vectors;
 
 pub use counts::{bump, changed, packed};
 pub use factorials::{

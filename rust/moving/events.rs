@@ -4,9 +4,12 @@ use super::counts_of;
 use super::sweep::Shift;
 use crate::graph::Buckets;
 use crate::math::NEGLIGIBLE;
-use crate::search::{Optimiser, TUNING};
+use crate::search::Optimiser;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
+
+/// A group is weighed bin by bin against so many others: those that it links to most.
+const MOST_PARTNERS: usize = 12;
 
 impl Optimiser<'_> {
     /// Merges each group into another for the stretch of bins in which that pays, if there is one.
@@ -55,7 +58,7 @@ impl Optimiser<'_> {
         let mut partners = self.groups();
         partners.retain(|&other| other != group);
         partners.sort_by(|&a, &b| links[b as usize].total_cmp(&links[a as usize]));
-        partners.truncate(TUNING.path_partners);
+        partners.truncate(MOST_PARTNERS);
         // Kadane's search for the least sum of a run: the run that ends here, and the best so far.
         let mut runs = vec![((0.0, 0), (0.0, 0..0)); partners.len()];
         for (at, cell) in cells.iter().enumerate() {

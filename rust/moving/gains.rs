@@ -4,12 +4,14 @@
 use super::counts_of;
 use super::trellis::Trellis;
 use crate::graph::WeightLink;
+use crate::math::vectors::{LANES, Term, add_rows, position_of_greatest, take_logarithms};
 use crate::objective::Cell;
 use crate::objective::paths::odds_of_one_more;
-use crate::search::vectors::{LANES, Term, add_rows, position_of_greatest, take_logarithms};
-use crate::search::weight_table::{WeightRoom, WeightTable};
-use crate::search::{TUNING, fill_odds};
+use crate::ranking::{EMPTY_BLOCK, WeightRoom, WeightTable, fill_odds};
 use crate::state::{PathCounts, State};
+
+/// A node's path is chosen among so many groups: the work grows with their square.
+const MOST_GROUPS: usize = 8;
 
 pub struct Gains {
     width: usize,
@@ -111,7 +113,7 @@ impl Gains {
             terms.push(term(link.channel as usize * n_slots + other as usize, weight));
             // Its own edges flatter the group that it is in.
             let others_edges = (blocks.get(own, link.channel, other) - link.weight) as f32;
-            own_share += weight * (weight / (others_edges + TUNING.own_share[0])).min(1.0);
+            own_share += weight * (weight / (others_edges + EMPTY_BLOCK)).min(1.0);
         }
         terms.push(term(adjacency.channels.count() * n_slots + bin as usize, 1.0));
         add_rows(&self.table, terms, row);
@@ -122,7 +124,7 @@ impl Gains {
     fn choose_groups(&self, path: &[u32], room: &mut Room) {
         let (chosen, votes) = (&mut room.trellis.groups, &mut room.votes);
         chosen.clear();
-        if self.groups.len() <= TUNING.path_groups {
+        if self.groups.len() <= MOST_GROUPS {
             return chosen.extend(&self.groups);
         }
         votes.clear();
@@ -135,7 +137,7 @@ impl Gains {
             }
         }
         chosen.iter().for_each(|&own| votes[own as usize] = 0.0);
-        for _ in 0..TUNING.path_groups.saturating_sub(chosen.len()).max(2) {
+        for _ in 0..MOST_GROUPS.saturating_sub(chosen.len()).max(2) {
             let best = position_of_greatest(votes);
             if std::mem::take(&mut votes[best]) > 0.0 {
                 chosen.push(best as u32);

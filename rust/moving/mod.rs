@@ -16,8 +16,15 @@ pub use chain::sample;
 use crate::control::Control;
 use crate::math::NEGLIGIBLE;
 use crate::math::random::stream;
-use crate::search::{Optimiser, Options, TUNING};
+use crate::search::{Optimiser, Options};
 use crate::state::{Items, Members, Partitions, State, VisitCounts};
+
+/// The least chance of a move that the first sweeps assume, or nobody would be the first to go.
+const FIRST_MOBILITY: f32 = 0.02;
+/// How many times, for each unit of effort, the paths are heated and settle again.
+const HEATINGS: f64 = 2.0;
+/// A descent goes on for so many rounds, while merges pay.
+const MOST_ROUNDS: usize = 3;
 
 /// The best paths found near `start`, which has at least the fewest groups allowed. No group is
 /// opened: new ones come from searches of a few bins for groups that stay.
@@ -30,18 +37,18 @@ pub fn search(
     let mut optimiser = Optimiser::new(items, start, control, stream(options.seed, 0));
     optimiser.range = options.range;
     optimiser.merge_down_to(options.range.most);
-    optimiser.attempt(|optimiser| optimiser.descend_paths(TUNING.first_mobility));
+    optimiser.attempt(|optimiser| optimiser.descend_paths(FIRST_MOBILITY));
     // Groups of those who made the same move hold out against any single merge.
     let mut step = optimiser.state.n_groups().div_ceil(4);
     while step > 0 && optimiser.state.n_groups() > options.range.least && !control.stopped() {
         let target = optimiser.state.n_groups().saturating_sub(step).max(options.range.least);
         let has_paid = optimiser.attempt(|optimiser| {
             optimiser.merge_down_to(target);
-            optimiser.descend_paths(TUNING.first_mobility);
+            optimiser.descend_paths(FIRST_MOBILITY);
         });
         step = if has_paid { step.min(optimiser.state.n_groups().div_ceil(4)) } else { step / 2 };
     }
-    for _ in 0..(TUNING.path_heatings * options.effort) as usize {
+    for _ in 0..(HEATINGS * options.effort) as usize {
         optimiser.attempt(|optimiser| optimiser.descend_paths(0.0));
     }
     optimiser.attempt(|optimiser| {
@@ -70,7 +77,7 @@ impl Optimiser<'_> {
     fn descend_paths(&mut self, least_mobility: f32) {
         self.reset(&self.state.partitions(), 0);
         self.heat_paths(least_mobility);
-        for _ in 0..TUNING.sweeps.short {
+        for _ in 0..MOST_ROUNDS {
             self.settle_paths();
             if self.control.stopped() {
                 return;

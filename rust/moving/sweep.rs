@@ -4,8 +4,16 @@ use super::counts_of;
 use super::gains::{Gains, Room};
 use crate::math::NEGLIGIBLE;
 use crate::math::random::{mix, stream};
-use crate::search::{Optimiser, TUNING};
+use crate::search::{CROWD, LEAST_SWEEP_GAIN, Optimiser, TASK_LINKS};
 use rayon::prelude::*;
+
+/// The sweeps that draw paths. Groups found in one bin spread a few bins in each.
+const FEWEST_DRAWS: usize = 3;
+const MOST_DRAWS: usize = 60;
+/// They go on while the length falls by this share: less is the noise of the draws.
+const LEAST_GAIN: f64 = 2e-4;
+/// The sweeps that take the best paths.
+const MOST_SWEEPS: usize = 8;
 
 /// A visit, and the group that it is to join.
 pub type Shift = (u32, u32);
@@ -13,14 +21,13 @@ pub type Shift = (u32, u32);
 impl Optimiser<'_> {
     /// Draws all paths again and again, for as long as the groups sharpen. The length may rise.
     pub fn heat_paths(&mut self, least_mobility: f32) {
-        let ([fewest, most], mut least) = (TUNING.path_sweeps, f64::INFINITY);
-        let mut n_idle = 0;
-        for sweep in 0..most {
-            self.sweep_paths(Some(if sweep < fewest { least_mobility } else { 0.0 }));
-            let has_gained = self.state.length() < least * (1.0 - TUNING.least_path_gain);
+        let (mut least, mut n_idle) = (f64::INFINITY, 0);
+        for sweep in 0..MOST_DRAWS {
+            self.sweep_paths(Some(if sweep < FEWEST_DRAWS { least_mobility } else { 0.0 }));
+            let has_gained = self.state.length() < least * (1.0 - LEAST_GAIN);
             n_idle = if has_gained { 0 } else { n_idle + 1 };
             least = least.min(self.state.length());
-            if n_idle >= 2 && sweep + 1 >= fewest || self.control.stopped() {
+            if n_idle >= 2 && sweep + 1 >= FEWEST_DRAWS || self.control.stopped() {
                 return;
             }
         }
@@ -28,10 +35,10 @@ impl Optimiser<'_> {
 
     /// Takes the best path for each node, until next to nothing is gained.
     pub fn settle_paths(&mut self) {
-        for _ in 0..TUNING.sweeps.thorough {
+        for _ in 0..MOST_SWEEPS {
             let before = self.state.length();
             self.sweep_paths(None);
-            if before - self.state.length() <= TUNING.least_sweep_gain * before {
+            if before - self.state.length() <= LEAST_SWEEP_GAIN * before {
                 return;
             }
         }
@@ -49,7 +56,7 @@ impl Optimiser<'_> {
             }
             let shifts = self.weigh_paths(&half, key, least_mobility);
             let allowance = least_mobility.map_or(0.0, |_| f64::INFINITY);
-            let is_crowd = shifts.len() * TUNING.crowd.1 > self.state.items.len();
+            let is_crowd = shifts.len() * CROWD > self.state.items.len();
             if !((is_crowd || allowance > 0.0) && self.try_all_at_once(&shifts, allowance)) {
                 let node = &counts_of(&self.state).visits.node;
                 for path in shifts.chunk_by(|a, b| node[a.0 as usize] == node[b.0 as usize]) {
@@ -75,7 +82,7 @@ impl Optimiser<'_> {
             }
             shifts
         };
-        let task_len = 1 + TUNING.task_links * visits.n_nodes() / state.items.adjacency.n_links();
+        let task_len = 1 + TASK_LINKS * visits.n_nodes() / state.items.adjacency.n_links();
         nodes.par_chunks(task_len).map_init(Room::default, weigh_task).collect::<Vec<_>>().concat()
     }
 

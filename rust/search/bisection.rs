@@ -1,10 +1,12 @@
 //! Spectral bisection of one group, by the neighbours that its members share.
 
-use super::TUNING;
 use crate::graph::Link;
 use crate::math::random::{Rng, signed_unit};
 use crate::state::State;
 use rustc_hash::FxHashMap;
+
+/// Each costs a few percent of a sweep.
+const ROUNDS: usize = 24;
 
 /// A member, one of its neighbours, and the weight between them.
 type Tie = (u32, u32, f32);
@@ -19,8 +21,8 @@ pub fn scores(state: &State, members: &[u32], rng: &mut Rng) -> Vec<f32> {
     // alone, which the others might drown.
     let (channels, way) = (adjacency.channels, rng.u8(..3));
     let is_collapsed = channels.count() == 1 || way > 0;
-    let only =
-        (way == 2 && channels.n_bins <= TUNING.few_bins).then(|| rng.u32(..channels.n_bins as u32));
+    let only = (way == 2 && channels.n_bins <= adjacency.n_links() / adjacency.n_items())
+        .then(|| rng.u32(..channels.n_bins as u32));
     let most: usize = members.iter().map(|&item| 1 + adjacency.row(item).len()).sum();
     let mut numbers: FxHashMap<u64, u32> = FxHashMap::default();
     numbers.reserve(most.min(adjacency.n_items()));
@@ -57,19 +59,20 @@ pub fn scores(state: &State, members: &[u32], rng: &mut Rng) -> Vec<f32> {
     ties.chunk_by(|a, b| a.0 == b.0).for_each(|row| rows[row[0].0 as usize] = row);
     let degree = |row: &&[Tie]| row.iter().fold(0.0, |sum, &(_, _, weight)| sum + weight);
     let degrees: Vec<f32> = rows.iter().map(degree).collect();
-    let damping =
-        TUNING.bisection_damping[0] * degrees.iter().sum::<f32>() / members.len() as f32 + 1e-6;
+    // So that no dangling node dominates.
+    let damping = 0.2 * degrees.iter().sum::<f32>() / members.len() as f32 + 1e-6;
 
     let mut scores: Vec<f32> = (0..members.len() as u64).map(|i| signed_unit(key, i)).collect();
     let mut sums = vec![0.0; totals.len()];
-    for _ in 0..TUNING.bisection_rounds {
+    for _ in 0..ROUNDS {
         sums.fill(0.0);
         ties.iter().for_each(|&(i, at, weight)| sums[at as usize] += weight * scores[i as usize]);
         for ((score, row), degree) in scores.iter_mut().zip(&rows).zip(&degrees) {
             let next = row.iter().fold(0.0, |next, &(_, at, weight)| {
                 next + weight * (sums[at as usize] - weight * *score) * totals[at as usize]
             });
-            *score = next / (degree + damping) + TUNING.bisection_damping[1] * *score;
+            // It keeps a little of its own, so that negative eigenvalues do not win.
+            *score = next / (degree + damping) + 0.1 * *score;
         }
         // Without the first eigenvector, which tells only the degrees.
         let shares = degrees.iter().map(|degree| degree / (degree + damping));

@@ -14,7 +14,7 @@ pub fn sparse_bins(adjacency: &Adjacency) -> Vec<u32> {
             sizes[adjacency.channels.bin(link.channel) as usize] += 1;
         }
     }
-    let is_enough = |&bin: &u32| sizes[bin as usize] >= adjacency.n_items();
+    let is_enough = |&bin: &u32| sizes.len() > 1 && sizes[bin as usize] >= adjacency.n_items();
     let mut bins: Vec<u32> = (0..sizes.len() as u32).filter(is_enough).collect();
     bins.sort_by_key(|&bin| sizes[bin as usize]);
     bins

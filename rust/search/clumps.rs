@@ -2,41 +2,45 @@
 //!
 //! The authors of one paper are such a clump. No single move frees them, and a split seldom finds them.
 
-use super::TUNING;
 use super::optimiser::Optimiser;
 use super::proposer::{Choice, Guide, Proposer};
+use super::tuning::*;
 use crate::graph::Link;
 use crate::math::random::{Rng, pick, stream};
 use crate::state::{ALONG, State};
 use rayon::prelude::*;
 
+/// The clumps of one task for a thread.
+const TASK: usize = 128;
+/// The most links of a clump, and of one item that are read to draw it: a hub holds nobody.
+const MOST_LINKS: usize = 128;
+
 impl Optimiser<'_> {
     /// Moves clumps round after round for as long as that pays, and says whether it paid for most of
     /// the rounds allowed.
     pub fn move_clumps(&mut self, temperature: f64) -> bool {
-        if !self.state.has_small_groups() {
+        if !self.has_small_groups() {
             return false;
         }
-        let ((most_rounds, items_each), [nats, per_work]) =
-            (TUNING.clump_rounds, TUNING.clump_gain);
+        let most_rounds = CLUMP_ROUNDS.count();
         let (length, work) = (self.state.length(), self.work());
         let pays = |_: &usize| {
-            self.sweep_clumps(self.state.items.len() / items_each, temperature);
-            length - self.state.length() > nats + per_work * (self.work() - work) as f64
+            self.sweep_clumps(self.state.items.len() / 4, temperature);
+            length - self.state.length()
+                > NEAR_MISS.get() / 3.0 + CLUMP_GAIN.get() * (self.work() - work) as f64
         };
         (0..most_rounds).take_while(pays).count() * 2 > most_rounds
     }
 
     /// Offers another group to the clumps around `n` random items.
     fn sweep_clumps(&mut self, n: usize, temperature: f64) {
-        let (task_len, most_tasks) = TUNING.clump_batch;
-        let mut tasks_left = n.div_ceil(task_len);
-        let batch_len = (self.state.items.len() / (8 * task_len)).clamp(1, most_tasks);
+        let mut tasks_left = n.div_ceil(TASK);
+        let batch_len = (self.state.items.len() / (8 * TASK)).clamp(1, 16);
         while tasks_left > 0 && !self.control.stopped() {
             let n_tasks = tasks_left.min(batch_len);
             tasks_left -= n_tasks;
             self.refresh_guide();
-            let (key, state, guide) = (self.rng.u64(..), &self.state, self.guide.as_deref());
+            let (key, state, guide) = (self.rng.u64(..), &self.state, &self.guide);
             let weigh_task = |proposer: &mut Proposer, task: usize| {
                 let (rng, mut clump) = (&mut stream(key, task as u64), Vec::new());
                 let mut weigh = |_| {
@@ -44,7 +48,7 @@ impl Optimiser<'_> {
                     let choice = weigh(proposer, state, guide, &clump, temperature, rng)?;
                     Some((clump.clone(), choice))
                 };
-                let moves: Vec<_> = (0..task_len).filter_map(&mut weigh).collect();
+                let moves: Vec<_> = (0..TASK.min(n)).filter_map(&mut weigh).collect();
                 (moves, std::mem::take(&mut proposer.moving.work))
             };
             let tasks = (0..n_tasks).into_par_iter().map_init(Proposer::default, weigh_task);
@@ -62,14 +66,13 @@ impl Optimiser<'_> {
 fn weigh(
     proposer: &mut Proposer,
     state: &State,
-    guide: Option<&Guide>,
+    guide: &Guide,
     clump: &[u32],
     temperature: f64,
     rng: &mut Rng,
 ) -> Option<Choice> {
-    let (most_items, most_links) = TUNING.largest_clump;
     let n_links = || clump.iter().map(|&item| state.items.adjacency.row(item).len()).sum::<usize>();
-    if !(2..=most_items).contains(&clump.len()) || n_links() > most_links {
+    if !(2..=LARGEST_CLUMP.count()).contains(&clump.len()) || n_links() > MOST_LINKS {
         return None;
     }
     proposer.moving.load(state, clump);
@@ -85,15 +88,15 @@ fn weigh(
 fn draw_clump(state: &State, clump: &mut Vec<u32>, rng: &mut Rng) -> u64 {
     let (adjacency, labels) = (&state.items.adjacency, state.labels());
     let seed = rng.u32(..labels.len() as u32);
-    let (group, largest, mut n_read) = (labels[seed as usize], TUNING.largest_clump.0, 0);
+    let (group, largest, mut n_read) = (labels[seed as usize], LARGEST_CLUMP.count(), 0);
     let mut gather = |links: &[Link], clump: &mut Vec<u32>| {
-        for &Link { other, .. } in links.iter().take(TUNING.clump_row) {
+        for &Link { other, .. } in links.iter().take(MOST_LINKS) {
             if labels[other as usize] == group && clump.len() <= largest && !clump.contains(&other)
             {
                 clump.push(other);
             }
         }
-        n_read += links.len().min(TUNING.clump_row);
+        n_read += links.len().min(MOST_LINKS);
     };
     clump.clear();
     clump.push(seed);

@@ -8,17 +8,42 @@
 //! It has momentum, with which a gap between eigenvalues counts as its square root (Xu et al. 2018,
 //! "Accelerated stochastic power iteration").
 
-use super::TUNING;
-use super::points::{Halved, Point, Stored, Vector, WIDTH};
-use super::vectors::{LANES, Term, add_rows, position_of_greatest};
+use super::tuning::*;
 use crate::control::Control;
 use crate::graph::{Adjacency, Link, prefetch};
 use crate::math::random::{Rng, mix, signed_unit};
-use crate::state::is_large;
+use crate::math::vectors::{LANES, Term, add_rows, position_of_greatest};
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-#[derive(Clone, Copy, PartialEq)]
+/// The leading eigenvectors that one block follows. Two blocks tell a hundred groups apart.
+const WIDTH: usize = 16;
+/// Beyond so many items the vectors fit in no cache, so they get fewer rounds.
+const VAST: usize = 50_000;
+/// Over the noise squared: just below the quarter that would be best if that were known exactly.
+const MOMENTUM: f32 = 0.2375;
+/// In a look for faint groups, the greatest square of a vector, over the mean.
+const LONGEST: f32 = 5.0;
+/// Added to a degree before dividing by it, so that small neighbourhoods do not dominate.
+const DAMPING: f32 = 8.0;
+
+type Vector = [f32; WIDTH];
+
+/// All that a round needs of a node, in two cache lines.
+#[repr(align(64))]
+struct Point {
+    now: Vector,
+    next: Vector,
+}
+
+impl Point {
+    #[inline(always)]
+    fn new(now: Vector, next: Vector) -> Self {
+        Self { now, next }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rounds {
     Few,
     /// Enough for the faintest groups to rise from the noise.
@@ -33,54 +58,32 @@ pub fn cluster(
     control: &Control,
     rng: &mut Rng,
 ) -> (Vec<u32>, u64) {
-    let labels = match rounds == Rounds::Few && adjacency.n_items() > TUNING.halved_items {
-        true => cluster_as::<Halved>(adjacency, n_groups, rounds, control, rng),
-        false => cluster_as::<Vector>(adjacency, n_groups, rounds, control, rng),
-    };
-    let work = TUNING.embedding_blocks * n_rounds(adjacency, rounds) * adjacency.n_links() / 2
-        + adjacency.n_items() * n_groups;
-    (labels, work as u64)
-}
-
-fn cluster_as<S: Stored>(
-    adjacency: &Adjacency,
-    n_groups: usize,
-    rounds: Rounds,
-    control: &Control,
-    rng: &mut Rng,
-) -> Vec<u32> {
     let key = rng.u64(..);
-    let embed = |block| embed::<S>(adjacency, rounds, mix(key, block as u64), control);
-    let blocks: Vec<_> = (0..TUNING.embedding_blocks).into_par_iter().map(embed).collect();
-    k_means(&blocks, n_groups, control, rng)
+    let embed = |block| embed(adjacency, rounds, mix(key, block), control);
+    let blocks: [_; 2] = rayon::join(|| embed(0), || embed(1)).into();
+    let work = n_rounds(adjacency, rounds) * adjacency.n_links() + adjacency.n_items() * n_groups;
+    (k_means(&blocks, n_groups, control, rng), work as u64)
 }
 
 fn n_rounds(adjacency: &Adjacency, rounds: Rounds) -> usize {
-    let [links, least, most, many] = TUNING.embedding_rounds;
+    let usual = EMBEDDING_ROUNDS.count();
     match rounds {
-        Rounds::Few => (links / (1 + adjacency.n_links())).clamp(least, most),
-        Rounds::Many => many,
+        Rounds::Few if adjacency.n_items() > VAST => usual * 2 / 3,
+        Rounds::Few => usual,
+        Rounds::Many => 4 * usual,
     }
 }
 
 /// The vectors are left in `now`: a copy of them would be the peak of a fit's memory.
 #[multiversion(targets("x86_64+avx2"))]
-fn embed<S: Stored>(
-    adjacency: &Adjacency,
-    rounds: Rounds,
-    key: u64,
-    control: &Control,
-) -> Vec<Point<S>> {
+fn embed(adjacency: &Adjacency, rounds: Rounds, key: u64, control: &Control) -> Vec<Point> {
     let random =
         |item: usize| std::array::from_fn(|lane| signed_unit(key, (item * WIDTH + lane) as u64));
-    let mut points: Vec<Point<S>> =
-        (0..adjacency.n_items()).map(|item| Point::of(random(item), Vector::default())).collect();
+    let mut points: Vec<Point> =
+        (0..adjacency.n_items()).map(|item| Point::new(random(item), Vector::default())).collect();
     let mean_degree = adjacency.n_links() as f32 / adjacency.n_items() as f32;
     // Adding the mean degree keeps the vectors from gathering on a few dangling nodes.
     let mass = |item: u32| adjacency.row(item).len() as f32 + mean_degree;
-    // A small network has rounds to spare, and its starts gain more by being unlike each other.
-    let has_momentum = rounds == Rounds::Many || is_large(adjacency);
-    let [memory, momentum] = if has_momentum { TUNING.embedding_momentum } else { [0.0; 2] };
     let (mut growth, mut noise, mut pull) = (Vector::default(), 0.0f32, 0.0);
     for _ in (0..n_rounds(adjacency, rounds)).take_while(|_| !control.stopped()) {
         for item in 0..adjacency.n_items() as u32 {
@@ -101,16 +104,12 @@ fn embed<S: Stored>(
             }
         }
         // The last lane's Rayleigh quotient nears the greatest eigenvalue that is not wanted.
-        let weight =
-            |(item, point): (u32, &Point<S>)| point.now.get()[WIDTH - 1].powi(2) * mass(item);
+        let weight = |(item, point): (u32, &Point)| point.now[WIDTH - 1].powi(2) * mass(item);
         let norm: f64 = (0..).zip(&points).map(weight).map(f64::from).sum();
-        noise = (memory * noise).max(((last_product(&points) - pull) / (norm + 1e-30)) as f32);
+        noise = (0.9 * noise).max(((last_product(&points) - pull) / (norm + 1e-30)) as f32);
         for (item, point) in (0..).zip(&mut points) {
-            let (share, back) = (1.0 / mass(item), -momentum * noise * noise * mass(item));
-            *point = Point::of(
-                point.next.get().map(|sum| sum * share),
-                point.now.get().map(|x| x * back),
-            );
+            let (share, back) = (1.0 / mass(item), -MOMENTUM * noise * noise * mass(item));
+            *point = Point::new(point.next.map(|sum| sum * share), point.now.map(|x| x * back));
         }
         growth = whiten(&mut points);
         if rounds == Rounds::Many {
@@ -123,52 +122,51 @@ fn embed<S: Stored>(
     growth[0] = growth[1];
     let weights = growth.map(|factor| (factor / (growth[0] + 1e-30)).powi(2));
     for point in &mut points {
-        let now = point.now.get();
-        point.now = S::of(std::array::from_fn(|lane| now[lane] * weights[lane]));
+        let now = point.now;
+        point.now = std::array::from_fn(|lane| now[lane] * weights[lane]);
     }
     points
 }
 
 /// Shortens a long vector. Over many rounds, chance knots of a few nodes would outgrow faint groups.
 #[inline(always)]
-fn rein_in<S: Stored>(point: &mut Point<S>) {
-    let square = point.now.get().iter().map(|x| x * x).sum::<f32>() / WIDTH as f32;
-    if square > TUNING.longest_vector {
-        let share = (TUNING.longest_vector / square).sqrt();
-        *point = Point::of(point.now.get().map(|x| x * share), point.next.get().map(|x| x * share));
+fn rein_in(point: &mut Point) {
+    let square = point.now.iter().map(|x| x * x).sum::<f32>() / WIDTH as f32;
+    if square > LONGEST {
+        let share = (LONGEST / square).sqrt();
+        *point = Point::new(point.now.map(|x| x * share), point.next.map(|x| x * share));
     }
 }
 
 /// The product of `now` and `next` in the last lane.
-fn last_product<S: Stored>(points: &[Point<S>]) -> f64 {
-    let product = |point: &Point<S>| point.now.get()[WIDTH - 1] * point.next.get()[WIDTH - 1];
+fn last_product(points: &[Point]) -> f64 {
+    let product = |point: &Point| point.now[WIDTH - 1] * point.next[WIDTH - 1];
     points.iter().map(product).map(f64::from).sum()
 }
 
 /// Gives each of a node's neighbours the others' vectors, and never its own back.
 #[inline(always)]
-fn spread<S: Stored>(links: &[Link], points: &mut [Point<S>]) {
+fn spread(links: &[Link], points: &mut [Point]) {
     let mut sum = Vector::default();
     for link in links {
-        sum.iter_mut().zip(points[link.other as usize].now.get()).for_each(|(sum, x)| *sum += x);
+        sum.iter_mut().zip(points[link.other as usize].now).for_each(|(sum, x)| *sum += x);
     }
-    let share = 1.0 / (links.len() as f32 + TUNING.embedding_damping);
+    let share = 1.0 / (links.len() as f32 + DAMPING);
     for link in links {
         let point = &mut points[link.other as usize];
-        let (now, next) = (point.now.get(), point.next.get());
-        point.next =
-            S::of(std::array::from_fn(|lane| next[lane] + (sum[lane] - now[lane]) * share));
+        let (now, next) = (point.now, point.next);
+        point.next = std::array::from_fn(|lane| next[lane] + (sum[lane] - now[lane]) * share);
     }
 }
 
 /// Makes the lanes orthonormal, so that they do not all become the leading eigenvector.
 /// Returns what each was divided by.
 #[inline(always)]
-fn whiten<S: Stored>(points: &mut [Point<S>]) -> Vector {
+fn whiten(points: &mut [Point]) -> Vector {
     let mut gram = [[0.0f64; WIDTH]; WIDTH];
     for chunk in points.chunks(256) {
         let mut partial = [Vector::default(); WIDTH];
-        for now in chunk.iter().map(|point| point.now.get()) {
+        for now in chunk.iter().map(|point| point.now) {
             for (row, x) in partial.iter_mut().zip(now) {
                 *row = std::array::from_fn(|lane| row[lane] + x * now[lane]);
             }
@@ -199,22 +197,16 @@ fn whiten<S: Stored>(points: &mut [Point<S>]) -> Vector {
         })
     };
     for point in points {
-        *point = Point::of(turned(point.now.get()), turned(point.next.get()));
+        *point = Point::new(turned(point.now), turned(point.next));
     }
     norms
 }
 
-/// Clusters by direction. The centres are trained on a sample.
-fn k_means<S: Stored>(
-    blocks: &[Vec<Point<S>>],
-    n_centres: usize,
-    control: &Control,
-    rng: &mut Rng,
-) -> Vec<u32> {
+/// Clusters by direction. The centres are trained briefly, on a sample: sweeps mend what is left.
+fn k_means(blocks: &[Vec<Point>], n_centres: usize, control: &Control, rng: &mut Rng) -> Vec<u32> {
     let n_items = blocks[0].len() as u32;
     let width = n_centres.next_multiple_of(LANES);
-    let coordinates =
-        |item: u32| blocks.iter().flat_map(move |block| block[item as usize].now.get());
+    let coordinates = |item: u32| blocks.iter().flat_map(move |block| block[item as usize].now);
     // By (coordinate, centre), for the clusters of `items` that `labels` gives.
     let centres_of = |items: &[u32], labels: &[u32]| {
         let mut centres = vec![0.0f32; blocks.len() * WIDTH * width];
@@ -247,10 +239,10 @@ fn k_means<S: Stored>(
         };
         items.par_iter().with_min_len(256).map_init(room, nearest).collect()
     };
-    let n_sampled = (n_items as usize).min(TUNING.k_means.0 * n_centres).max(n_centres);
+    let n_sampled = (n_items as usize).min(100 * n_centres).max(n_centres);
     let sample: Vec<u32> = (0..n_sampled).map(|_| rng.u32(..n_items)).collect();
     let mut centres = centres_of(&sample, &(0..n_centres as u32).collect::<Vec<_>>());
-    for _ in (0..TUNING.k_means.1).take_while(|_| !control.stopped()) {
+    for _ in (0..4).take_while(|_| !control.stopped()) {
         centres = centres_of(&sample, &nearest(&sample, &centres));
     }
     nearest(&(0..n_items).collect::<Vec<_>>(), &centres)

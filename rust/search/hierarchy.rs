@@ -1,9 +1,9 @@
 //! The levels above the groups. They are searched as the groups are: by an optimiser, whose items
 //! are the groups of the level below.
 
-use super::TUNING;
 use super::optimiser::{GroupRange, Optimiser};
 use super::start::{Problem, Start};
+use super::tuning::*;
 use crate::graph::n_labels;
 use crate::math::NEGLIGIBLE;
 use crate::state::{Items, Partitions, State};
@@ -33,7 +33,7 @@ impl Optimiser<'_> {
         if hierarchy.is_empty() {
             hierarchy.push(vec![0; groups.len()]);
         }
-        let state = State::new(&groups, &hierarchy, TUNING.free_slots.0);
+        let state = State::new(&groups, &hierarchy, 3);
         let mut above = Optimiser::at(state, self.control, self.fork_rng());
         if change(&mut above) {
             hierarchy = above.state.partitions();
@@ -48,9 +48,9 @@ impl Optimiser<'_> {
     pub fn tend_hierarchy(&mut self) {
         self.with_hierarchy(|above| {
             above.make_room(2);
-            above.settle(TUNING.sweeps.short);
+            above.settle(SWEEPS.count() / 2);
             above.merge_while_it_pays();
-            above.try_merge_splits(1 + (above.state.n_groups() / 2).min(TUNING.upper_trials));
+            above.try_merge_splits(1);
             above.tend_hierarchy();
         });
     }

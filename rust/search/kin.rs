@@ -2,17 +2,15 @@
 //!
 //! Among many groups, a move is likeliest to pay if it changes few of the levels above.
 
-use super::TUNING;
 use crate::graph::Buckets;
 use crate::math::random::{Rng, pick};
 use crate::state::{Level, State};
 
 /// Like a proposal table, it may be out of date.
+#[derive(Default)]
 pub struct Kin {
     /// For each level but the last, its slots by their parents. Free slots come after the last parent.
     children: Vec<Buckets>,
-    /// What it took to build, in the units of `Move::work`.
-    pub work: u64,
 }
 
 impl Kin {
@@ -23,8 +21,7 @@ impl Kin {
             let parents = slots.map(|(&size, &parent)| if size > 0 { parent } else { none });
             Buckets::new(&parents.collect::<Vec<_>>(), none as usize + 1)
         };
-        let children = state.levels().windows(2).map(by_parent).collect();
-        Self { children, work: state.n_slots() as u64 }
+        Self { children: state.levels().windows(2).map(by_parent).collect() }
     }
 
     /// A group in use that shares a near ancestor with `group`, and may be the same.
@@ -33,11 +30,11 @@ impl Kin {
         let (mut slot, mut height) = (group, 0);
         for pair in state.levels().windows(2) {
             (slot, height) = (pair[0].parents[slot as usize], height + 1);
-            if pair[1].sizes[slot as usize] > 1 && rng.f32() > TUNING.kin.1 {
+            if pair[1].sizes[slot as usize] > 1 && rng.bool() {
                 break;
             }
         }
-        for children in self.children[..height].iter().rev() {
+        for children in self.children.get(..height)?.iter().rev() {
             let children = children.get(slot);
             slot = (!children.is_empty()).then(|| pick(rng, children))?;
         }

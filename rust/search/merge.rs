@@ -1,6 +1,5 @@
 //! Merges: whole groups join the group that suits them best.
 
-use super::TUNING;
 use super::optimiser::Optimiser;
 use super::proposer::{Choice, Proposer};
 use crate::graph::Buckets;
@@ -13,9 +12,7 @@ impl Optimiser<'_> {
     /// Merges while that shortens the description, and returns whether it did.
     pub fn merge_while_it_pays(&mut self) -> bool {
         let before = self.state.n_groups();
-        while self.merge_round(&self.groups(), self.range.least, false) * TUNING.merges_settled
-            > self.state.n_groups()
-        {}
+        while self.merge_round(self.range.least, false).pow(2) > self.state.n_groups() / 4 {}
         self.state.n_groups() < before
     }
 
@@ -23,20 +20,19 @@ impl Optimiser<'_> {
     pub fn merge_down_to(&mut self, target: usize) {
         let target = target.max(self.state.items.rules.least_groups());
         while self.state.n_groups() > target && !self.control.stopped() {
-            self.merge_round(&self.groups(), target, true);
+            self.merge_round(target, true);
         }
     }
 
-    /// Finds the best merge of each of `groups`, and makes them in order. Returns how many were made.
-    pub(super) fn merge_round(&mut self, groups: &[u32], target: usize, forced: bool) -> usize {
+    /// Finds the best merge of each group, and makes them in order. Returns how many were made.
+    fn merge_round(&mut self, target: usize, forced: bool) -> usize {
         let before = self.state.n_groups();
         if before <= target || self.control.stopped() {
             return 0;
         }
         let by_group = self.state.by_group();
-        let merges = self.best_merges(groups, &by_group);
-        let mut members: Vec<Vec<u32>> =
-            (0..self.state.n_slots() as u32).map(|slot| by_group.get(slot).to_vec()).collect();
+        let merges = self.best_merges(&self.groups(), &by_group);
+        let mut members = self.members();
         // Two groups often name each other, so the list must be longer than the merges wanted.
         let last = merges.get(((before - target) * 3 / 2).min(merges.len().saturating_sub(1)));
         let limit = match last {
@@ -72,10 +68,10 @@ impl Optimiser<'_> {
     }
 
     /// Each group with its best merge, the cheapest first.
-    pub(super) fn best_merges(&mut self, groups: &[u32], members: &Buckets) -> Vec<(u32, Choice)> {
+    fn best_merges(&mut self, groups: &[u32], members: &Buckets) -> Vec<(u32, Choice)> {
         self.refresh_guide();
         let key = self.rng.u64(..);
-        let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
+        let (state, guide, control) = (&self.state, &self.guide, self.control);
         let weigh = |proposer: &mut Proposer, &group: &u32| {
             if control.stopped() {
                 return (None, 0);
@@ -83,14 +79,13 @@ impl Optimiser<'_> {
             let (rng, work_before) = (&mut stream(key, group.into()), proposer.moving.work);
             proposer.moving.load(state, members.get(group));
             proposer.list(state, guide, 1.0, rng);
-            proposer.list_siblings(state, rng);
-            proposer.list_of_its_type(state, rng);
+            proposer.list_kin(state, guide, rng);
             let choice = proposer.choose(state, 0.0, rng).map(|choice| (group, choice));
             (choice, proposer.moving.work - work_before)
         };
         let tasks = groups.par_iter().with_min_len(least_share(&state.items.adjacency));
         let (merges, work): (Vec<_>, Vec<u64>) = tasks.map_init(Proposer::default, weigh).unzip();
-        self.add_work(work.iter().sum::<u64>() + self.state.items.len() as u64 / 2);
+        self.add_work(work.iter().sum());
         let mut merges: Vec<_> = merges.into_iter().flatten().collect();
         merges.sort_by(|a, b| a.1.change.total_cmp(&b.1.change));
         merges

@@ -1,12 +1,11 @@
 //! An optimiser: a state, and all that the moves of the search need to change it.
 
-use super::TUNING;
+use super::kin::Kin;
 use super::proposer::{Guide, Proposer};
-use super::vectors::positions_of;
+use super::tuning::*;
 use crate::control::Control;
 use crate::math::random::Rng;
 use crate::state::{Items, Members, State, is_large};
-use std::sync::Arc;
 
 /// The least and the greatest number of groups allowed.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +30,7 @@ pub struct Optimiser<'a> {
     pub proposer: Proposer,
     /// Whether the groups are so faint that they take many sweeps to show.
     pub is_patient: bool,
-    pub(super) guide: Option<Arc<Guide>>,
+    pub(super) guide: Guide,
     /// The work after which a new guide will have paid for itself.
     guide_due: u64,
 }
@@ -51,7 +50,7 @@ impl<'a> Optimiser<'a> {
             rng,
             proposer,
             is_patient: false,
-            guide: None,
+            guide: Guide::default(),
             guide_due: 0,
         };
         optimiser.count_rebuilding();
@@ -75,15 +74,13 @@ impl<'a> Optimiser<'a> {
     /// Takes up another state of the same items.
     pub fn set_state(&mut self, state: State<'a>) {
         self.state = state;
-        (self.guide, self.guide_due) = (None, 0);
+        (self.guide, self.guide_due) = Default::default();
     }
 
     /// Replaces the levels above the groups, as `State::set_hierarchy` does.
     pub fn set_hierarchy(&mut self, hierarchy: &[Vec<u32>]) {
         self.state.set_hierarchy(hierarchy, 0);
-        if let Some(Guide::Kin(_)) = self.guide.as_deref() {
-            (self.guide, self.guide_due) = (None, 0);
-        }
+        self.guide.kin = Kin::new(&self.state);
     }
 
     /// Starts again from `partitions`, with `spare` free slots for groups.
@@ -95,7 +92,7 @@ impl<'a> Optimiser<'a> {
     /// Sees to it that `wanted` slots are free, and not many more: they slow everything down.
     pub fn make_room(&mut self, wanted: usize) {
         let free = self.state.n_slots() - self.state.n_groups();
-        let slack = TUNING.free_slots.0 + self.state.n_groups() / TUNING.free_slots.1;
+        let slack = 3 + self.state.n_groups() / 8;
         if (free < wanted || free > wanted + 2 * slack) && !self.control.stopped() {
             self.reset(&self.state.partitions(), wanted + slack / 2);
         }
@@ -117,16 +114,15 @@ impl<'a> Optimiser<'a> {
     /// Builds the guide anew, unless that has taken its share of the time already.
     pub fn refresh_guide(&mut self) {
         if self.work() >= self.guide_due && !self.control.stopped() {
-            self.guide = None;
-            let guide = Guide::new(&self.state);
-            let work = guide.work();
+            self.guide = Guide::default(); // two tables at once would be the peak of memory
+            self.guide = Guide::new(&self.state);
+            let work = self.guide.table.as_ref().map_or(self.state.n_slots() as u64, |it| it.work);
             self.add_work(work);
             // Much of a table is built by one thread, and large counts drift slowly.
             let adjacency = &self.state.items.adjacency;
-            let is_dear = is_large(adjacency) && matches!(guide, Guide::Table(_));
+            let is_dear = is_large(adjacency) && self.guide.table.is_some();
             let pause = if is_dear { 2 * adjacency.n_links() as u64 } else { 0 };
-            self.guide = Some(Arc::new(guide));
-            self.guide_due = self.work() + TUNING.table_uses * work + pause;
+            self.guide_due = self.work() + TABLE_USES.count() as u64 * work + pause;
         }
     }
 
@@ -140,15 +136,18 @@ impl<'a> Optimiser<'a> {
 
     /// The items of some groups, ascending.
     pub fn items_in(&mut self, groups: &[u32]) -> Vec<u32> {
-        if let [group] = *groups {
-            self.add_work(self.state.items.len() as u64 / 128);
-            return positions_of(self.state.labels(), group);
-        }
         self.add_work(self.state.items.len() as u64 / 12);
         let mut is_chosen = vec![false; self.state.n_slots()];
         groups.iter().for_each(|&group| is_chosen[group as usize] = true);
         let labels = (0..).zip(self.state.labels());
         labels.filter_map(|(item, &label)| is_chosen[label as usize].then_some(item)).collect()
+    }
+
+    /// The items in each slot, as lists that can change.
+    pub fn members(&mut self) -> Vec<Vec<u32>> {
+        self.add_work(self.state.items.len() as u64 / 2);
+        let by_group = self.state.by_group();
+        (0..self.state.n_slots() as u32).map(|slot| by_group.get(slot).to_vec()).collect()
     }
 
     pub fn shift(&mut self, items: &[u32], to: u32) -> f64 {

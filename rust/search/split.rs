@@ -1,8 +1,8 @@
 //! Splits: a first guess at the two parts of a group, which sweeps between the two then improve.
 
-use super::TUNING;
 use super::optimiser::Optimiser;
 use super::sweep::Offer;
+use super::tuning::*;
 use crate::graph::Link;
 use crate::math::random::{Rng, pick, signed_unit, stream};
 use crate::state::{Move, State, least_share};
@@ -18,40 +18,31 @@ pub enum Guess {
     Profile,
     /// Those with the most edges.
     Degree,
-    /// Those that share one kind of edge with some member.
-    Trait,
     /// Those within a few edges of some member.
     Near,
-    /// Those that share neighbours with some member.
-    Sharing,
     /// Those on one side of a spectral bisection.
     Spectral,
 }
 
 impl Optimiser<'_> {
-    /// Splits each of `groups` that has two items or more, whatever it costs, into siblings.
-    /// There must be a free slot for each.
-    pub fn split(&mut self, groups: &[u32], guess: Guess, n_sweeps: usize) {
-        let parts = self.guess_parts(groups, guess);
-        self.split_off(parts, n_sweeps);
-    }
-
-    /// The same, but leaves whole the groups that the guess shows to hold no parts worth having.
-    pub fn split_if_near(&mut self, groups: &[u32], guess: Guess, n_sweeps: usize) {
-        let (parts, state) = (self.guess_parts(groups, guess), &self.state);
-        let Some(slot) = state.levels()[0].free_slot() else { return };
-        let weigh = |moving: &mut Move, part: &Vec<u32>| {
-            moving.load(state, part);
-            moving.sibling = Some(slot);
-            let is_near =
-                is_near_miss(state.change(moving, slot), state.size(moving.from) as usize);
-            (is_near, std::mem::take(&mut moving.work))
-        };
-        let (are_near, work): (Vec<bool>, Vec<u64>) =
-            parts.par_iter().map_init(Move::default, weigh).unzip();
-        self.add_work(work.iter().sum());
-        let near = parts.into_iter().zip(are_near).filter_map(|(part, is)| is.then_some(part));
-        self.split_off(near.collect(), n_sweeps);
+    /// Splits each of `groups` that has two items or more into siblings, whatever it costs or only
+    /// `if_near` a gain. There must be a free slot for each.
+    pub fn split(&mut self, groups: &[u32], guess: Guess, if_near: bool) {
+        let (mut parts, state) = (self.guess_parts(groups, guess), &self.state);
+        if let Some(slot) = state.levels()[0].free_slot().filter(|_| if_near) {
+            let weigh = |moving: &mut Move, part: &Vec<u32>| {
+                moving.load(state, part);
+                moving.sibling = Some(slot);
+                let (loss, size) = (state.change(moving, slot), state.size(moving.from));
+                (is_near_miss(loss, size as usize), std::mem::take(&mut moving.work))
+            };
+            let (are_near, work): (Vec<bool>, Vec<u64>) =
+                parts.par_iter().map_init(Move::default, weigh).unzip();
+            self.add_work(work.iter().sum());
+            let mut are_near = are_near.into_iter();
+            parts.retain(|_| are_near.next() == Some(true));
+        }
+        self.split_off(parts);
     }
 
     /// A part of each of `groups` that can be split.
@@ -63,10 +54,18 @@ impl Optimiser<'_> {
         };
         let share = least_share(&self.state.items.adjacency);
         let parts = groups.par_iter().with_min_len(share).with_max_len(1).map(guess);
-        parts.filter(|part| !part.is_empty()).collect()
+        let parts = parts.filter(|part| !part.is_empty()).collect();
+        self.count_guessing(self.state.items.len());
+        parts
     }
 
-    fn split_off(&mut self, parts: Vec<Vec<u32>>, n_sweeps: usize) {
+    /// A guess reads each link of its items a few times.
+    pub(super) fn count_guessing(&mut self, n_items: usize) {
+        let adjacency = &self.state.items.adjacency;
+        self.add_work((3 * n_items * adjacency.n_links() / adjacency.n_items()) as u64);
+    }
+
+    fn split_off(&mut self, parts: Vec<Vec<u32>>) {
         let groups: Vec<u32> =
             parts.iter().map(|part| self.state.labels()[part[0] as usize]).collect();
         let mut twins = vec![0; self.state.n_slots()];
@@ -91,7 +90,7 @@ impl Optimiser<'_> {
             }
         }
         let items = self.items_in(&halves);
-        self.settle_among(&items, Offer::Twin(&twins), n_sweeps);
+        self.settle_among(&items, Offer::Twin(&twins), SWEEPS.count() / 2);
     }
 
     /// Splits the largest groups, whatever it costs, until there are `target` or pins allow no more.
@@ -106,15 +105,14 @@ impl Optimiser<'_> {
             let is_loose = |group| by_group.get(group).iter().any(|&item| !rules.is_pinned(item));
             let size = |group| self.state.size(group) * u32::from(is_loose(group));
             groups.sort_by_cached_key(|&group| std::cmp::Reverse(size(group)));
-            self.split(&groups[..wanted], Guess::Any, 0);
+            self.split(&groups[..wanted], Guess::Any, false);
         }
     }
 }
 
 /// Whether sweeps may yet save a trial that has this `loss` on so many items.
 pub fn is_near_miss(loss: f64, n_items: usize) -> bool {
-    let [nats, for_each_item] = TUNING.near_miss;
-    loss < nats + for_each_item * n_items as f64
+    loss < NEAR_MISS.get() + n_items as f64 / 2.0
 }
 
 /// Some of the `members` of one group that may belong together: not all, and none only if all are
@@ -144,8 +142,10 @@ fn any_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -> Vec<
     let group_of = |link: &Link| state.labels()[link.other as usize];
     match guess {
         Guess::Any => {
-            let is_spectral = n_members >= TUNING.spectral.0 && rng.f64() < TUNING.spectral.1;
-            let guess = if is_spectral { Guess::Spectral } else { pick(rng, TUNING.guesses) };
+            use Guess::*;
+            // Bisection pays most often, but the smallest groups need variety more.
+            let guesses = [Profile, Degree, Near, Spectral, Spectral, Spectral, Spectral, Spectral];
+            let guess = pick(rng, &guesses[..(2 * n_members).min(guesses.len())]);
             any_part(state, members, guess, rng)
         }
         Guess::Profile => {
@@ -158,21 +158,13 @@ fn any_part(state: &State, members: &[u32], guess: Guess, rng: &mut Rng) -> Vec<
             let degree: f32 = row.iter().map(|link| link.weight as f32).sum();
             degree + mean(row, |link| signed_unit(key, link.channel.into())) / 2.0
         }),
-        Guess::Trait => {
-            let row = state.items.adjacency.row(pick(rng, members));
-            let model = if row.is_empty() { Link::default() } else { pick(rng, row) };
-            let is_alike =
-                |link: &Link| link.channel == model.channel && group_of(link) == group_of(&model);
-            foremost(state, members, some, |row| mean(row, |link| f32::from(is_alike(link))))
-        }
         Guess::Spectral => {
             let scores = super::bisection::scores(state, members, rng);
             let n_above = scores.iter().filter(|&&score| score > 0.0).count();
             let n = n_above.clamp(1, n_members - 1);
             highest(scores.into_iter().zip(members.iter().copied()).collect(), n)
         }
-        Guess::Near => ball(state, members, if rng.bool() { half } else { some }, false, rng),
-        Guess::Sharing => ball(state, members, some, true, rng),
+        Guess::Near => ball(state, members, if rng.bool() { half } else { some }, rng),
     }
 }
 
@@ -196,38 +188,16 @@ fn highest(mut ranked: Vec<(f32, u32)>, n: usize) -> Vec<u32> {
     part
 }
 
-/// Up to `n` members near a random one: by edges within the group, or by shared neighbours.
-fn ball(state: &State, members: &[u32], n: usize, by_sharing: bool, rng: &mut Rng) -> Vec<u32> {
+/// Up to `n` members near a random one, by edges within the group.
+fn ball(state: &State, members: &[u32], n: usize, rng: &mut Rng) -> Vec<u32> {
     let (adjacency, labels) = (&state.items.adjacency, state.labels());
-    let mut part = vec![pick(rng, members)];
-    let group = labels[part[0] as usize];
-    let mut seen: FxHashSet<u32> = part.iter().copied().collect();
-    let (mut n_expanded, mut n_failures) = (0, 0);
-    while part.len() < n && n_failures < n {
-        let mut reach = |item: u32, part: &mut Vec<u32>| {
-            if labels[item as usize] == group && part.len() < n && seen.insert(item) {
-                part.push(item);
-            }
-        };
-        let Some(&item) = part.get(n_expanded) else {
-            // A component is exhausted. Most groups that fall apart are worth cutting just there.
-            if part.len() > 2 && rng.bool() {
-                break;
-            }
-            reach(pick(rng, members), &mut part);
-            n_failures += 1;
-            continue;
-        };
+    let (mut part, mut n_expanded) = (vec![pick(rng, members)], 0);
+    let (group, mut seen) = (labels[part[0] as usize], FxHashSet::from_iter([part[0]]));
+    while part.len() < n && n_expanded < part.len() {
+        let others = adjacency.row(part[n_expanded]).iter().map(|link| link.other);
+        let new = others.filter(|&item| labels[item as usize] == group && seen.insert(item));
+        part.extend(new.take(n - part.len()));
         n_expanded += 1;
-        for link in adjacency.row(item) {
-            if by_sharing {
-                let back = adjacency.row_in(link.other, adjacency.channels.opposite(link.channel));
-                let stride = 1 + back.len() / TUNING.shared_neighbours;
-                back.iter().step_by(stride).for_each(|link| reach(link.other, &mut part));
-            } else {
-                reach(link.other, &mut part);
-            }
-        }
     }
     part
 }

@@ -1,41 +1,55 @@
 //! Starts: many small groups are merged down step by step, with sweeps in between.
 
-use super::TUNING;
 use super::cells;
 use super::embedding::{Rounds, cluster};
 use super::optimiser::{GroupRange, Optimiser};
+use super::tuning::*;
 use crate::control::Control;
-use crate::graph::Adjacency;
 use crate::math::random::Rng;
 use crate::state::{Items, Partitions, is_large};
+use std::f64::consts::FRAC_1_SQRT_2;
 
 /// Where the small groups come from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Start {
     Singletons,
-    /// An embedding that keeps the channels apart, which sees groups that only the layers show.
-    /// Where layers are many and sparse, one without them is tried too; and where there are
-    /// weights, one that keeps high and low ones apart.
-    Embedded,
-    /// As `Embedded`, with so few groups that noise cannot drown a faint structure.
+    Embedded(View, Rounds),
+    /// An embedding in so few groups that noise cannot drown a faint structure.
     Coarse,
-    /// An embedding that is given all the time that it needs, with the channels apart or as one.
-    Faint {
-        collapsed: bool,
-    },
     /// Cells along the edges of this bin.
     Cells(u32),
 }
 
+/// The edges as an embedding sees them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum View {
+    /// With the channels apart, which shows groups that only the layers tell apart.
+    Apart,
+    /// As one channel, which shows groups that many sparse layers share.
+    Collapsed,
+    /// With high and low weights apart.
+    BySign,
+}
+
 impl Start {
-    /// The likeliest start for these items comes first, and the others take turns after it.
-    pub fn nth(items: &Items, n: usize) -> Self {
-        use Start::{Coarse, Embedded, Singletons};
-        let turns: &[Self] = match is_large(&items.adjacency) {
-            false => &[Singletons, Embedded, Singletons, Coarse],
-            true => &[Embedded, Coarse],
-        };
-        turns[n % turns.len()]
+    /// The starts that suit these items, the likeliest first; and how many a search begins with.
+    pub fn all(items: &Items) -> (Vec<Self>, usize) {
+        let (adjacency, quick) = (&items.adjacency, |view| Self::Embedded(view, Rounds::Few));
+        let mut starts = vec![quick(View::Apart)];
+        if items.weights.is_some() || adjacency.are_layers_sparse() {
+            starts.push(quick(if items.weights.is_some() {
+                View::BySign
+            } else {
+                View::Collapsed
+            }));
+        }
+        let n_first = starts.len();
+        starts.extend((!is_large(adjacency)).then_some(Self::Singletons));
+        starts.extend(cells::sparse_bins(adjacency).into_iter().take(2).map(Self::Cells));
+        let views = &[View::Apart, View::Collapsed][..adjacency.channels.count().min(2)];
+        starts.extend(views.iter().map(|&view| Self::Embedded(view, Rounds::Many)));
+        starts.push(Self::Coarse);
+        (starts, n_first)
     }
 }
 
@@ -70,7 +84,7 @@ impl<'a> Problem<'a> {
         optimiser.range = self.range;
         optimiser.enter_range();
         // Groups that suited another model must get to adapt before merges judge them.
-        optimiser.settle(TUNING.sweeps.adapting);
+        optimiser.settle(SWEEPS.count());
         optimiser.descend();
         optimiser
     }
@@ -78,108 +92,48 @@ impl<'a> Problem<'a> {
     /// Many small groups.
     fn first_guess(self, start: Start, mut rng: Rng) -> Optimiser<'a> {
         let (Self { items, control, .. }, n_groups) = (self, first_n_groups(self.items));
-        if let Start::Cells(bin) = start {
-            let labels = cells::grow(&items.adjacency, bin, n_groups, &mut rng);
-            // No sweep yet: it would scatter the cells before the merges have joined them.
-            return self.guessing(&[labels], items.adjacency.n_links() as u64, rng);
-        }
-        if let Start::Faint { collapsed } = start {
-            return self.faint(collapsed, n_groups, rng);
-        }
-        // Degrees in each of many sparse layers cost so much that half-found groups dissolve.
-        let must_pool = items.objective.scopes_are_bins() && items.adjacency.are_layers_sparse();
-        if must_pool && items.weights.is_none() && start != Start::Singletons {
-            let items = &items.simplified(items.adjacency.clone());
-            return self.taking_over(Problem { items, ..self }.start(start, rng));
-        }
-        if start == Start::Singletons || n_groups >= items.len() / 2 {
-            return Optimiser::new(items, &[(0..items.len() as u32).collect()], control, rng);
-        }
-        let is_coarse = start == Start::Coarse;
-        let n_groups =
-            if is_coarse { TUNING.coarse.0 + n_groups / TUNING.coarse.1 } else { n_groups };
-        if items.weights.is_none() && (is_coarse || !items.adjacency.are_layers_sparse()) {
-            return self.embedded(&items.adjacency, n_groups, rng);
-        }
-        let other = rng.fork();
-        let Some(weights) = &items.weights else {
-            let without_layers = || {
-                let items = &items.simplified(items.adjacency.collapsed());
-                let problem = Problem { items, ..self };
-                self.taking_over(problem.few_enough(n_groups, other))
-            };
-            return shorter(|| self.few_enough(n_groups, rng), without_layers);
+        let adjacency = &items.adjacency;
+        let (view, rounds, n_groups) = match start {
+            Start::Cells(bin) => {
+                let labels = cells::grow(adjacency, bin, n_groups, &mut rng);
+                // No sweep yet: it would scatter the cells before the merges have joined them.
+                return self.guessing(&[labels], adjacency.n_links() as u64, rng);
+            }
+            Start::Embedded(view, rounds) if n_groups < items.len() / 2 => (view, rounds, n_groups),
+            Start::Coarse => (View::Apart, Rounds::Few, n_groups.isqrt().max(2)),
+            _ => return self.guessing(&[(0..items.len() as u32).collect()], 0, rng),
         };
-        // The clusters of a large network show which view is better before they have settled.
-        let early = if is_large(&items.adjacency) { 0 } else { TUNING.sweeps.thorough };
-        let seen_in = |view: &Adjacency, rng| {
-            let mut optimiser = self.clustered(view, n_groups, rng);
-            optimiser.settle(early);
-            optimiser
-        };
-        let mut best =
-            shorter(|| seen_in(&items.adjacency, rng), || seen_in(&weights.by_sign(), other));
-        best.settle(TUNING.sweeps.thorough - early);
-        best
+        // Degrees in each bin can cost so much that half-found groups dissolve.
+        let is_fragile = rounds == Rounds::Many || adjacency.are_layers_sparse();
+        let must_pool = is_fragile && items.objective.scopes_are_bins() && items.weights.is_none();
+        if view == View::Collapsed || must_pool {
+            let seen =
+                if view == View::Collapsed { adjacency.collapsed() } else { adjacency.clone() };
+            let start =
+                if start == Start::Coarse { start } else { Start::Embedded(View::Apart, rounds) };
+            return self
+                .taking_over(Problem { items: &items.simplified(seen), ..self }.start(start, rng));
+        }
+        let by_sign =
+            items.weights.as_ref().filter(|_| view == View::BySign).map(|it| it.by_sign());
+        let (labels, work) =
+            cluster(by_sign.as_ref().unwrap_or(adjacency), n_groups, rounds, control, &mut rng);
+        drop(by_sign);
+        let mut optimiser = self.guessing(&[labels], work, rng);
+        if rounds == Rounds::Many {
+            // Warm sweeps would empty most groups before any had taken hold.
+            optimiser.settle(3 * SWEEPS.count());
+            optimiser.is_patient = true;
+        }
+        optimiser.settle(SWEEPS.count());
+        optimiser
     }
 
     fn taking_over(self, mut guess: Optimiser) -> Optimiser<'a> {
         let mut optimiser =
             self.guessing(&guess.state.partitions(), guess.work(), guess.fork_rng());
         optimiser.is_patient = guess.is_patient && guess.state.n_groups() > 1;
-        optimiser.settle(TUNING.sweeps.thorough);
-        optimiser
-    }
-
-    /// Embedded, and merged down to the most groups allowed. Many sparse layers would choose those
-    /// merges badly, and no split could mend them later.
-    fn few_enough(self, n_groups: usize, rng: Rng) -> Optimiser<'a> {
-        let mut optimiser = self.embedded(&self.items.adjacency, n_groups, rng);
-        let mut target = optimiser.state.n_groups();
-        while target > self.range.most && !self.control.stopped() {
-            target = (target / 2).max(self.range.most);
-            optimiser.shrink_to(target);
-            optimiser.settle_after_merges();
-        }
-        optimiser
-    }
-
-    fn embedded(self, view: &Adjacency, n_groups: usize, rng: Rng) -> Optimiser<'a> {
-        let mut optimiser = self.clustered(view, n_groups, rng);
-        let is_vast = optimiser.is_vast();
-        optimiser.settle(if is_vast { TUNING.sweeps.adapting } else { TUNING.sweeps.thorough });
-        optimiser
-    }
-
-    fn clustered(self, view: &Adjacency, n_groups: usize, rng: Rng) -> Optimiser<'a> {
-        self.clustered_after(Rounds::Few, view, n_groups, rng)
-    }
-
-    fn clustered_after(
-        self,
-        rounds: Rounds,
-        view: &Adjacency,
-        n_groups: usize,
-        mut rng: Rng,
-    ) -> Optimiser<'a> {
-        let (labels, work) = cluster(view, n_groups, rounds, self.control, &mut rng);
-        self.guessing(&[labels], work, rng)
-    }
-
-    fn faint(self, collapsed: bool, n_groups: usize, rng: Rng) -> Optimiser<'a> {
-        let adjacency = &self.items.adjacency;
-        if collapsed || self.items.objective.scopes_are_bins() {
-            let view = if collapsed { adjacency.collapsed() } else { adjacency.clone() };
-            let items = &self.items.simplified(view);
-            return self.taking_over(
-                Problem { items, ..self }.start(Start::Faint { collapsed: false }, rng),
-            );
-        }
-        let mut optimiser = self.clustered_after(Rounds::Many, adjacency, n_groups, rng);
-        // Warm sweeps would empty most groups before any had taken hold.
-        optimiser.settle(TUNING.sweeps.faint);
-        optimiser.is_patient = true;
-        optimiser.settle(TUNING.sweeps.thorough);
+        optimiser.settle(SWEEPS.count());
         optimiser
     }
 
@@ -192,7 +146,7 @@ impl<'a> Problem<'a> {
 }
 
 /// The better of two optimisers, charged with the work of both.
-fn shorter<'a>(
+pub fn shorter<'a>(
     one: impl FnOnce() -> Optimiser<'a> + Send,
     other: impl FnOnce() -> Optimiser<'a> + Send,
 ) -> Optimiser<'a> {
@@ -204,7 +158,18 @@ fn shorter<'a>(
     best
 }
 
-impl Optimiser<'_> {
+impl<'a> Optimiser<'a> {
+    /// Grows a `fresh` start, and takes it up if it is then shorter. Returns the gain.
+    pub fn try_restart(&mut self, mut fresh: Self) -> f64 {
+        fresh.grow();
+        self.add_work(fresh.work());
+        let before = self.state.clone();
+        self.set_state(fresh.state);
+        let gain = self.keep_if_shorter(before);
+        self.is_patient = if gain > 0.0 { fresh.is_patient } else { self.is_patient };
+        gain
+    }
+
     fn descend_from(&mut self, partitions: &[Vec<u32>]) {
         if !self.control.stopped() {
             self.reset(partitions, 2);
@@ -218,7 +183,9 @@ impl Optimiser<'_> {
     /// at each step, and which step was best.
     fn agglomerate(&mut self, range: GroupRange) -> (Vec<(f64, Partitions)>, usize) {
         let mut trail = vec![(self.state.length(), self.state.partitions())];
-        let patience = if self.is_vast() { 1 } else { 2 };
+        // The length of a large network is smooth in the number of groups.
+        let is_smooth = is_large(&self.state.items.adjacency) && !self.has_small_groups();
+        let patience = if is_smooth { 1 } else { 2 };
         let mut best = 0;
         let fewest = self.state.items.rules.least_groups();
         while self.state.n_groups() > fewest
@@ -227,12 +194,14 @@ impl Optimiser<'_> {
         {
             let n_groups = self.state.n_groups();
             let is_far = n_groups * n_groups > self.state.items.adjacency.n_links();
-            let kept = TUNING.groups_kept[usize::from(!is_far)];
-            let may_end = self.is_vast() && n_groups <= range.most;
-            let hopeless = trail[best].0 + TUNING.overshoot * trail[best].0.abs();
-            self.shrink_to(((n_groups as f64 * kept) as usize).max(1));
+            let kept = if is_far { 0.5 } else { FRAC_1_SQRT_2 };
+            let may_end = is_smooth && n_groups <= range.most;
+            let hopeless = trail[best].0 + 3.0 * GREAT_GAIN.get() * trail[best].0.abs();
+            self.range.most = ((n_groups as f64 * kept) as usize).max(1);
+            self.merge_down_to(self.range.most);
             if !may_end || self.state.length() <= hopeless {
-                self.settle_after_merges();
+                self.make_room(0);
+                self.settle(SWEEPS.count() / 2);
             }
             if self.state.length() < trail[best].0 || n_groups > range.most {
                 best = trail.len();
@@ -240,17 +209,6 @@ impl Optimiser<'_> {
             trail.push((self.state.length(), self.state.partitions()));
         }
         (trail, best)
-    }
-
-    /// Merges down to `target` groups, and allows no more from then on.
-    fn shrink_to(&mut self, target: usize) {
-        self.range.most = target;
-        self.merge_down_to(target);
-    }
-
-    fn settle_after_merges(&mut self) {
-        self.make_room(0);
-        self.settle(TUNING.sweeps.brief);
     }
 
     /// Merges or splits, whatever it costs, until the number of groups is one that is allowed.
@@ -264,12 +222,8 @@ impl Optimiser<'_> {
 /// Sweeps slow down with the groups, and splits will add those that are missing.
 fn first_n_groups(items: &Items) -> usize {
     let links_per_channel = items.adjacency.n_links() / items.adjacency.channels.count();
-    let affordable = ((TUNING.affordable_groups * libm::cbrt(items.adjacency.n_links() as f64))
-        as usize)
-        .max(TUNING.first_groups[1]);
-    (links_per_channel.isqrt() / 2)
-        .min(affordable)
-        .max(TUNING.first_groups[0])
-        .min(items.len() / TUNING.first_group_size)
-        .max(2)
+    let most =
+        FIRST_GROUPS.count().max(libm::cbrt(items.adjacency.n_links() as f64 / 2.0) as usize);
+    // Smaller groups would be fitted to noise.
+    (links_per_channel.isqrt() / 2).max(16).min(most).min(items.len() / 8).max(2)
 }

@@ -1,12 +1,19 @@
 //! Sweeps: each of some items in turn is offered another group.
 
-use super::TUNING;
 use super::optimiser::Optimiser;
 use super::proposer::{Choice, Guide, Proposer};
+use super::tuning::*;
 use crate::math::NEGLIGIBLE;
 use crate::math::random::{Rng, mix, stream};
 use crate::state::{State, is_large};
 use rayon::prelude::*;
+
+/// A large network stops sweeping once a sweep gains less than this share of its length.
+pub const LEAST_SWEEP_GAIN: f64 = 2e-5;
+/// If one item in so many moves, counting afresh is cheaper than applying each move.
+pub const CROWD: usize = 20;
+/// The links of one task for a thread: enough to outweigh handing it over.
+pub const TASK_LINKS: usize = 2_500;
 
 /// Which groups an item is offered.
 #[derive(Clone, Copy)]
@@ -17,6 +24,8 @@ pub enum Offer<'t> {
     Existing,
     /// For each slot, the one other slot that its items may go to.
     Twin(&'t [u32]),
+    /// The other of two slots.
+    Between([u32; 2]),
 }
 
 #[derive(Clone, Copy)]
@@ -26,29 +35,20 @@ struct Rules<'t> {
     key: u64,
 }
 
-/// What became of the items of a sweep.
-#[derive(Default)]
-pub struct Swept {
-    pub moved: Vec<u32>,
-    /// Those for which another group was worth weighing. Only sweeps on all threads note them.
-    torn: Vec<u32>,
-}
-
 impl Optimiser<'_> {
     /// Greedy sweeps until next to nothing is gained, or at most `most`. After the first, only the items
     /// near a move are visited again. Faint groups get warm sweeps first.
     pub fn settle(&mut self, most: usize) {
         if self.is_patient {
-            let (heat, times, most_warm) = TUNING.warm_sweeps;
-            self.cool(&self.all_items(), heat, (most * times).min(most_warm));
+            self.cool(FIRST_HEAT.get() / 2.0, 4 * most.min(SWEEPS.count()));
         }
         let mut items = self.all_items();
         let mut is_crowd = false;
         let least_share =
-            if is_large(&self.state.items.adjacency) { TUNING.least_sweep_gain } else { 0.0 };
+            if is_large(&self.state.items.adjacency) { LEAST_SWEEP_GAIN } else { 0.0 };
         for _ in 0..most {
             let before = self.state.length();
-            let moved = self.sweep_in_either_way(&items, Offer::Any, 0.0, is_crowd).moved;
+            let moved = self.sweep_in_either_way(&items, Offer::Any, 0.0, is_crowd);
             is_crowd = self.is_crowd(moved.len());
             let gain = before - self.state.length();
             if moved.is_empty() || !is_crowd && gain < least_share * before {
@@ -60,39 +60,31 @@ impl Optimiser<'_> {
 
     /// Greedy sweeps over `items` until next to nothing moves, or at most `most`.
     pub fn settle_among(&mut self, items: &[u32], offer: Offer, most: usize) {
-        let mut is_crowd = self.is_crowd(items.len() / TUNING.first_movers[0]);
+        let mut is_crowd = self.is_crowd(items.len() / 3);
         for _ in 0..most {
-            let n_moved = self.sweep_in_either_way(items, offer, 0.0, is_crowd).moved.len();
+            let n_moved = self.sweep_in_either_way(items, offer, 0.0, is_crowd).len();
             is_crowd = self.is_crowd(n_moved);
-            if n_moved * TUNING.settled <= items.len() {
+            if n_moved * 100 <= items.len() {
                 break;
             }
         }
     }
 
-    /// Sweeps over `items` at falling temperatures. In a large network, an item that has no choice
-    /// at one temperature is not asked again at the next.
-    pub fn cool(&mut self, items: &[u32], top: f64, n_sweeps: usize) {
-        let mut items = items.to_vec();
-        let mut is_crowd = self.is_crowd(items.len() / TUNING.first_movers[1]);
+    /// Sweeps over all items, at temperatures that fall from `top` to a third of it.
+    pub fn cool(&mut self, top: f64, n_sweeps: usize) {
+        let items = self.all_items();
+        let mut is_crowd = self.is_crowd(items.len() / 8);
         for sweep in 0..n_sweeps {
-            let temperature = top * (1.0 - TUNING.cooling * sweep as f64 / n_sweeps as f64);
-            let swept = self.sweep_in_either_way(&items, Offer::Any, temperature, is_crowd);
-            is_crowd = self.is_crowd(swept.moved.len());
-            if !is_crowd && !swept.torn.is_empty() && is_large(&self.state.items.adjacency) {
-                items = swept.torn;
-                items.sort_unstable();
-            }
+            let temperature = top * (1.0 - sweep as f64 / (1.5 * n_sweeps as f64));
+            let moved = self.sweep_in_either_way(&items, Offer::Any, temperature, is_crowd);
+            is_crowd = self.is_crowd(moved.len());
         }
     }
 
     /// Whether so many moves are cheaper to count afresh than to apply one by one.
     pub(super) fn is_crowd(&self, n_moves: usize) -> bool {
         let n_items = self.state.items.len();
-        let (least_items, share) = TUNING.crowd;
-        n_items > least_items
-            && n_moves * share > n_items
-            && self.state.n_groups() * share < n_items
+        n_items > 4000 && n_moves * CROWD > n_items && self.state.n_groups() * CROWD < n_items
     }
 
     fn sweep_in_either_way(
@@ -101,30 +93,28 @@ impl Optimiser<'_> {
         offer: Offer,
         temperature: f64,
         is_synchronous: bool,
-    ) -> Swept {
+    ) -> Vec<u32> {
         if is_synchronous {
             // A crowd can overrun a small group that suited each of them alone.
             let before = (temperature == 0.0).then(|| self.state.clone());
-            let swept = self.synchronous_sweep(items, offer, temperature);
+            let moved = self.synchronous_sweep(items, offer, temperature);
             match before.filter(|before| before.length() < self.state.length()) {
                 Some(before) => self.state = before,
-                None => return swept,
+                None => return moved,
             }
         }
         self.sweep(items, offer, temperature)
     }
 
-    /// Visits `items` once.
-    pub fn sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Swept {
+    /// Visits `items` once, and returns those that moved.
+    pub fn sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Vec<u32> {
         let rules = Rules { offer, temperature, key: self.rng.u64(..) };
-        let (mut moved, mut torn) = (Vec::new(), Vec::new());
-        let (least_items, least_links, batch_links) =
-            TUNING.shared_sweep[usize::from(self.is_upper())];
-        let is_shared = items.len() >= least_items && items.len() > self.items_with(least_links);
-        let batch_len = match is_shared {
-            true => self.items_with(batch_links).max(self.state.items.len() / TUNING.batches.0),
-            false => TUNING.batches.1,
-        };
+        let mut moved = Vec::new();
+        // A link of an upper level costs several times as much.
+        let dear = if self.is_upper() { 6 } else { 1 };
+        let batch_len = self.items_with(BATCH_LINKS.count() / dear);
+        let is_shared = items.len() * dear >= 1000 && 2 * items.len() > batch_len;
+        let batch_len = if is_shared { batch_len.max(self.state.items.len() / 64) } else { 512 };
         for batch in items.chunks(batch_len) {
             if self.control.stopped() {
                 break;
@@ -132,7 +122,7 @@ impl Optimiser<'_> {
             self.prepare(offer);
             if is_shared {
                 let opening = self.opening(offer);
-                let moves = self.weigh_frozen(batch, rules, opening, &mut torn);
+                let moves = self.weigh_frozen(batch, rules, opening);
                 let movers: Vec<u32> = moves.iter().map(|&(item, _)| item).collect();
                 for (position, (item, mut choice)) in moves.into_iter().enumerate() {
                     self.state.items.adjacency.look_ahead(&movers, position, self.state.labels());
@@ -154,19 +144,19 @@ impl Optimiser<'_> {
                 moved.extend(batch.iter().filter(|&&item| self.visit(item, rules)));
             }
         }
-        Swept { moved, torn }
+        moved
     }
 
     /// A synchronous sweep, in two halves, each of which moves all at once and is then counted afresh.
     /// All of it runs in parallel, but the length may rise.
-    fn synchronous_sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Swept {
+    fn synchronous_sweep(&mut self, items: &[u32], offer: Offer, temperature: f64) -> Vec<u32> {
         let rules = Rules { offer, temperature, key: self.rng.u64(..) };
-        let (mut moved, mut torn) = (Vec::new(), Vec::new());
+        let mut moved = Vec::new();
         let is_early = |item: &&u32| mix(!rules.key, u64::from(**item / 16)) & 1 == 0;
         let halves: (Vec<u32>, Vec<u32>) = items.iter().partition(is_early);
         for half in [halves.0, halves.1] {
             self.prepare(offer);
-            let mut moves = self.weigh_frozen(&half, rules, None, &mut torn);
+            let mut moves = self.weigh_frozen(&half, rules, None);
             if self.range.least > 1 {
                 // No group loses its last item, or too few might be left.
                 let mut sizes = self.state.levels()[0].sizes.clone();
@@ -183,7 +173,7 @@ impl Optimiser<'_> {
             self.count_rebuilding();
             moved.extend(moves.iter().map(|&(item, _)| item));
         }
-        Swept { moved, torn }
+        moved
     }
 
     /// The slot for a new group, if one is on offer.
@@ -193,7 +183,7 @@ impl Optimiser<'_> {
     }
 
     fn prepare(&mut self, offer: Offer) {
-        if !matches!(offer, Offer::Twin(_)) {
+        if matches!(offer, Offer::Any | Offer::Existing) {
             self.refresh_guide();
         }
     }
@@ -205,23 +195,21 @@ impl Optimiser<'_> {
     }
 
     /// The moves that `items` would make if each were the only one, found on all threads.
-    /// `opening` is the slot for a new group, and `torn` is as in `Swept`.
+    /// `opening` is the slot for a new group.
     fn weigh_frozen(
         &mut self,
         items: &[u32],
         rules: Rules,
         opening: Option<u32>,
-        torn: &mut Vec<u32>,
     ) -> Vec<(u32, Choice)> {
-        let (state, guide, control) = (&self.state, self.guide.as_deref(), self.control);
+        let (state, guide, control) = (&self.state, &self.guide, self.control);
         let weigh_task = |proposer: &mut Proposer, task: &[u32]| {
-            let (mut moves, mut torn) = (Vec::new(), Vec::new());
+            let mut moves = Vec::new();
             let task = if control.stopped() { &[] } else { task };
             for (position, &item) in task.iter().enumerate() {
                 state.items.adjacency.look_ahead(task, position, state.labels());
                 let rng = &mut stream(rules.key, item.into());
                 list(proposer, state, guide, item, rules, rng);
-                torn.extend(proposer.has_listed().then_some(item));
                 if let Some(slot) = opening.filter(|_| may_leave_alone(state, item, rng)) {
                     proposer.moving.sibling = opening;
                     proposer.also_list(slot);
@@ -229,20 +217,19 @@ impl Optimiser<'_> {
                 let choice = proposer.choose_below(0.0, state, rules.temperature, rng);
                 moves.extend(choice.filter(is_worth_it).map(|choice| (item, choice)));
             }
-            ((moves, torn), std::mem::take(&mut proposer.moving.work))
+            (moves, std::mem::take(&mut proposer.moving.work))
         };
-        let tasks = items.par_chunks(self.items_with(TUNING.task_links).min(1 + items.len() / 8));
-        let ((moves, each_torn), work): ((Vec<_>, Vec<_>), Vec<u64>) =
+        let tasks = items.par_chunks(self.items_with(TASK_LINKS).min(1 + items.len() / 8));
+        let (moves, work): (Vec<_>, Vec<u64>) =
             tasks.map_init(Proposer::default, weigh_task).unzip();
         self.add_work(work.iter().sum());
-        torn.extend(each_torn.concat());
         moves.concat()
     }
 
     #[inline]
     fn visit(&mut self, item: u32, rules: Rules) -> bool {
         let rng = &mut stream(rules.key, item.into());
-        list(&mut self.proposer, &self.state, self.guide.as_deref(), item, rules, rng);
+        list(&mut self.proposer, &self.state, &self.guide, item, rules, rng);
         if matches!(rules.offer, Offer::Any)
             && may_leave_alone(&self.state, item, rng)
             && self.state.n_groups() < self.range.most
@@ -284,7 +271,7 @@ impl Optimiser<'_> {
     /// `items` and their neighbours, ascending.
     fn neighbourhood(&self, items: &[u32]) -> Vec<u32> {
         let adjacency = &self.state.items.adjacency;
-        if items.len() * TUNING.first_movers[1] > adjacency.n_items() {
+        if items.len() * 8 > adjacency.n_items() {
             return self.all_items();
         }
         let mut is_near = vec![false; adjacency.n_items()];
@@ -301,7 +288,7 @@ impl Optimiser<'_> {
 fn list(
     proposer: &mut Proposer,
     state: &State,
-    guide: Option<&Guide>,
+    guide: &Guide,
     item: u32,
     rules: Rules,
     rng: &mut Rng,
@@ -309,6 +296,9 @@ fn list(
     proposer.moving.load_item(state, item);
     match rules.offer {
         Offer::Twin(twins) => proposer.list_only(twins[proposer.moving.from as usize]),
+        Offer::Between([first, second]) => {
+            proposer.list_only(first ^ second ^ proposer.moving.from)
+        }
         _ => proposer.list(state, guide, rules.temperature, rng),
     }
 }

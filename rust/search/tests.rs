@@ -1,12 +1,10 @@
 //! The promises of the search, over every model and on a graph that takes the shared paths.
 
-use super::proposal_table::{ProposalTable, Ranking};
 use super::*;
 use crate::graph::{Edge, Multigraph, n_labels};
 use crate::math::NEGLIGIBLE;
-use crate::math::random::{Rng, pick};
+use crate::math::random::Rng;
 use crate::objective::{Objective, Priors};
-use crate::state::Move;
 use crate::testing::*;
 use proptest::prelude::*;
 
@@ -45,54 +43,20 @@ fn a_large_graph_gives_the_planted_length_on_any_threads() {
 }
 
 #[test]
-fn annealing_mends_a_minimum_of_many_groups_and_gives_the_range_back() {
+fn annealing_mends_a_minimum_of_many_groups() {
     let (items, _) = planted(600, 60, 1);
     let control = Control::new(1, None).unwrap();
     let problem = Problem { items: &items, range: GroupRange::ANY, control: &control };
-    let scrambled = vec![(0..600).map(|node| node / 10).collect()];
-    let mut optimiser = problem.resume(&scrambled, stream(1, 0));
-    let (mut schedule, mut before) = (annealing::Schedule::default(), optimiser.state.length());
-    for round in 0..3 {
-        while schedule.step(&mut optimiser, 3e6).is_none() {}
-        let after = length(&items, &optimiser.state.partitions());
-        assert!((after - optimiser.state.length()).abs() < 1e-6);
-        assert!(after < before + if round == 0 { -10.0 } else { 1e-6 }, "{before} to {after}");
-        assert_eq!(optimiser.range.least, 1);
-        before = after;
-    }
+    let mut optimiser = problem.resume(&[(0..600).map(|node| node / 10).collect()], stream(1, 0));
+    optimiser.add_work(6_000_000);
+    assert!(optimiser.try_step(Step::Anneal) > 10.0);
+    assert!(
+        (length(&items, &optimiser.state.partitions()) - optimiser.state.length()).abs() < 1e-6
+    );
 }
 
 #[test]
-fn a_large_network_waits_for_one_longer_annealing_only_if_the_first_gained_much() {
-    // The work of each annealing or mending that is awaited, from groups that are `mixed` or not.
-    let awaited = |n_nodes: u32, mixed: bool| {
-        let (items, mut start) = planted(n_nodes, n_nodes / 30, 1);
-        if mixed {
-            start[0].iter_mut().step_by(4).for_each(|group| *group /= 2);
-        }
-        let control = Control::new(1, None).unwrap();
-        let mut optimiser = Optimiser::new(&items, &start, &control, stream(1, 0));
-        optimiser.rebuild_hierarchy();
-        optimiser.add_work(30_000_000);
-        let (mut schedule, mut works) = (annealing::Schedule::default(), Vec::new());
-        schedule.call_for_one();
-        while schedule.is_awaited() {
-            let before = optimiser.work();
-            assert!(schedule.is_due(before));
-            while schedule.step(&mut optimiser, 3e7).is_none() {}
-            works.push(optimiser.work() - before);
-        }
-        works
-    };
-    let works = awaited(3000, true);
-    let [first, second, mendings @ ..] = &works[..] else { panic!("two are awaited") };
-    assert!(*second > 4 * first, "{first} and then {second}");
-    assert!(!mendings.is_empty() && mendings.iter().all(|work| work < first), "{works:?}");
-    assert_eq!([awaited(3000, false).len(), awaited(600, true).len()], [1, 1]);
-}
-
-#[test]
-fn a_split_of_vast_groups_is_kept_when_a_merge_evens_out_their_number() {
+fn a_split_of_great_groups_is_kept_when_a_merge_evens_out_their_number() {
     let (items, truth) = planted(30_000, 12, 1);
     // Groups 0 and 6 are one, and group 3 is cut in two.
     let group = |node: u32| match node % 24 {
@@ -104,47 +68,10 @@ fn a_split_of_vast_groups_is_kept_when_a_merge_evens_out_their_number() {
     let found = control.run(|| {
         let start = [(0..30_000).map(group).collect()];
         let mut optimiser = Optimiser::new(&items, &start, &control, stream(1, 0));
-        assert!(optimiser.has_vast_groups());
-        optimiser.try_kick(kick::Kick::Deepen(split::Guess::Any), 0.0);
+        optimiser.try_step(Step::Deepen);
         optimiser.state.partitions()
     });
     assert!(length(&items, &found) < length(&items, &truth) + 100.0);
-}
-
-#[test]
-fn polishing_undoes_an_idle_split_and_parts_hubs_on_any_threads() {
-    // Six communities. In the first, every fifth node has ten times the edges.
-    let rng = &mut Rng::with_seed(3);
-    let is_hub = |node: u32| node < 300 && node.is_multiple_of(5);
-    let stubs: Vec<u32> =
-        (0..1800).flat_map(|node| vec![node; if is_hub(node) { 10 } else { 1 }]).collect();
-    let communities: Vec<&[u32]> = stubs.chunk_by(|a, b| a / 300 == b / 300).collect();
-    let edge = |_| {
-        let source = pick(rng, &stubs);
-        let target = pick(rng, communities[source as usize / 300]);
-        Edge { source, target, layer: rng.u32(..5), count: 1 }
-    };
-    let rows: Vec<Edge> = (0..30_000).map(edge).collect();
-    let graph = Multigraph::new(1800, 5, false, rows.into_iter());
-    let items = Items::nodes(&graph, NESTED, &[0, 1, 2, 3, 4]);
-    let start = vec![(0..1800).map(|node| if node < 1750 { node / 300 } else { 6 }).collect()];
-    let [one, three] = [1, 3].map(|threads| {
-        let control = Control::new(threads, None).unwrap();
-        control.run(|| {
-            let mut optimiser = Optimiser::new(&items, &start, &control, stream(1, 0));
-            optimiser.add_work(100_000_000);
-            optimiser.polish();
-            let found = optimiser.state.partitions();
-            assert!((length(&items, &found) - optimiser.state.length()).abs() < 1e-6);
-            found
-        })
-    });
-    assert_eq!(one, three);
-    let is_right = |node: u32| {
-        let first = if is_hub(node) { 0 } else { node / 300 * 300 + 1 };
-        one[0][node as usize] == one[0][first as usize]
-    };
-    assert!(n_labels(&one[0]) == 7 && (0..1800).all(is_right));
 }
 
 #[test]
@@ -161,7 +88,7 @@ fn a_clique_in_the_wrong_group_moves_as_one() {
     let control = Control::new(1, None).unwrap();
     let mut optimiser = Optimiser::new(&items, &[labels.clone()], &control, stream(1, 0));
     optimiser.range.most = 10;
-    optimiser.settle(TUNING.sweeps.thorough);
+    optimiser.settle(8);
     assert_eq!(optimiser.state.labels(), labels);
     (0..5).for_each(|_| _ = optimiser.move_clumps(0.0));
     assert_eq!(optimiser.state.labels(), truth);
@@ -171,7 +98,7 @@ fn a_clique_in_the_wrong_group_moves_as_one() {
 fn more_effort_is_never_worse() {
     let (items, _) = planted(120, 30, 2);
     for seed in 0..3 {
-        let lengths = [0.01, 0.1, 0.3, 1.0].map(|effort| {
+        let lengths = [0.01, 0.3, 0.9, 1.0, 3.0].map(|effort| {
             length(
                 &items,
                 &run(
@@ -235,40 +162,6 @@ fn many_groups_asked_of_a_large_graph_are_fitted() {
     let remainders: Vec<usize> = (0..200).map(remainder_of).collect();
     let is_right = |&(node, &group): &(usize, &u32)| remainders[group as usize] == node % 3;
     assert!(found[0].iter().enumerate().filter(is_right).count() > 4000);
-}
-
-/// In a large network one node changes the counts little, so first order is nearly exact.
-#[test]
-fn the_proposal_table_is_near_the_exact_change() {
-    for (objective, directed) in every_objective().flat_map(|o| [(o, false), (o, true)]) {
-        let rng = &mut Rng::with_seed(1);
-        let edge = |_| {
-            let (source, layer) = (rng.u32(..6000), rng.u32(..2));
-            let target =
-                if rng.bool() { rng.u32(..6000) } else { rng.u32(..500) * 12 + source % 12 };
-            Edge { source, target, layer, count: 1 }
-        };
-        let rows: Vec<Edge> = (0..30_000).map(edge).collect();
-        let graph = Multigraph::new(6000, 2, directed, rows.iter().copied());
-        let items = Items::nodes(&graph, objective, &[0, 1]);
-        let levels = [(0..6000).map(|node| node % 12).collect(), (0..12).map(|r| r / 4).collect()];
-        let state = State::new(&items, &levels[..1 + usize::from(objective.nested)], 1);
-        let table = ProposalTable::new(&state).unwrap();
-        let (mut moving, mut ranking) = (Move::default(), Ranking::default());
-        let mut errors = Vec::new();
-        for node in 0..200 {
-            moving.load_item(&state, node);
-            table.rank(&mut moving, &mut ranking);
-            // The cost of leaving is the same for every group, and the table leaves it out.
-            let offsets: Vec<f64> = std::iter::from_fn(|| ranking.take_best())
-                .map(|(to, gain)| state.change(&mut moving, to) + f64::from(gain))
-                .collect();
-            assert_eq!(offsets.len(), 11);
-            errors.extend(offsets.iter().map(|offset| (offset - offsets[0]).abs()));
-        }
-        let mean = errors.iter().sum::<f64>() / errors.len() as f64;
-        assert!(mean < 0.05, "{objective:?}, directed {directed}: off by {mean} nats");
-    }
 }
 
 #[test]

@@ -348,6 +348,9 @@ impl Level {
 
     /// Makes one move.
     pub fn apply(&mut self, tally: &[Link], step: Step) {
+        if step.from == step.to && step.lost == step.gained {
+            return;
+        }
         let above = self.step_above(step);
         self.n_groups = self.n_groups + above.gained - above.lost;
         self.n_children = self.n_children + step.gained - step.lost;

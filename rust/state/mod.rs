@@ -37,8 +37,12 @@ pub use weights::WeightSums;
 
 use crate::graph::{Adjacency, Buckets, n_labels};
 use crate::objective::{Objective, Terms};
-use crate::search::TUNING;
 use level::Step;
+
+/// From so many links and items, a pass over all repays the start of threads.
+const LARGE: usize = 50_000;
+/// The nats that the upper levels may yet save on a move, beyond one for each link of its tally.
+const HOPE: f64 = 3.0;
 
 /// Each item's group, then each group's parent, and so on. The single root is implied.
 pub type Partitions = Vec<Vec<u32>>;
@@ -66,7 +70,7 @@ pub struct State<'a> {
 
 /// Whether a pass over all links is worth sharing between threads.
 pub fn is_large(adjacency: &Adjacency) -> bool {
-    adjacency.n_links() + adjacency.n_items() > TUNING.large_size
+    adjacency.n_links() + adjacency.n_items() > LARGE
 }
 
 /// For `with_min_len`: the fewest tasks that a thread may take, which is all unless that pays.
@@ -270,9 +274,8 @@ impl<'a> State<'a> {
         while step.from != step.to || step.lost != step.gained {
             let level = &self.levels[height];
             let tally = if step.from == step.to { &[] } else { moving.tally_at(self, height) };
-            let [nats_of_hope, for_each_link] = TUNING.hope;
             // A group that vanishes may save much above it.
-            if step.lost == 0 && nats > limit + nats_of_hope + for_each_link * tally.len() as f64 {
+            if step.lost == 0 && nats > limit + HOPE + tally.len() as f64 {
                 return f64::INFINITY;
             }
             nats += level.upper_blocks_change(tally, step);
@@ -419,14 +422,6 @@ impl<'a> State<'a> {
     #[inline]
     pub fn n_groups(&self) -> usize {
         self.levels[0].n_groups as usize
-    }
-
-    /// On average; or most of many, whatever the size of the rest.
-    pub fn has_small_groups(&self) -> bool {
-        let is_small = |&&size: &&u32| (1..TUNING.small_group / 2).contains(&(size as usize));
-        let n_small = || self.levels[0].sizes.iter().filter(is_small).count();
-        self.n_groups() * TUNING.small_group > self.items.len()
-            || self.n_groups() >= TUNING.many_groups && 2 * n_small() > self.n_groups()
     }
 
     #[inline]

@@ -4,14 +4,24 @@
 //! With a row for each of these, ranking is a sum of rows. The table may be out of date: it
 //! only draws up the shortlist, and `State::change` has the last word.
 
-use super::TUNING;
-use super::activity_table::ActivityTable;
-use super::vectors::{LANES, Term, add_rows, position_of_greatest, rough_ln, take_logarithms};
-use super::weight_table::{WeightRoom, WeightTable};
+mod activity;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+pub use weights::{WeightRoom, WeightTable};
+
 use crate::graph::Link;
+use crate::math::vectors::{
+    LANES, Term, add_rows, position_of_greatest, rough_ln, take_logarithms,
+};
 use crate::objective::{edges, hierarchy};
 use crate::state::{ALONG, Level, Members, Move, State, least_share};
+use activity::ActivityTable;
 use rayon::prelude::*;
+
+/// The edges that a block is taken to have if it has none, so that a ratio to it stays finite.
+pub const EMPTY_BLOCK: f32 = 0.6;
 
 pub struct ProposalTable {
     width: usize,
@@ -50,8 +60,8 @@ impl Ranking {
 }
 
 impl ProposalTable {
-    /// None if the table would be out of proportion to the graph.
-    pub fn new(state: &State) -> Option<Self> {
+    /// None if it would take more than so many cells for each link.
+    pub fn new(state: &State, cells_per_link: usize) -> Option<Self> {
         let adjacency = &state.items.adjacency;
         let (n_slots, n_channels) = (state.n_slots(), adjacency.channels.count());
         let width = n_slots.next_multiple_of(LANES);
@@ -61,8 +71,7 @@ impl ProposalTable {
         };
         let n_link_rows = n_channels * n_slots;
         let n_cells = (n_link_rows + 2 + n_kinds).saturating_mul(width);
-        let [per_link, least, most] = TUNING.table_cells;
-        if n_cells > (per_link * adjacency.n_links()).clamp(least, most) {
+        if n_cells > (cells_per_link * adjacency.n_links()).clamp(1 << 12, 1 << 23) {
             return None;
         }
         let work = (n_link_rows * width / 3 + 2 * n_kinds * state.n_groups()) as u64;
@@ -196,12 +205,12 @@ pub fn own_share(state: &State, moving: &Move) -> f32 {
         let other = if link.other == ALONG { from } else { link.other };
         let others_edges = counts.get(from, link.channel, other) - link.weight;
         let weight = link.weight as f32;
-        weight * weight / (others_edges as f32 + TUNING.own_share[0])
+        weight * weight / (others_edges as f32 + EMPTY_BLOCK)
     };
     let of_weights = |_| WeightTable::own_share(state, moving.weights.links.iter().copied(), from);
     moving.tally().iter().map(of_link).sum::<f32>()
         + state.weights.as_ref().map_or(0.0, of_weights)
-        + TUNING.own_share[1] * moving.kinds.len() as f32
+        + moving.kinds.len() as f32 / 2.0
 }
 
 /// Fills `odds[channel][t][s]` with exp(−change) for one more edge from s to t, over all `levels`.

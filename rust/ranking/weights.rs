@@ -1,8 +1,8 @@
 //! What the weights add to a `ProposalTable`: to first order, a block gains from residuals that lie
 //! nearer to its mean than to zero.
 
-use super::vectors::{Term, add_rows};
 use crate::graph::WeightLink;
+use crate::math::vectors::{Term, add_rows};
 use crate::objective::weights::Noise;
 use crate::state::{ALONG, State};
 

@@ -1,7 +1,7 @@
 //! What the windows add to a `ProposalTable`: to first order, an edge counts for more between groups
 //! that are seldom active together, and a group loses by growing while its partners are active.
 
-use super::vectors::{Term, add_rows, rough_ln};
+use crate::math::vectors::{Term, add_rows, rough_ln};
 use crate::state::{Profiles, State, sums};
 
 /// The edges that a move itself brings to a block, so that strangers do not seem to attract it.

@@ -65,24 +65,6 @@ pub fn position_of_greatest(values: &[f32]) -> usize {
     (0..LANES).map(position).min().unwrap_or(0)
 }
 
-/// The positions of `label`, ascending.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn positions_of(labels: &[u32], label: u32) -> Vec<u32> {
-    let mut positions = Vec::with_capacity(32);
-    let mut add = |first: u32, chunk: &[u32]| {
-        let bits = (0..).zip(chunk).map(|(bit, &each)| u32::from(each == label) << bit);
-        let mut mask = bits.fold(0, |mask, bit| mask | bit);
-        while mask != 0 {
-            positions.push(first + mask.trailing_zeros());
-            mask &= mask - 1;
-        }
-    };
-    let (chunks, rest) = labels.as_chunks::<32>();
-    (0..).step_by(32).zip(chunks).for_each(|(first, chunk)| add(first, chunk));
-    add((labels.len() - rest.len()) as u32, rest);
-    positions
-}
-
 /// Replaces each value of each row by its `rough_ln`, less the `offsets` of its column.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn take_logarithms(rows: &mut [f32], offsets: &[f32]) {
