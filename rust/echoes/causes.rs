@@ -118,6 +118,8 @@ impl<'a> Causes<'a> {
         let mut doubtful = self.doubtful.iter().map(|pair| pair.0).peekable();
         let plain = (0..self.pairs.len()).filter(|at| doubtful.next_if_eq(at).is_none());
         let of_plain: f64 = plain.map(|at| libm::log(expected.of(at, 1.0) * once)).sum();
+        // Both parts of the likelihood must be under the same shares.
+        self.step(rates, &mut mixture);
         Mixture { ln_likelihood: mixture.ln_likelihood + of_plain, ..mixture }
     }
 

@@ -29,7 +29,7 @@ const MOST_ROUNDS: u64 = 5;
 /// The rounds end once the fresh records change by less than this share.
 const SETTLED: f64 = 0.02;
 /// The groups need only say how likely a pair is, so a first look at them is enough.
-const EFFORT: f64 = 0.1;
+const EFFORT: f64 = 0.2;
 
 #[derive(Clone, Default)]
 pub struct Echoes {
@@ -65,8 +65,8 @@ pub fn echoes(
     for round in 0..MOST_ROUNDS {
         let rates = Rates::new(pairs, groups(pairs, &found.fresh, objective, round, control));
         let before = std::mem::replace(&mut found, causes.draw(&rates)).n_fresh();
-        let has_settled = round > 0 && (found.n_fresh() - before).abs() < SETTLED * before;
-        if has_settled || found.fresh == all.fresh || control.stopped() {
+        let before = if round == 0 { all.n_fresh() } else { before };
+        if (found.n_fresh() - before).abs() < SETTLED * before || control.stopped() {
             break;
         }
     }

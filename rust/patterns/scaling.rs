@@ -5,8 +5,8 @@ use super::table::Table;
 use crate::math::ln;
 
 const MOST_ROUNDS: usize = 200;
-/// The fit ends once a round gains less than so many nats, and so many for each edge.
-const LEAST_GAIN: [f64; 2] = [1e-4, 1e-7];
+/// The fit ends once a round gains less than so many nats for each edge.
+const LEAST_GAIN: f64 = 1e-5;
 
 /// One group's ends in one table, on one side, and the activity that is fitted to them.
 struct Margin {
@@ -42,6 +42,7 @@ pub fn gain_by_activity(tables: &[&Table], all: &Table, directed: bool) -> f64 {
     let mut margins: Vec<Vec<Margin>> = tables.iter().map(margins_of).collect();
     let first_rate = |block: &super::table::Block| f64::from(block.count) / n_edges(all) as f64;
     let mut rates: Vec<f64> = all.blocks.iter().map(first_rate).collect();
+    let least_gain = LEAST_GAIN * n_edges(all) as f64;
     let (mut exposure, mut best) = (vec![0.0; blocks.len()], alike);
     for _ in 0..MOST_ROUNDS {
         let mut fitted = 0.0;
@@ -73,7 +74,7 @@ pub fn gain_by_activity(tables: &[&Table], all: &Table, directed: bool) -> f64 {
         }
         let gain = fitted - best;
         best = best.max(fitted);
-        if gain < LEAST_GAIN[0] + LEAST_GAIN[1] * n_edges(all) as f64 {
+        if gain < least_gain {
             break;
         }
     }

@@ -4,7 +4,6 @@
 //! With a row for each of these, ranking is a sum of rows. The table may be out of date: it
 //! only draws up the shortlist, and `State::change` has the last word.
 
-mod activity;
 #[cfg(test)]
 mod tests;
 mod weights;
@@ -16,8 +15,7 @@ use crate::math::vectors::{
     LANES, Term, add_rows, position_of_greatest, rough_ln, take_logarithms,
 };
 use crate::objective::{edges, hierarchy};
-use crate::state::{ALONG, Level, Members, Move, State, least_share};
-use activity::ActivityTable;
+use crate::state::{ALONG, Level, Members, Move, State, Tangent, least_share};
 use rayon::prelude::*;
 
 /// The edges that a block is taken to have if it has none, so that a ratio to it stays finite.
@@ -31,7 +29,8 @@ pub struct ProposalTable {
     table: Vec<f32>,
     n_link_rows: usize,
     weights: Option<WeightTable>,
-    activity: Option<ActivityTable>,
+    /// `Tangent::gains`. Empty without windows.
+    activity: Vec<f32>,
     /// The type of each group. Empty if there are no types.
     types: Vec<u32>,
     /// What it took to build, in the units of `Move::work`.
@@ -80,11 +79,14 @@ impl ProposalTable {
         let (table, weights) = (vec![0.0; n_cells], WeightTable::new(state, width));
         let work = work << u8::from(weights.is_some());
         let mut table =
-            Self { width, n_slots, table, n_link_rows, weights, activity: None, types, work };
+            Self { width, n_slots, table, n_link_rows, weights, activity: Vec::new(), types, work };
         let ln_totals = table.fill_link_rows(state);
         table.fill_other_rows(state, &ln_totals);
-        table.activity = ActivityTable::new(state, &mut table.table[..n_link_rows * width], width);
-        table.work += table.activity.as_ref().map_or(0, |activity| activity.work);
+        if let Some(profiles) = &state.profiles {
+            let tangent = Tangent::new(profiles, &state.levels()[0], width);
+            table.table.iter_mut().zip(&tangent.costs).for_each(|(gain, cost)| *gain -= cost);
+            (table.activity, table.work) = (tangent.gains, table.work + tangent.work);
+        }
         Some(table)
     }
 
@@ -183,9 +185,15 @@ impl ProposalTable {
             weights.add(links, moving.from, &mut ranking.weights, &mut ranking.gains);
             moving.work += (moving.weights.links.len() * (self.width + 16) / 48) as u64;
         }
-        if let Some(activity) = &self.activity {
-            activity.add(&moving.profile.ends, &mut ranking.activity, &mut ranking.gains);
-            moving.work += (ranking.activity.0.len() * (self.width + 16) / 96) as u64;
+        if !self.activity.is_empty() {
+            let (terms, more) = &mut ranking.activity;
+            let places = moving.profile.ends.iter().enumerate().filter(|place| *place.1 > 0.0);
+            terms.clear();
+            terms.extend(places.map(|(place, &ends)| row(place, ends as u32)));
+            more.resize(self.width, 0.0);
+            add_rows(&self.activity, terms, more);
+            ranking.gains.iter_mut().zip(more).for_each(|(gain, more)| *gain += *more);
+            moving.work += (terms.len() * (self.width + 16) / 96) as u64;
         }
         if let Some(own) = self.types.get(moving.from as usize) {
             let others = ranking.gains.iter_mut().zip(&self.types).filter(|other| other.1 != own);

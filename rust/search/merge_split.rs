@@ -99,6 +99,32 @@ impl Optimiser<'_> {
             .for_each(|&item| members[self.state.labels()[item as usize] as usize].push(item));
     }
 
+    /// Sends each member of the smallest group to the best other group, if that is a gain in all.
+    /// Misfits of many groups can hold together against every single move and every merge.
+    /// Returns whether the group is gone.
+    pub fn try_dissolving(&mut self) -> bool {
+        let smallest = self.groups().into_iter().min_by_key(|&group| self.state.size(group));
+        let (group, before) = (smallest.expect("there is a group"), self.state.length());
+        let usual = self.state.items.len() / self.state.n_groups();
+        if 2 * self.state.size(group) as usize > usual || self.state.n_groups() <= self.range.least
+        {
+            return false;
+        }
+        self.refresh_guide();
+        let items = self.items_in(&[group]);
+        for &item in &items {
+            self.proposer.moving.load_item(&self.state, item);
+            self.proposer.list(&self.state, &self.guide, f64::INFINITY, &mut self.rng);
+            if let Some(choice) = self.proposer.choose(&self.state, 0.0, &mut self.rng) {
+                self.state.apply(&mut self.proposer.moving, choice.to, choice.change);
+            }
+        }
+        if self.state.length() > before - NEGLIGIBLE {
+            self.put_back(items.into_iter().map(|item| (item, group)));
+        }
+        self.state.size(group) == 0
+    }
+
     /// Splits `items`, which are all of the first group, between it and a free slot.
     fn split_between(&mut self, items: &[u32], [group, free_slot]: [u32; 2]) {
         self.count_guessing(items.len());

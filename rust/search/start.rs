@@ -63,7 +63,18 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     /// An optimiser in a local minimum that owes nothing to any earlier one.
-    pub fn start(self, start: Start, rng: Rng) -> Optimiser<'a> {
+    pub fn start(self, start: Start, mut rng: Rng) -> Optimiser<'a> {
+        let mut best = self.start_once(start, rng.fork());
+        // Where cells find groups at all, other cells often find better ones.
+        let pays = matches!(start, Start::Cells(_)) && best.state.n_groups() > self.range.least;
+        for _ in 0..if pays { CELL_RETRIES.count() } else { 0 } {
+            let rng = rng.fork();
+            best = shorter(|| best, || self.start_once(start, rng));
+        }
+        best
+    }
+
+    fn start_once(self, start: Start, rng: Rng) -> Optimiser<'a> {
         let mut optimiser = self.first_guess(start, rng);
         let (trail, best) = optimiser.agglomerate(self.range);
         optimiser.range = self.range;

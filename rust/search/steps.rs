@@ -26,6 +26,7 @@ impl<'a> Optimiser<'a> {
     /// Goes down to a local minimum of moves, merges and the hierarchy.
     pub fn descend(&mut self) {
         self.merge_while_it_pays();
+        while !self.has_small_groups() && self.try_dissolving() {}
         self.make_room(1);
         self.settle(SWEEPS.count());
         self.tend_hierarchy();

@@ -5,7 +5,7 @@ use super::proposer::{Choice, Guide, Proposer};
 use super::tuning::*;
 use crate::math::NEGLIGIBLE;
 use crate::math::random::{Rng, mix, stream};
-use crate::state::{State, is_large};
+use crate::state::{LINEAR, State, is_large};
 use rayon::prelude::*;
 
 /// A large network stops sweeping once a sweep gains less than this share of its length.
@@ -115,6 +115,7 @@ impl Optimiser<'_> {
         let batch_len = self.items_with(BATCH_LINKS.count() / dear);
         let is_shared = items.len() * dear >= 1000 && 2 * items.len() > batch_len;
         let batch_len = if is_shared { batch_len.max(self.state.items.len() / 64) } else { 512 };
+        self.linearise_for(items.len());
         for batch in items.chunks(batch_len) {
             if self.control.stopped() {
                 break;
@@ -144,7 +145,16 @@ impl Optimiser<'_> {
                 moved.extend(batch.iter().filter(|&&item| self.visit(item, rules)));
             }
         }
+        self.state.make_exact();
         moved
+    }
+
+    /// If so many visits repay it.
+    fn linearise_for(&mut self, n_visits: usize) {
+        if n_visits > LINEAR as usize * self.state.n_slots() {
+            let work = self.state.linearise();
+            self.add_work(work);
+        }
     }
 
     /// A synchronous sweep, in two halves, each of which moves all at once and is then counted afresh.
@@ -156,7 +166,9 @@ impl Optimiser<'_> {
         let halves: (Vec<u32>, Vec<u32>) = items.iter().partition(is_early);
         for half in [halves.0, halves.1] {
             self.prepare(offer);
+            self.linearise_for(half.len());
             let mut moves = self.weigh_frozen(&half, rules, None);
+            self.state.make_exact();
             if self.range.least > 1 {
                 // No group loses its last item, or too few might be left.
                 let mut sizes = self.state.levels()[0].sizes.clone();

@@ -75,6 +75,8 @@ settings! {
     FIRST_GROUPS = 96.0,
     /// The rounds of an embedding: sweeps mend what more would. Faint groups get four times as many.
     EMBEDDING_ROUNDS = 9.0,
+    /// So many more starts from cells follow one that found groups.
+    CELL_RETRIES = 8.0,
     /// The links that threads weigh against the same frozen counts: more would spoil too many moves.
     BATCH_LINKS = 60_000.0,
     /// The groups that are weighed exactly for a move: the best is nearly always among them.

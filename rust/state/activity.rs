@@ -1,9 +1,10 @@
 //! When each group is active, and so how often chance alone would make two groups meet.
 
-use super::Level;
 use super::tally::{BlockChange, for_each_block_change};
+use super::{Level, Tangent};
 use crate::graph::{Activity, Channels, Link};
 use crate::objective::{Objective, Terms};
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct Profiles<'a> {
@@ -12,6 +13,7 @@ pub struct Profiles<'a> {
     pub activity: &'a Activity,
     /// A profile for each slot, end to end.
     ends: Vec<f64>,
+    pub tangent: Option<Arc<Tangent>>,
 }
 
 /// The profile of whatever moves, and room for those of its two groups after the move.
@@ -19,6 +21,7 @@ pub struct Profiles<'a> {
 pub struct MovingProfile {
     pub ends: Vec<f64>,
     after: [Vec<f64>; 2],
+    shares: [Vec<f64>; 2],
 }
 
 impl MovingProfile {
@@ -41,7 +44,7 @@ impl<'a> Profiles<'a> {
         for (item, &group) in (0..).zip(labels) {
             activity.add_to(&mut ends[group as usize * width..], item);
         }
-        Self { objective, channels: level.channels, activity, ends }
+        Self { objective, channels: level.channels, activity, ends, tangent: None }
     }
 
     #[inline]
@@ -84,6 +87,7 @@ impl<'a> Profiles<'a> {
         moving: &mut MovingProfile,
         groups: [u32; 2],
     ) -> (f64, u64) {
+        let (mut nats, mut n_blocks) = (0.0, 2 * tally.len() as u64);
         for ((after, group), sign) in moving.after.iter_mut().zip(groups).zip([-1.0, 1.0]) {
             after.clear();
             after.extend(self.of(group).iter().zip(&moving.ends).map(|(had, by)| had + sign * by));
@@ -92,17 +96,27 @@ impl<'a> Profiles<'a> {
             Some(which) => &moving.after[which][..],
             None => self.of(group),
         };
-        let (mut nats, mut n_blocks) = (0.0, 2 * tally.len());
         for group in groups {
+            let (old, new, shares) = (self.of(group), after(group), &mut moving.shares);
+            let mut shares_of = None;
             level.for_each_block_of(group, |channel, other, count| {
-                let bin = self.channels.bin(channel);
+                let [old, theirs, rarity] = self.facing(channel, old, self.of(other));
                 let was_met = [group, other] == [groups[1], groups[0]];
-                if !was_met && !self.activity.part(bin, 0).is_empty() {
-                    let ratio = self.ratio(channel, after(group), after(other))
-                        / self.ratio(channel, self.of(group), self.of(other));
-                    nats += self.objective.overlap(count.into(), ratio).total();
-                    n_blocks += 2;
+                if was_met || rarity.is_empty() {
+                    return;
                 }
+                let ratio = if groups.contains(&other) {
+                    self.ratio(channel, new, after(other))
+                        / self.ratio(channel, self.of(group), self.of(other))
+                } else {
+                    if shares_of.replace(channel) != Some(channel) {
+                        fill_shares(shares, [old, self.facing(channel, new, new)[0]], rarity);
+                    }
+                    let [before, now] = [dot(&shares[0], theirs), dot(&shares[1], theirs)];
+                    if now > 0.0 { now / before } else { theirs.iter().sum::<f64>() / before }
+                };
+                nats += self.objective.overlap(count.into(), ratio).total();
+                n_blocks += 1;
             });
         }
         for_each_block_change(self.channels, tally, groups, |change| {
@@ -110,12 +124,12 @@ impl<'a> Profiles<'a> {
             let ratio = self.ratio(channel, after(group), after(other));
             nats += self.objective.overlap(by.into(), ratio).total();
         });
-        (nats, n_blocks as u64 * self.work_of_block())
+        (nats, n_blocks * self.work_of_block())
     }
 
     /// The time that one `ratio` takes, in the units of `Move::work`.
     pub fn work_of_block(&self) -> u64 {
-        1 + (self.activity.rarity.len() / self.channels.n_bins / 16) as u64
+        2 + (self.activity.rarity.len() / self.channels.n_bins / 16) as u64
     }
 
     pub fn apply(&mut self, moving: &MovingProfile, groups: [u32; 2]) {
@@ -126,11 +140,32 @@ impl<'a> Profiles<'a> {
     }
 }
 
+/// A group's share of its ends in each column, times that column's rarity: before and after a move.
+#[inline]
+fn fill_shares(shares: &mut [Vec<f64>; 2], ends: [&[f64]; 2], rarity: &[f64]) {
+    for (shares, ends) in shares.iter_mut().zip(ends) {
+        let each = 1.0 / ends.iter().sum::<f64>().max(1.0);
+        shares.clear();
+        shares.extend(ends.iter().zip(rarity).map(|(ends, rarity)| ends * rarity * each));
+    }
+}
+
+#[inline(always)]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut lanes = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
+    }
+    lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
 /// Σ a b c, Σ a and Σ b, in lanes that the compiler can vectorise.
 #[inline]
 pub fn sums([a, b, c]: [&[f64]; 3]) -> [f64; 3] {
     const LANES: usize = 4;
-    let [(a, a_rest), (b, b_rest), (c, c_rest)] = [a, b, c].map(<[f64]>::as_chunks::<LANES>);
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let (c, c_rest) = c.as_chunks::<LANES>();
     let mut lanes = [[0.0; LANES]; 3];
     for ((a, b), c) in a.iter().zip(b).zip(c) {
         for lane in 0..LANES {

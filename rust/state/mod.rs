@@ -16,21 +16,23 @@ mod paths;
 mod relabel;
 mod rows;
 mod tally;
+mod tangent;
 #[cfg(test)]
 mod tests;
 mod transfer;
 mod visits;
 mod weights;
 
-pub use activity::{Profiles, sums};
+pub use activity::Profiles;
 pub use bundles::Bundles;
 pub use ends::EndCounts;
 pub use items::{ItemKind, Items, of_bins};
 pub use level::Level;
-pub use moves::Move;
+pub use moves::{LINEAR, Move};
 pub use nodes::{KindCount, NodeCounts};
 pub use paths::PathCounts;
 pub use tally::ALONG;
+pub use tangent::Tangent;
 pub use transfer::add_up;
 pub use visits::VisitCounts;
 pub use weights::WeightSums;
@@ -363,6 +365,21 @@ impl<'a> State<'a> {
         let change = self.change(moving, to);
         self.apply(moving, to, change);
         change
+    }
+
+    /// From now on, moves of one item between large groups take the windows to first order, and
+    /// the length drifts. Returns the work.
+    pub fn linearise(&mut self) -> u64 {
+        let (level, Some(profiles)) = (&self.levels[0], &mut self.profiles) else { return 0 };
+        let tangent = Tangent::new(profiles, level, level.sizes.len());
+        profiles.tangent.insert(tangent.into()).work
+    }
+
+    /// Undoes `linearise`, and mends the length.
+    pub fn make_exact(&mut self) {
+        if self.profiles.as_mut().and_then(|profiles| profiles.tangent.take()).is_some() {
+            self.length = self.terms().total();
+        }
     }
 
     /// Says where in the level above a free slot will belong once it is filled.

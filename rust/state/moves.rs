@@ -13,6 +13,9 @@ use crate::graph::Link;
 use std::hint::select_unpredictable;
 use std::mem::take;
 
+/// In a group with more members, one of them changes the profile little.
+pub const LINEAR: u32 = 20;
+
 /// Reusable: loading it allocates nothing once it has grown. It describes the state that it was
 /// loaded from, and must be loaded again after that state has changed.
 #[derive(Default)]
@@ -166,6 +169,13 @@ impl Move {
         level: &Level,
         to: u32,
     ) -> f64 {
+        let are_large = [self.from, to].iter().all(|&group| level.sizes[group as usize] > LINEAR);
+        if let Some(tangent) =
+            profiles.tangent.as_ref().filter(|_| are_large && self.items.len() == 1)
+        {
+            self.work += 4 + self.tallies[0].len() as u64;
+            return tangent.change(&self.tallies[0], &self.profile.ends, [self.from, to]);
+        }
         let (nats, work) =
             profiles.change(level, &self.tallies[0], &mut self.profile, [self.from, to]);
         self.work += work;

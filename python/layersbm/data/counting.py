@@ -184,8 +184,12 @@ class Thinned(Counting):
 
     @cached_property
     def weights(self) -> Weights | None:
-        """Where the records have none, a pair's weight is how often its counted edges recur."""
-        if self.coded.weight is not None or self.pairs.by_runs or not self.n_repeats:
+        """Where the records have none, a pair's weight is how often its counted edges recur.
+
+        Fresh edges say as much themselves, unless repeats are common.
+        """
+        few = len(self.rows) // 2 if self.echoes else 0
+        if self.coded.weight is not None or self.pairs.by_runs or self.n_repeats <= few:
             return Weights.of(self.coded, self.coded.weight)
         pair = self._pair_of_counted
         each = self.pairs.totals[pair] / (self.echoes.fresh[pair] if self.echoes else 1)

@@ -138,7 +138,8 @@ class Problem:
 
     def weighs_by_bin(self, solution: Solution) -> bool:
         """Whether the weights between groups differ from bin to bin."""
-        return self.counting.weights is not None and all(self.weighing(solution).blocks)
+        weights = self.counting.weights
+        return weights is not None and not weights.are_counts and all(self.weighing(solution).blocks)
 
     @property
     def coded(self) -> Coded:
@@ -174,6 +175,8 @@ class Problem:
         """The weights term apart from the groups, and by them. There must be weights."""
         weights, coded = self.counting.weights, self.coded
         assert weights is not None
+        if weights.are_counts and solution.paths is None:
+            solution = replace(solution, bins=tuple(bins * 0 for bins in solution.bins))
         kept = [each for each in self._last_weighing if _is_same_labelling(each[0], solution)]
         if not kept:
             in_bin = bin_of_layer(coded, solution.bins)[weights.places[2]]
@@ -208,11 +211,15 @@ class Problem:
             terms, form = _core.score_overlap(self.graph, form, of_layer, self.labelling(solution))
         terms["degrees"] += self.form_cost(count_of(of_layer))
         del terms["weights"]
-        if (weights := self.counting.weights) is not None:
-            weighing = self.weighing(solution)
-            terms["weights"] = weighing.nats
-            form = form if solution.ends is not None else weighing.held_in(form, weights)
-        return terms | {"bins": bins_term(self.coded.axes, solution.bins)}, form
+        if self.counting.weights is not None:
+            terms["weights"] = self.weighing(solution).nats
+        terms["bins"] = bins_term(self.coded.axes, solution.bins)
+        return terms, self._with_weights(form, solution)
+
+    def _with_weights(self, form: _core.Objective, solution: Solution) -> _core.Objective:
+        if (weights := self.counting.weights) is None or solution.ends is not None:
+            return form
+        return self.weighing(solution).held_in(form, weights)
 
     def weighed(self, solution: Solution) -> tuple[Terms, _core.Objective]:
         """`under` the shortest form."""
@@ -225,13 +232,12 @@ class Problem:
 
     def form_for(self, solution: Solution) -> _core.Objective:
         """The shortest form, with its concentration left to be found."""
-        first, *others = self.objectives
-        return self.weighed(solution)[1].unset() if others or self.counting.weights else first
+        return self.held_for(solution).unset()
 
     def held_for(self, solution: Solution, form: _core.Objective | None = None) -> _core.Objective:
         """A form, by default the shortest, with the concentration that suits the solution."""
-        if self.model.priors != "smooth" and self.counting.weights is None:
-            return self.objectives[0]
+        if self.model.priors != "smooth":
+            return self._with_weights(self.objectives[0], solution)
         return (self.weighed(solution) if form is None else self.under(form, solution))[1]
 
     def labelling(self, solution: Solution) -> _core.Labelling:

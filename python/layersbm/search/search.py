@@ -18,9 +18,7 @@ from layersbm.search.problem import Problem
 
 _PLAINLY = 0.05  # nats for each edge
 _ADAPTING = 0.3  # the effort with which groups adapt to the other form of a model
-# The effort of a first look under a guess at the noise, and of the search that goes on from it.
-_WITH_FEW_WEIGHTS, _WITH_MANY_WEIGHTS, _MANY_WEIGHTS = (0.3, 1.0), (0.02, 0.25), 50_000
-_LOOK = 0.3  # the effort of a first look, before it is known which bins are alike
+_LOOK = 0.3  # and of a first look under a guess at the noise of weights
 _FEW_BINS = 8  # among more, the blocks of single bins are too small to show groups at first
 _MOST_TURNS, _LEAST_GAIN = 4, 0.02  # nats for each weight
 
@@ -80,6 +78,13 @@ class Search:
             found = self._under(best, bins, found, self.asked(effort * _ADAPTING, seed))
         return found
 
+    def glance(self, bins: Binning, effort: float, stream: int) -> Solution:
+        """Groups with a pattern for each bin, whatever that costs: enough to seek better bins."""
+        if self.control.stopped:
+            return self._at_once(bins, None)
+        asked = self.asked(effort, derive_seed(self.options.seed, "stream", stream))
+        return self._under(self._first_form(bins), bins, None, asked)
+
     def _with_states(
         self, bins: Binning, start: Solution | None, effort: float, seed: int, doubts_start: bool
     ) -> Solution:
@@ -88,32 +93,20 @@ class Search:
         apart = bin_of_layer(problem.coded, bins)
         if not apart.any():
             return self._under(form, bins, start, self.asked(effort, seed, doubts_start))
-        found = [] if start is None else [replace(start, bins=bins)]
-        if start is None or doubts_start:
-            found += self._first_looks(form, bins, self.asked(effort * _LOOK, seed))
-        best = min(found, key=self._length_if_allowed)
+        begun = start and replace(start, bins=bins)
+        states = apart if begun is None or doubts_start else problem.state_of_layer(begun)
+        best = self._under(form, bins, begun, self.asked(effort, seed, doubts_start), states)
+        best = best if begun is None else min(best, begun, key=self._length_if_allowed)
         for turn in range(_MOST_TURNS):
-            states = problem.state_of_layer(best)
-            asked = self.asked(effort * (_ADAPTING if turn else 1), derive_seed(seed, turn))
-            better = self._under(form, bins, best, asked, states)
-            best = min(better, best, key=self._length_if_allowed)
-            if self.control.stopped or np.array_equal(states, problem.state_of_layer(best)):
+            before, states = states, problem.state_of_layer(best)
+            if self.control.stopped or np.array_equal(before, states):
                 break
+            # A pattern for each bin shows groups that only the layers tell apart. Bins that share
+            # one show fainter groups, which call for a fresh start.
+            is_afresh = before is apart and 2 * count_of(states) <= count_of(apart)
+            asked = self.asked(effort * (1 if is_afresh else _ADAPTING), derive_seed(seed, turn), is_afresh)
+            best = min(self._under(form, bins, best, asked, states), best, key=self._length_if_allowed)
         return best
-
-    def _first_looks(
-        self, form: _core.Objective, bins: Binning, asked: _core.Asked
-    ) -> list[Solution]:
-        """With a pattern for each bin, which shows groups that only the layers tell apart; and if
-        some bins then prove alike, with one for all, which shows fainter ones.
-        """
-        apart = bin_of_layer(self.problem.coded, bins)
-        found = [self._under(form, bins, None, asked)]
-        if not self.control.stopped and not same(
-            (apart,), (self.problem.state_of_layer(found[0]),)
-        ):
-            found.append(self._under(form, bins, None, asked, apart * 0))
-        return found
 
     def _length_if_allowed(self, solution: Solution) -> float:
         return self.problem.length(solution) if self._has_groups_asked(solution) else math.inf
@@ -124,18 +117,18 @@ class Search:
         """The core holds the strengths and the noise, which are fitted in turns with the groups."""
         problem, weights = self.problem, self.problem.counting.weights
         assert weights is not None
-        look, share = _WITH_FEW_WEIGHTS if len(weights.rows) < _MANY_WEIGHTS else _WITH_MANY_WEIGHTS
         found = [] if start is None else [replace(start, bins=bins)]
         if start is None or doubts_start:
-            form, n_bins = self._first_form(bins), count_of(bin_of_layer(problem.coded, bins))
-            if not problem.blind:
-                form = weights.first_guess(1 < n_bins <= _FEW_BINS).held_in(form, weights)
-            found += self._first_looks(form, bins, self.asked(effort * look, seed))
+            form = self._first_form(bins)
+            asked, apart = self.asked(effort * _LOOK, seed), bin_of_layer(problem.coded, bins)
+            found.append(self._under(form, bins, None, asked))
+            if not same((apart,), (states := problem.state_of_layer(found[-1]),)):
+                found.append(self._under(form, bins, None, asked, states))
         best = found[0] if len(found) == 1 else min(found, key=problem.length)
         for turn in range(_MOST_TURNS):
             if self.control.stopped:
                 return best if self._has_groups_asked(best) else self._at_once(bins, None)
-            asked = self.asked(effort * (_ADAPTING if turn else share), derive_seed(seed, turn))
+            asked = self.asked(effort * (_ADAPTING if turn else 1), derive_seed(seed, turn))
             length, form = problem.length(best), problem.form_for(best)
             better = self._under(form, bins, best, asked, problem.state_of_layer(best))
             gain = length - problem.length(better) if self._has_groups_asked(best) else math.inf
@@ -148,13 +141,18 @@ class Search:
         return self.options.n_groups[0] <= n_groups_of(solution) <= self.options.n_groups[1]
 
     def _first_form(self, bins: Binning) -> _core.Objective:
-        """Groups show sooner under shared degrees, so those by bin must be plainly shorter."""
-        forms, coded = self.problem.objectives, self.problem.coded
-        if len(forms) == 1:
-            return forms[0]
-        one_group = Solution((np.zeros(coded.n_nodes, dtype=np.uint32),), bins)
-        shared, by_bin = (sum(self.problem.under(form, one_group)[0].values()) for form in forms)
-        return forms[by_bin < shared - _PLAINLY * len(coded.source)]
+        """For a search that has no groups yet."""
+        problem, coded = self.problem, self.problem.coded
+        form, *others = forms = problem.objectives
+        if others:
+            # Groups show sooner under shared degrees, so those by bin must be plainly shorter.
+            one_group = Solution((np.zeros(coded.n_nodes, dtype=np.uint32),), bins)
+            shared, by_bin = (sum(problem.under(each, one_group)[0].values()) for each in forms)
+            form = forms[by_bin < shared - _PLAINLY * len(coded.source)]
+        if (weights := problem.counting.weights) is None or problem.blind:
+            return form
+        n_bins = count_of(bin_of_layer(coded, bins))
+        return weights.first_guess(1 < n_bins <= _FEW_BINS).held_in(form, weights)
 
     def _under(
         self,

@@ -13,6 +13,8 @@ from layersbm.data.counting import Thinned
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
 
+_SLIGHT = 0.02  # of the commonest kind of echo: a rarer kind is not worth its words
+
 
 def on_evidence(fit: Fit) -> str:
     """Empty if every record counts."""
@@ -30,11 +32,10 @@ def on_evidence(fit: Fit) -> str:
         "join two members of one event": n_records - int(counting.pairs.totals.sum()),
     }
     by_size = sorted(kinds.items(), key=lambda kind: -kind[1])
-    shares = [f"{percent(n / n_records)} {kind}" for kind, n in by_size if n]
-    clauses = [f"{joined(shares)}, and count as such; {n_counted:,} are fresh evidence"] * any(
-        shares
-    )
+    told = [(kind, n) for kind, n in by_size if n > by_size[0][1] * _SLIGHT]
+    shares = joined(f"{percent(n / n_records)} {kind}" for kind, n in told) if told else ""
+    clauses = [f"{shares}, and count as such; {n_counted:,} are fresh evidence"] * bool(told)
     if echoes.events is not None:
-        n_events = len(np.unique(echoes.events[counting.pairs.rows]))
-        clauses.append(f"each of {counted(n_events, 'event')} counts once as evidence on when")
+        n_events = int(np.sum(np.bincount(echoes.events[counting.pairs.rows]) > 1))
+        clauses.append(f"the rows of {counted(n_events, 'event')} tell the time only once")
     return f"Of the {counted(n_records, 'record')}, {'; '.join(clauses)}."

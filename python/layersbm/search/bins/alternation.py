@@ -18,7 +18,7 @@ from layersbm.search.search import Search
 log = logging.getLogger("layersbm")
 
 # The effort of a search for groups: while their bins may yet change much, and afterwards.
-_QUICK, _THOROUGH = 0.1, 0.5
+_QUICK, _THOROUGH = 0.25, 1.0
 # Into how many pieces each axis is first cut. Extra rounds go on where the first one left off.
 _INITIAL_PIECES = (4, 1, 16, 64, 8, 2, 32, 128, 256)
 _FIRST_STARTS = 4
@@ -91,7 +91,7 @@ class _Alternation:
         """Seek groups under several binnings, until that stops helping a search that found bins."""
         tried = [initial_bins(self._search, _INITIAL_PIECES[0])]
         is_unbinned = all(count_of(tried[0][axis]) == len(tried[0][axis]) for axis in self._axes)
-        first = self._as_if_given(tried[0]) if is_unbinned else self._groups(tried[0], None, _QUICK)
+        first = self._as_if_given(tried[0]) if is_unbinned else self._glance(tried[0])
         best = self._rebin(first)
         helped = self._is_ample
         for pieces in _INITIAL_PIECES[1:_FIRST_STARTS]:
@@ -101,7 +101,7 @@ class _Alternation:
             bins = initial_bins(self._search, pieces)
             if not any(same(bins, earlier) for earlier in tried):
                 tried.append(bins)
-                found = self._rebin(self._groups(bins, None, _QUICK))
+                found = self._rebin(self._glance(bins))
                 helped = found.length < best.length or (pieces == 1 and helped)
                 best = _shorter(best, found)
         return best
@@ -162,6 +162,11 @@ class _Alternation:
         found = self._search.search_groups(bins, start, effort=effort, stream=self._steps)
         return self._weigh(found, "groups")
 
+    def _glance(self, bins: Binning) -> _Found:
+        """Not weighed: that is dear among many bins, and they are about to change."""
+        self._step()
+        return _Found(self._search.glance(bins, _QUICK, self._steps), math.inf)
+
     def _as_if_given(self, bins: Binning) -> _Found:
         """The very search that `fit` would run if given these bins, so that it cannot do better."""
         self._step()
@@ -172,7 +177,8 @@ class _Alternation:
         self._step()
         rounds = 2 if self._is_ample and counts is None else 1
         solution = rebin(self._search, found.solution, self._steps, rounds=rounds, counts=counts)
-        return found if same(solution.bins, found.solution.bins) else self._weigh(solution, "bins")
+        is_known = same(solution.bins, found.solution.bins) and math.isfinite(found.length)
+        return found if is_known else self._weigh(solution, "bins")
 
     def _step(self) -> None:
         # How many steps it will take is not known, so the bar nears its end ever more slowly.

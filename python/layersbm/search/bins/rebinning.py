@@ -137,7 +137,7 @@ def cut_worths(problem: Problem, solution: Solution, number: int) -> NDArray[np.
     if has_states(model):
         cuts = problem.patterns(solution).cuts(number)
         costs = cuts.pattern.clip(0) + cuts.busy.clip(0)
-        if problem.counting.weights is not None:
+        if (weights := problem.counting.weights) is not None and not weights.are_counts:
             costs += merging_costs(problem.held_for(solution))
             costs -= merging_costs(problem.objectives[0])
     else:
