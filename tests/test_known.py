@@ -51,7 +51,7 @@ def test_kinds_that_share_labels_are_warned_of():
     assert not sbm.Network(READING, **ENDS, bipartite=False)._notes
     for ends in (["caller", "callee"], ["citing_paper", "cited_paper"], ["user_id", "friend_id"]):
         edges = READING.rename(dict(zip(READING.columns, ends, strict=True)))
-        assert not sbm.Network(edges, source=ends[0], target=ends[1])._notes
+        assert not sbm.Network(edges, source=ends[0], target=ends[1], directed=True)._notes
 
 
 @given(

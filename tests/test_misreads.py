@@ -54,13 +54,16 @@ CORRELATIONS = "1,.2,.3,-.1\n.2,1,.5,.4\n.3,.5,1,.6\n-.1,.4,.6,1\n"
         (",a,b\na,0,x1\nb,1,0\n", "t.csv", {"format": "matrix"}, "'x1' in line 2"),
         (",x,y,z\na,0,1,1\nb,1,0,0\n", "t.csv", {}, "bipartite=True"),
         (
-            "id,a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\nsum,2,1,1\n",
+            "id,a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\nsum,2,1,3\n",
             "t.csv",
             {},
             "row 'sum' has no column",
         ),
         ("dl n=3\ndata:\n0 1 1\n1 0 1\n", "t.dl", {}, "6 entries where 9"),
         ("dl n=2 format=el1\ndata:\n1 3\n", "t.dl", {}, "unknown node '3' in line 3"),
+        (b"\xe2\x9b\xbe gt\x01\x00", "t.gt", {}, "graph-tool"),
+        ("1 1 2 1\n2 1 3 1\n1 2 3 2\n2 2 4 2\n", "t.txt", {}, "extended"),
+        ("1 2\n2 3\n3 1 2\n", "t.txt", {}, "only some rows give a weight.*count=2"),
         ("a pp b\nc pp\n", "t.sif", {}, "Line 2.*no target"),
         ("graph [ node [ id 0 ] edge [ source 0 target 1 ] ]", "t.gml", {}, "undefined target"),
     ],
@@ -168,6 +171,61 @@ RIGHT = {
         "DL\nN=2 NM=2\nLEVEL LABELS:\nx\ny\nDATA:\n0 1\n1 0\n0 3\n3 0\n",
         *({}, [(1, 2, "x", 1), (1, 2, "y", 3)], 2, False),
     ),
+    "dl in any case": (
+        "dl n=3 labels embedded\ndata:\nA B C\na 0 1 0\nb 1 0 2\nc 0 2 0\n",
+        *({}, AB, 3, False),
+    ),
+    "dl list in any case": (
+        "dl n=3 format=el1 labels embedded\ndata:\na B\nb c 2\n",
+        *({}, AB, 3, True),
+    ),
+    "dl of gephi with lone nodes": (
+        "dl\nformat = edgelist1\nn = 5\nlabels embedded:\ndata:\na b 1.0\nb c 2.0\n",
+        *({}, AB, 5, True),
+    ),
+    "dl list by its short name": (
+        "dl n=3 format=edgelist\nlabels:\na,b,c\ndata:\n1 2\n2 3 2\n",
+        *({}, AB, 3, True),
+    ),
+    "weight on some rows": ("a b\nb c 2\n", {"count": 2, "header": False}, AB, 3, False),
+    "hash header by position": (
+        "#Gene One\tGene Two\na\tb\nb\tc\n",
+        *({"source": 0, "target": 1}, [("a", "b"), ("b", "c")], 3, False),
+    ),
+    "mpx with loops first": (
+        "#LAYERS\nx,LOOPS,DIRECTED\n#EDGES\na,b,x\n",
+        *({}, [("a", "b", "x")], 2, True),
+    ),
+    "mpx with attributes between layers": (
+        "#TYPE\nmultilayer\n#EDGE ATTRIBUTES\nx,y,cost,NUMERIC\n#EDGES\na,x,b,x\nc,x,c,y,3\n",
+        *({"drop_interlayer": True}, [("a", "x", "b", None)], 3, False),
+    ),
+    "graphml of cytoscape": (
+        '<graphml><key id="weight" for="node" attr.type="int"/><graph edgedefault="directed">'
+        '<edge source="a" target="b"><data key="weight">2</data></edge></graph></graphml>',
+        *({}, [("a", "b", 2)], 2, True),
+    ),
+    "graphml with the kinds of gephi": (
+        '<graphml><graph><edge source="a" target="b" label="x"/><edge source="a" target="b"/>'
+        "</graph></graphml>",
+        *({}, [("a", "b", "x"), ("a", "b", "default")], 2, False),
+    ),
+    "gexf with defaults": (
+        '<gexf xmlns="x"><graph><attributes class="edge"><attribute id="0" title="Weight">'
+        '<default>3</default></attribute></attributes><edge source="a" target="b" kind="x" '
+        'weight="2"/><edge source="a" target="b"/></graph></gexf>',
+        *({}, [("a", "b", 2, "x"), ("a", "b", 3, "default")], 2, False),
+    ),
+    "gexf with the type of networkx": (
+        '<gexf xmlns="x"><graph defaultedgetype="directed"><edge source="a" target="b" '
+        'type="work"/></graph></gexf>',
+        *({}, [("a", "b", "work")], 2, True),
+    ),
+    "gexf with edges within a node": (
+        '<gexf xmlns="x"><graph><node id="t"><spells><spell start="0"/><spell start="7"/></spells>'
+        '<edges><edge source="a" target="b" start="1"/></edges></node></graph></gexf>',
+        *({}, [("a", "b", 1)], 3, False),
+    ),
     "gml with repeats": (
         'Creator "x"\ngraph\n[\nnode [ id 1 ]\nnode [ id 2 ]\n'
         "edge [ source 1 target 2 ]\nedge [ source 1 target 2 ]\n]\n",
@@ -243,13 +301,12 @@ YED = """<graphml xmlns:y="y"><key id="d" for="node" yfiles.type="nodegraphics"/
 <edge source="1" target="2"/></graph></graphml>"""
 
 
-def netzschleuder():
+def netzschleuder(first="Ann"):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("edges.csv", "# source, target\n1,2\n")
-        archive.writestr(
-            "nodes.csv", '# index, name, _pos\n1,Ann,"array([1, 2])"\n2,Bob,\n3,Bob,\n'
-        )
+        nodes = f'# index, name, _pos\n1,{first},"array([1, 2])"\n2,Bob,\n3,Bob,\n'
+        archive.writestr("nodes.csv", nodes)
         archive.writestr("gprops.csv", "# prop_name, value\nname,x\n")
     return packed.getvalue()
 
@@ -274,6 +331,11 @@ def test_labels_reach_the_results_beside_the_ids(read, content, tmp_path):
         assert each.groups.select("node", "label").rows() == [(1, "Ann"), (2, "Bob"), (3, "Bob")]
     assert fit.to_networkx().nodes[1]["label"] == "Ann"
     assert sbm.score(fit.network, fit.groups).description_length == fit.description_length
+
+
+@pytest.mark.parametrize("cell", [r'"a, \"b\" \\"', r"a \"b\" \\"])
+def test_netzschleuder_escapes_quotes_with_a_backslash(read, cell):
+    assert read(netzschleuder(cell))._labels[0].replace(",", "") == 'a "b" \\'
 
 
 def test_multinet_edges_between_layers(read):

@@ -97,7 +97,8 @@ VARIANTS = {
     "month names": dated("%d-%b-%Y %H:%M"),
     "month in words": dated("%B %d, %Y, %I:%M%p"),
     "ctime": dated("%a %b %d %H:%M:%S %Y"),
-    **{name: text().encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
+    **{name: text().encode(name) for name in ("utf-8-sig", "utf-16", "utf-32")},
+    "utf-16-be": ("\ufeff" + text()).encode("utf-16-be"),
     "gzip": gzip.compress(text().encode()),
     "bzip2": bz2.compress(text().encode()),
     "xz": lzma.compress(text().encode()),
@@ -129,6 +130,8 @@ def test_a_code_page_is_guessed_aloud_or_named():
     with pytest.warns(sbm.LayerSBMWarning, match="cp1252.*encoding="):
         assert "Zoë" in read(text().encode("cp1252")).nodes
     assert "Юля" in read("i,j\nЮля,Ян".encode("cp1251"), encoding="cp1251").nodes
+    graph = '<graphml><graph><edge source="Юля" target="Ян"/></graph></graphml>'
+    assert "Юля" in read(f'<?xml version="1.0" encoding="koi8-r"?>{graph}'.encode("koi8-r")).nodes
 
 
 @pytest.mark.parametrize(
@@ -206,7 +209,8 @@ def test_a_start_and_an_end_settle_day_and_month_together():
         ("who,whom\n1,2", {}, "source=.*'who'"),
         ("1 7 8\n1 8 9\n2 9 7", {}, "source=1"),
         ("0,1,1,0\n1,0,0,1\n1,0,0,0\n0,1,0,0", {}, "adjacency matrix"),
-        ("i,j\né,".encode() + b"\xe9", {}, "Line 2.*encoding="),
+        ("i,j\né,".encode() + b"\xe9", {"encoding": "utf-8"}, "Line 2.*encoding="),
+        ("i,j\n1,2".encode("utf-16-le"), {}, "NUL.*encoding="),
         ("i,j\n1,2", {"encoding": "klingon"}, "no encoding"),
         ("i,j\n1,2", {"seperator": ","}, "Did you mean 'separator'"),
         ("i,j\n1,2", {"format": "pajk"}, "Did you mean 'pajek'"),

@@ -12,10 +12,11 @@ from pathlib import Path
 import polars as pl
 
 from layersbm import predict
-from layersbm.base.files import as_path, check_writable
+from layersbm.base.files import as_path, check_writable, remove_unfinished
 from layersbm.cli import places, running, sample
 from layersbm.cli.output import write_table
 from layersbm.errors import InputError
+from layersbm.export.flat import as_csv
 from layersbm.io.detecting import read_edges
 from layersbm.io.reading import naming
 from layersbm.io.settings import Settings
@@ -55,7 +56,7 @@ def run(args: argparse.Namespace) -> None:
     def answer(basis: Fit | Posterior) -> None:
         table = question(basis)
         if out is None:
-            sys.stdout.write(table.write_csv())
+            sys.stdout.write(as_csv(table).decode())
         else:
             write_table(table, out)
         if isinstance(basis, Posterior):
@@ -96,6 +97,7 @@ def _destination(args: argparse.Namespace) -> Path | None:
     places.check_apart([("--out", out)], inputs)
     places.check_replaceable([("--out", out)])
     check_writable(out.parent)
+    remove_unfinished(out.parent, out.name)
     return out
 
 
@@ -103,7 +105,7 @@ def _pairs(path: str, fit: Fit) -> pl.DataFrame:
     """Without a header, the columns are the source, the target and then the axes."""
     network = fit.network
     with naming(path):
-        given = read_edges(path, Settings(wanted=Wanted(0, 1)), drop_interlayer=False)
+        given = read_edges(path, Settings(wanted=Wanted(0, 1)))
     table = given.table.with_columns(pl.col(pl.String).replace("", None))
     if given.headed:
         return table

@@ -10,7 +10,7 @@ from layersbm.network import Network
 _PASSED_ON = (
     *("source", "target", "layer", "value", "count", "directed", "nodes", "collapse"),
     *("drop_interlayer", "format", "header", "comment", "encoding", "decimal", "day_first"),
-    *("sheet", "member", "weight", "bipartite", "types"),
+    *("member", "network", "weight", "event", "bipartite", "types", "drop_incomplete"),
 )
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 
@@ -33,12 +33,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     ).add_argument
     add("--source", metavar="COL", help="where an edge starts (default: source, from, src, ...)")
     add("--target", metavar="COL", help="where it ends (default: target, to, dst, ...)")
-    add("--layer", metavar="COL", help="unordered labels (default: layer)")
+    add("--layer", metavar="COL", help="labels (default: layer)")
     add("--value", metavar="COL", help="ordered numbers")
     add("--time", metavar="COL", action="append", help="times; START,END for a start and an end")
     add("--count", metavar="COL", help="how many edges a row stands for")
     add("--no-count", dest="count", action="store_const", const=False, help="ignore weights")
     add("--weight", metavar="COL", help="a real number that measures each edge")
+    add("--event", metavar="COL", help="the id of the message, paper or meeting of each row")
     add(
         "--bipartite",
         action=argparse.BooleanOptionalAction,
@@ -50,6 +51,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--undirected", dest="directed", action="store_const", const=False, help="whatever it says")
     add("--collapse", action="store_true", help="count repeated edges once")
     add("--drop-interlayer", action="store_true", help="leave out rows that join two layers")
+    add("--drop-incomplete", action="store_true", help="leave out rows without a target, say")
 
     add = parser.add_argument_group(
         "the file", "These are found from the content; an error names the one that is needed."
@@ -63,8 +65,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--decimal", metavar="CHAR", help="the decimal mark")
     add("--day-first", action="store_const", const=True, help="01/02/2024 is in February")
     add("--month-first", dest="day_first", action="store_const", const=False, help="in January")
-    add("--sheet", metavar="NAME", help="the sheet of an Excel file")
+    add(
+        "--sheet",
+        metavar="NAME",
+        action="append",
+        help="of a workbook; several, or '*', are layers",
+    )
     add("--member", metavar="NAME", help="the file within an archive")
+    add("--network", metavar="NAME", help="the network within a Pajek project")
 
 
 def read_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -72,6 +80,7 @@ def read_options(args: argparse.Namespace) -> dict[str, Any]:
     times = [name for given in args.time or () for name in given.split(",")]
     return {name: getattr(args, name) for name in _PASSED_ON} | {
         "time": times[0] if len(times) == 1 else tuple(times) or None,
+        "sheet": args.sheet[0] if len(args.sheet or ()) == 1 else args.sheet,
         "separator": _SEPARATORS.get(args.separator, args.separator),
     }
 

@@ -44,6 +44,7 @@ class Coded:
     weight: NDArray[np.float64] | None = None
     types: Codes | None = None
     """The type of each node; None if all have the same."""
+    events: Codes | None = None
 
     def in_order(self) -> Coded:
         """With labels taken in their sorted order, as moving groups take them."""

@@ -58,7 +58,7 @@ def from_fit(fit: Fit, *, seed: int | None = None) -> Network:
     # Within a bin the models deal the layers at random, whatever the groups.
     row = _shuffled_within(row, in_bin, rng)
 
-    columns = replace(network._columns, count=None)
+    columns = replace(network._columns, count=None, event=None)
     edges = network.nodes.gather(node[0]).to_frame(columns.source)
     edges = edges.with_columns(
         network.nodes.gather(node[1]).alias(columns.target),

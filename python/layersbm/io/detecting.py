@@ -11,16 +11,12 @@ from layersbm.io.formats.binary import read_arrow, read_parquet
 from layersbm.io.formats.dl import read_dl
 from layersbm.io.formats.excel import read_workbook
 from layersbm.io.formats.gexf import read_gexf
-from layersbm.io.formats.gml import read_gml
 from layersbm.io.formats.graphml import read_graphml
-from layersbm.io.formats.konect import read_konect
-from layersbm.io.formats.lists import read_list
+from layersbm.io.formats.lists import read_konect, read_list, read_netzschleuder, read_sif
 from layersbm.io.formats.matrix import if_matrix, read_matrix_market
 from layersbm.io.formats.mpx import read_mpx
-from layersbm.io.formats.networkx import read_networkx
-from layersbm.io.formats.netzschleuder import read_netzschleuder
+from layersbm.io.formats.networkx import read_edgelist, read_gml
 from layersbm.io.formats.pajek import read_pajek
-from layersbm.io.formats.sif import read_sif
 from layersbm.io.opening import File, is_workbook, open_file
 from layersbm.io.plausibility import review_first_row
 from layersbm.io.settings import Settings
@@ -28,9 +24,9 @@ from layersbm.io.signatures import format_of, refuse_unread_bytes
 from layersbm.io.text.decoding import to_utf8
 from layersbm.io.text.table import read_table
 from layersbm.network.cells.labels import as_labels, as_unused
-from layersbm.network.columns import usual_pair
-from layersbm.network.given import Given
+from layersbm.network.given import Given, weighted
 from layersbm.network.node_lists import node_column
+from layersbm.network.stacking import stacked
 
 _READERS = {
     "mpx": read_mpx,
@@ -41,30 +37,33 @@ _READERS = {
     "gml": read_gml,
     "sif": read_sif,
     "dl": read_dl,
-    "networkx": read_networkx,
+    "networkx": read_edgelist,
     "matrixmarket": read_matrix_market,
 }
-_LAYER_PAIRS = (
-    ("layer", "targetlayer"),
-    ("etype", "targetlayer"),
-    ("sourcelayer", "targetlayer"),
-    ("layersource", "layertarget"),
-    ("layerfrom", "layerto"),
-    ("fromlayer", "tolayer"),
-    ("layer1", "layer2"),
-)
 
 
-def read_edges(path: Any, settings: Settings, drop_interlayer: bool) -> Given:
-    """Read whatever file `path` is."""
-    given = _read(open_file(path, settings.member), settings)
-    _settle_interlayer(given, drop_interlayer)
+def read_edges(path: Any, settings: Settings) -> Given:
+    file = open_file(path, settings.member)
+    if is_workbook(file.data):
+        return _read_sheets(file, settings)
+    if settings.sheet is not None:
+        raise InputError(f"It is no Excel file, so leave out {option('sheet')}.")
+    # A table may well begin with a gene called PAR1.
+    if file.data.startswith(b"PAR1") and b"\0" in file.data:
+        return if_matrix(read_parquet(file.data), settings)
+    if file.data.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
+        return if_matrix(read_arrow(file.data), settings)
+    refuse_unread_bytes(file.data)
+    doubts: list[str] = []
+    given = _read_text(replace(file, data=to_utf8(file.data, settings.encoding, doubts)), settings)
+    given.spelling = given.spelling or settings.spelling()
+    given.doubts += doubts
     return given
 
 
 def read_nodes(path: Any, encoding: str | None, edges: Given) -> pl.DataFrame:
     """Read a list of nodes, or a table that has a column of them."""
-    given = _read(open_file(path, None), Settings(encoding=encoding, of_nodes=True))
+    given = read_edges(path, Settings(encoding=encoding, of_nodes=True))
     nodes = node_column(given.table)
     edges.doubts += given.doubts
     if not given.headed and nodes.dtype == pl.String and (first := nodes.first()) is not None:
@@ -79,7 +78,7 @@ def read_nodes(path: Any, encoding: str | None, edges: Given) -> pl.DataFrame:
 
 def read_facts(path: Any, encoding: str | None) -> pl.DataFrame:
     """Read a table with a header, and call its column of nodes `node`."""
-    given = _read(open_file(path, None), Settings(encoding=encoding, header=True, of_nodes=True))
+    given = read_edges(path, Settings(encoding=encoding, header=True, of_nodes=True))
     table = given.table
     name = "node" if "node" in table.columns else node_column(table).name
     if given.spelling is not None:
@@ -88,60 +87,25 @@ def read_facts(path: Any, encoding: str | None) -> pl.DataFrame:
     return table.rename({name: "node"})
 
 
-def _read(file: File, settings: Settings) -> Given:
-    # A table may well begin with a gene called PAR1.
-    if file.data.startswith(b"PAR1") and b"\0" in file.data:
-        return if_matrix(read_parquet(file.data), settings)
-    if file.data.startswith((b"ARROW1\0", b"\xff\xff\xff\xff")):
-        return if_matrix(read_arrow(file.data), settings)
-    if is_workbook(file.data):
-        given = if_matrix(read_workbook(file.data, settings), settings)
+def _read_sheets(file: File, settings: Settings) -> Given:
+    sheets = read_workbook(file.data, settings)
+    parts = [if_matrix(given, settings) for given in sheets.values()]
+    for given in parts:
         review_first_row(given, settings)
-        return given
-    if settings.sheet is not None:
-        raise InputError(f"It is no Excel file, so leave out {option('sheet', settings.sheet)}.")
-    refuse_unread_bytes(file.data)
-    doubts: list[str] = []
-    file = replace(file, data=to_utf8(file.data, settings.encoding, doubts))
-    if settings.of_nodes:
-        return read_table(file.data, settings)
-    given = _read_text(file, settings)
-    given.doubts += doubts
-    return given
+    if not settings.has_sheets_as_layers:
+        return parts[0]
+    labels, names = as_labels([pl.Series(list(sheets))])[0], [f"the sheet {n!r}" for n in sheets]
+    return stacked(parts, labels.to_list(), names, settings.wanted)
 
 
 def _read_text(file: File, settings: Settings) -> Given:
+    if settings.of_nodes or settings.format == "matrix":
+        return if_matrix(read_table(file.data, settings), settings)
     if file.has_node_file:
         return read_netzschleuder(file, settings)
-    if settings.format == "matrix":
-        return if_matrix(read_table(file.data, settings), settings)
-    if reader := _READERS.get(settings.format or format_of(file, settings)):
-        return reader(file, settings)
+    name = settings.format or format_of(file, settings)
+    if settings.network is not None and name != "pajek":
+        raise InputError(f"It is no Pajek project, so leave out {option('network')}.")
+    if name in _READERS:
+        return weighted(_READERS[name](file, settings))
     return if_matrix(read_list(file, settings), settings)
-
-
-def _settle_interlayer(given: Given, drop: bool) -> None:
-    """Of a layer for each end, keep one; the rows where they differ are refused or dropped."""
-    if (pair := usual_pair(given.table.columns, _LAYER_PAIRS)) is None:
-        return
-    first, second = (given.table[name].cast(pl.String) for name in pair)
-    between = (first != second).fill_null(False)
-    number = int(between.sum())
-    if number and not drop:
-        raise InputError(
-            f"{number:,} of its {given.table.height:,} rows join two layers, the first in "
-            f"{given.where(between.arg_true()[0])}. In this model every edge lies in one layer, "
-            f"and a node is the same in all. Pass {option('drop_interlayer', True)} to leave "
-            "those rows out."
-        )
-    if number:
-        ends = usual_pair(given.table.columns)
-        if given.nodes is None and ends is not None:
-            both = pl.concat(
-                [given.table[end].to_frame("node") for end in ends], how="vertical_relaxed"
-            )
-            given.nodes = both.to_series().drop_nulls().unique()
-        given.keep(~between)
-        given.notes.append(f"Left out the rows that join two layers: {number:,}.")
-    given.table = given.table.drop(pair[1])
-    given.layer = pair[0]

@@ -43,12 +43,10 @@ class File:
     name: str
     data: bytes
     beside: Callable[[str], bytes | None] = field(default=lambda _: None)
-    has_node_file: bool = False
-    """Whether it is the edges.csv of a whole archive from Netzschleuder."""
+    has_node_file: bool = False  # it is the edges.csv of a whole archive from Netzschleuder
 
     @property
     def suffix(self) -> str:
-        """The extension in lower case."""
         return PurePosixPath(self.name).suffix.lower()
 
 
@@ -73,7 +71,6 @@ def open_file(path: Any, member: str | None) -> File:
 
 
 def is_workbook(data: bytes) -> bool:
-    """Whether these are the bytes of a spreadsheet."""
     if data.startswith(b"PK\x03\x04") and zipfile.is_zipfile(io.BytesIO(data)):
         return any(name.startswith("xl/") for name in zipfile.ZipFile(io.BytesIO(data)).namelist())
     return data.startswith(b"\xd0\xcf\x11\xe0")
@@ -160,10 +157,9 @@ def _choose_member(members: Mapping[str, Callable[[], bytes]], member: str | Non
         )
     paths = {name: PurePosixPath(name) for name in members}
     data_files = [name for name, path in paths.items() if not re.search(_NO_EDGES, path.name)]
-    named = [name for name, path in paths.items() if member in (name, path.name)]
     is_whole = member is None and sorted(paths[name].name for name in data_files) == _NETZSCHLEUDER
     data_files = [min(data_files)] if is_whole else data_files
-    chosen = data_files if member is None else named
+    chosen = [n for n, path in paths.items() if member in (n, path.name)] if member else data_files
     if chosen and all(name.endswith(".npy") for name in chosen):
         chosen = chosen[:1]
     if len(chosen) != 1:

@@ -33,6 +33,7 @@ def review_first_row(given: Given, settings: Settings) -> None:
         return
     table = given.table
     first = table.head(1).select(pl.all().cast(pl.Int64, strict=False)).row(0)
+    has_size = first[1:2] == (table.height - 1,) and not any(first[2:])
     settle = (
         f"pass {option('header', True)} with {option('source', 0)} and {option('target', 1)}; "
         f"if it is an edge, {option('header', False)}."
@@ -54,16 +55,11 @@ def review_first_row(given: Given, settings: Settings) -> None:
         if first[0] == first[1]:
             raise InputError(problem)
         given.doubts += [problem] * (table.height > _FEWEST_ROWS)
-    elif _gives_counts(table, first):
+    elif has_size and table.height >= _FEWEST_ROWS and _lies_within(table, first[0], first[0]):
         given.doubts.append(
             "The first row looks like the numbers of nodes and of edges, and is taken as an "
             f"edge. To skip it, {settle}"
         )
-
-
-def _gives_counts(table: pl.DataFrame, first: tuple[int | None, ...]) -> bool:
-    has_size = first[1:2] == (table.height - 1,) and not any(first[2:])
-    return has_size and table.height >= _FEWEST_ROWS and _lies_within(table, first[0], first[0])
 
 
 def _review_count(given: Given, doubt: str) -> None:
@@ -94,18 +90,12 @@ def review_columns(given: Given) -> None:
         return
     refuse_matrix(table)
     taken, later = shared(table, 0, 1), shared(table, 1, 2)
-    elsewhere = (
-        f"Say where the nodes are, counting from 0: {option('source', 1)} and "
-        f"{option('target', 2)}, say."
-    )
+    elsewhere = f"Give their places, from 0: {option('source', 1)} and {option('target', 2)}, say."
     if later >= _MUCH and later >= 3 * taken:
         if not _take_as_contacts(given):
-            raise InputError(
-                f"It has no header, and its nodes seem not to be in the first two columns. "
-                f"{elsewhere}"
-            )
+            raise InputError(f"The nodes seem not to be in the first two columns. {elsewhere}")
     elif later >= _MUCH and _counts_rows(table.to_series()):
-        problem = f"It has no header, and its first column seems to number the rows. {elsewhere}"
+        problem = f"The first column seems to number the rows, not to hold nodes. {elsewhere}"
         if later > taken:
             raise InputError(problem)
         given.doubts.append(problem)

@@ -1,5 +1,6 @@
 """The options that say how to read a file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -13,6 +14,7 @@ FORMATS = (
     *("gml", "sif", "dl", "networkx", "matrixmarket"),
 )
 WHITESPACE = " "
+ALL_SHEETS = "*"  # which no sheet can be called
 
 
 @dataclass(frozen=True)
@@ -26,31 +28,37 @@ class Settings:
     encoding: str | None = None
     decimal: str | None = None
     day_first: bool | None = None
-    sheet: str | None = None
+    sheet: str | Sequence[str] | None = None
     member: str | None = None
+    network: str | None = None
     wanted: Wanted = field(default_factory=Wanted)
-    bipartite: bool | None = None
-    of_nodes: bool = False
-    """Whether the file lists nodes, so that one column is enough."""
+    of_nodes: bool = False  # the file lists nodes, so that one column is enough
 
     def __post_init__(self) -> None:
         for name, choices in (("format", FORMATS), ("decimal", (".", ","))):
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), choices)
-        for name in ("header", "day_first", "bipartite"):
+        for name in ("header", "day_first"):
             if getattr(self, name) is not None:
                 flag(name, getattr(self, name))
-        for name in ("separator", "comment", "encoding", "sheet", "member"):
+        for name in ("separator", "comment", "encoding", "sheet", "member", "network"):
             value = getattr(self, name)
             allowed = value is None or (name == "comment" and value is False)
-            if not (allowed or (isinstance(value, str) and value)):
+            texts = value if name == "sheet" and isinstance(value, list | tuple) else [value]
+            if not (allowed or (texts and all(isinstance(text, str) and text for text in texts))):
                 raise InputError(f"{name}= must be text, not {value!r}.")
         if self.separator is not None and (len(self.separator) > 1 or self.separator in '"\r\n'):
-            raise InputError(
-                f"separator= must be one character, such as ';', or ' ' for any whitespace; "
-                f"not {self.separator!r}."
-            )
+            raise InputError(f"separator= must be one character, like ';', not {self.separator!r}.")
+
+    @property
+    def has_sheets_as_layers(self) -> bool:
+        return self.sheet == ALL_SHEETS or isinstance(self.sheet, list | tuple)
+
+    @property
+    def weighs_third_column(self) -> bool:
+        """If so, a row of a list may leave it out and weigh 1, as for Infomap, NCOL and KONECT."""
+        names = {str(self.wanted.count), str(self.wanted.weight)}
+        return not names.isdisjoint(("2", "column_2", "count", "weight"))
 
     def spelling(self, separator: str | None = None) -> Spelling:
-        """How the cells of a file with this separator are spelled."""
         return Spelling(self.decimal, self.day_first, separator)

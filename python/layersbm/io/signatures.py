@@ -5,6 +5,7 @@ import re
 from layersbm.base.wording import option
 from layersbm.errors import InputError
 from layersbm.io.formats.mpx import HEADING
+from layersbm.io.formats.pajek import NOT_NETWORKS
 from layersbm.io.opening import File
 from layersbm.io.settings import Settings
 from layersbm.io.text.table import HEAD_BYTES
@@ -14,7 +15,8 @@ _BEGINNINGS = {
     "graphml": r"<(\?xml|!DOCTYPE|!--|(\w+:)?graphml)",
     "matrixmarket": r"%%?MatrixMarket",
     "konect": r"% *(sym|asym|bip)\b",
-    "pajek": r"([#%].*\s+)*+\*(network|vertices|nodes|edges|arcs|links|multi(layer|plex)|intra)\b",
+    "pajek": r"([#%].*\s+)*+\*(network|vertices|nodes|edges|arcs|links|multi(layer|plex)|intra"
+    rf"|{NOT_NETWORKS})\b",
     "gml": r"(#.*\s+|creator .*\s+|version .*\s+)*+graph\s*\[",
     "dl": r"dl[\s,]+(n[rcm]?\s*[=\s]\s*[0-9]|format\s*=)",
     "networkx": r"(#.*\n)*+[^{\n]+[ \t,;]\{('.*: .*)?\}[ \t]*(\n|$)",
@@ -27,6 +29,7 @@ _UNREAD_TEXT = {
     r"(c( .*)?\n)*+p [a-z]+ [0-9]+ [0-9]+\s": ("a DIMACS file", "igraph"),
     r"(#.*\s+)*+LEDA\.GRAPH": ("a LEDA graph", "NetworkX"),
     r">>(di)?(graph|sparse)6<<": ("graph6 or sparse6", "NetworkX"),
+    r"nodedef>|\*node data\b": ("GDF or VNA", "Gephi, export its table of edges"),
     r"<(!doctype html|html|table)\b": ("HTML", "pandas"),
     r"\\(begin|documentclass)\{": ("LaTeX", "another program"),
     r"\|.*\|\n\|[-:| ]+\|\n": ("a Markdown table", "another program"),
@@ -35,6 +38,8 @@ _UNREAD_BYTES = {
     rb"\x93NUMPY": ("a NumPy array", "numpy.load or scipy.sparse.load_npz"),
     rb"\x80[\x02-\x05]": ("a Python pickle", "pickle, if you trust it,"),
     rb"MATLAB [57]\.[03] MAT-file": ("a MATLAB file", "scipy.io.loadmat"),
+    rb"\xe2\x9b\xbe gt": ("a file of graph-tool", "graph-tool, list its edges"),
+    rb"\x28\xb5\x2f\xfd": ("a Zstandard file", "Polars, or with graph-tool if it is a .gt,"),
     rb"\x89HDF\r\n": ("HDF5", "pandas or h5py"),
     rb"SQLite format 3\0": ("an SQLite database", "Polars"),
     rb"<stata_dta>|[\x71-\x73][\x01\x02]\x01\0": ("a Stata file", "pandas"),
@@ -43,7 +48,6 @@ _UNREAD_BYTES = {
 
 
 def format_of(file: File, settings: Settings) -> str:
-    """The format of a text in UTF-8."""
     head = re.sub(r"\r\n?", "\n", file.data[:HEAD_BYTES].decode(errors="ignore")).lstrip()
     unread = [what for start, what in _UNREAD_TEXT.items() if re.match(start, head, re.I)]
     if unread or _is_lgl(file, head):

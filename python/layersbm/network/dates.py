@@ -15,7 +15,7 @@ _TICKS_PER_SECOND = (1, 10**3, 10**6, 10**9)
 def dated_axes(network: Network) -> list[Axis]:
     """The axes, with dates in UTC for each time that looks like Unix time."""
     times = network._columns.times
-    return [_dated(axis) if axis.column in times else axis for axis in network._coded.axes]
+    return [dated(axis) if axis.column in times else axis for axis in network._coded.axes]
 
 
 def on_dates(network: Network) -> str:
@@ -25,7 +25,8 @@ def on_dates(network: Network) -> str:
     return names and f"{names} looks like Unix time, and is shown as dates in UTC"
 
 
-def _dated(axis: Axis) -> Axis:
+def dated(axis: Axis) -> Axis:
+    """With dates in UTC, if its values look like Unix time."""
     if not axis.values.dtype.is_numeric():
         return axis
     values = axis.values.cast(pl.Float64)

@@ -1,5 +1,8 @@
 """Turn a checked edge table into integer arrays."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import polars as pl
 
@@ -7,54 +10,53 @@ from layersbm.base.wording import option, quoted
 from layersbm.data.coded import Axis, Coded, Codes
 from layersbm.errors import InputError
 from layersbm.network.columns import Columns
-from layersbm.network.labels import encode_labels, encode_values
+from layersbm.network.given import SIDES as SIDES
+from layersbm.network.labels import encode_events, encode_labels, encode_values
+from layersbm.network.layer_order import encode_layers
 from layersbm.network.limits import check_limit
-
-SIDES = ("source", "target")
 
 
 def encode(
     edges: pl.DataFrame,
     columns: Columns,
-    nodes: pl.Series | None,
+    nodes: pl.DataFrame | None,
     directed: bool,
-    sides: pl.Series | bool | None = None,
+    has_sides: bool,
+    order: Sequence[Any],
 ) -> tuple[pl.Series, Coded]:
     """Return the nodes in the order of their codes, and the coded rows.
 
-    With `sides`, which is that of each of `nodes` or else True, the sources come first and have
-    type 0, and the targets are other nodes.
+    With sides, the sources come first and have type 0, and the targets are other nodes.
     """
     ends, types = [edges[columns.source], edges[columns.target]], None
-    if sides is None or sides is False:
+    if not has_sides:
         labels, (source, target) = _encode_nodes(ends, nodes)
     else:
-        listed = [
-            nodes.filter(sides == side) if nodes is not None and sides is not True else None
-            for side in SIDES
-        ]
+        listed = [None if nodes is None else nodes.filter(side=side) for side in SIDES]
         (first, (source,)), (second, (target,)) = map(_encode_nodes, (ends[:1], ends[1:]), listed)
         labels, target = pl.concat(_in_one_dtype([first, second])), target + np.uint32(len(first))
         types = np.repeat(np.arange(2, dtype=np.uint32), [len(first), len(second)])
     weight = None if columns.weight is None else edges[columns.weight].cast(pl.Float64).to_numpy()
     count = None if columns.count is None else edges[columns.count].cast(pl.UInt32).to_numpy()
     if count is None or count.all():
-        layer, axes = _encode_layers(edges, columns)
+        layer, axes = _encode_axes(edges, columns, order)
     else:
         # A row that stands for no edge makes no layer; its code is never looked at.
         holds_edge = count > 0
         layer = np.zeros(edges.height, dtype=np.uint32)
-        layer[holds_edge], axes = _encode_layers(edges.filter(holds_edge), columns)
+        layer[holds_edge], axes = _encode_axes(edges.filter(holds_edge), columns, order)
     n_layers = len(axes[0].of_layer) if axes else 1
     check_limit("nodes", len(labels))
     check_limit("layers", n_layers)
-    return labels, Coded(
-        source, target, layer, count, len(labels), n_layers, axes, directed, weight, types
-    )
+    events = None if columns.event is None else encode_events(edges[columns.event])
+    rows, sizes = (source, target, layer, count), (len(labels), n_layers)
+    return labels, Coded(*rows, *sizes, axes, directed, weight, types, events)
 
 
-def _encode_nodes(ends: list[pl.Series], nodes: pl.Series | None) -> tuple[pl.Series, list[Codes]]:
-    given = ends if nodes is None else [*ends, nodes]
+def _encode_nodes(
+    ends: list[pl.Series], nodes: pl.DataFrame | None
+) -> tuple[pl.Series, list[Codes]]:
+    given = ends if nodes is None else [*ends, nodes["node"]]
     labels, codes = encode_labels(_in_one_dtype(given))
     if nodes is not None:
         unlisted = np.ones(len(labels), dtype=np.bool_)
@@ -94,20 +96,18 @@ def _without_point(floats: pl.Series) -> pl.Series:
     return whole.cast(pl.String).zip_with(whole.eq_missing(floats), floats.cast(pl.String))
 
 
-def _encode_layers(edges: pl.DataFrame, columns: Columns) -> tuple[Codes, tuple[Axis, ...]]:
+def _encode_axes(
+    edges: pl.DataFrame, columns: Columns, order: Sequence[Any]
+) -> tuple[Codes, tuple[Axis, ...]]:
     found: list[tuple[str, bool, pl.Series, Codes]] = []
     if columns.layer is not None:
-        labels, (codes,) = encode_labels([edges[columns.layer]])
-        found.append((columns.layer, False, labels, codes))
+        found.append((columns.layer, False, *encode_layers(edges[columns.layer], order)))
     found += [(name, True, *encode_values(edges[name])) for name in columns.ordered]
     if not found:
         return np.zeros(edges.height, dtype=np.uint32), ()
-    if len(found) == 1:
-        layer = found[0][3]
-        positions = [np.arange(len(found[0][2]), dtype=np.uint32)]
-    else:
-        width = len(found[1][2])
-        cell = found[0][3].astype(np.int64)
+    layer, positions = found[0][3], [np.arange(len(found[0][2]), dtype=np.uint32)]
+    if len(found) == 2:
+        width, cell = len(found[1][2]), layer.astype(np.int64)
         cell *= width
         cell += found[1][3]
         cells, layer = encode_values(pl.Series(cell))

@@ -16,14 +16,14 @@ _BRACKETS = {"right": "({}, {}]", "left": "[{}, {})", "both": "[{}, {}]", "neith
 
 
 def native_table(table: pl.DataFrame) -> pl.DataFrame:
-    return table.with_columns(native(column) for column in table if _is_extension(column))
+    return table.with_columns(native(c) for c in table if hasattr(c.dtype, "ext_name"))
 
 
 def native(column: pl.Series) -> pl.Series:
     """A period becomes its first day or moment, and an interval its text."""
-    if not _is_extension(column):
-        return column
     dtype: Any = column.dtype
+    if not hasattr(dtype, "ext_name"):
+        return column
     stored = column.ext.storage()
     if dtype.ext_name() == "pandas.period":
         return _starts(stored, json.loads(dtype.ext_metadata())["freq"])
@@ -44,32 +44,44 @@ def from_pandas_dtype(column: Any) -> pl.Series | None:
         moments = np.asarray(column.array.tz_convert(None))
         return pl.Series(moments.astype("M8[us]")).dt.replace_time_zone("UTC")
     kinds = getattr(dtype, "categories", column).dtype
+    is_ordered = getattr(dtype, "ordered", False)
+    if is_ordered and (kinds.kind in "OUT" or not dtype.categories.is_monotonic_increasing):
+        names = pl.Series(list(map(str, dtype.categories)), dtype=pl.String)
+        codes = pl.Series(column.array.codes)
+        return names.cast(pl.Enum(names.unique(maintain_order=True)))[codes.set(codes < 0, None)]
     if kinds.name.startswith(("interval", "complex", "period")):
         text = pl.Series(list(map(str, column)), dtype=pl.String)
         return text.set(pl.Series(np.asarray(column.isna())), None)
     return None
 
 
-def in_utc(table: Any) -> Any:
-    """A PyArrow table whose times have no zone that Polars would fail on."""
-    if not hasattr(table, "schema") or not type(table).__module__.startswith("pyarrow"):
-        return table
+def from_arrow(table: Any) -> pl.DataFrame:
+    """Polars fails on some of PyArrow's time zones, and forgets the order of its categories."""
+    if not hasattr(table, "num_rows") or not type(table).__module__.startswith("pyarrow"):
+        return native_table(pl.DataFrame(table))
     import pyarrow  # type: ignore[import-untyped]
 
     schema = table.schema
     for place, field in enumerate(schema):
         if _is_offset(getattr(field.type, "tz", None)):
             schema = schema.set(place, field.with_type(pyarrow.timestamp(field.type.unit, "UTC")))
-    return table if schema.equals(table.schema) else table.cast(schema)
+    frame = pl.DataFrame(table if schema.equals(table.schema) else table.cast(schema))
+    return in_order_of(table, native_table(frame))
+
+
+def in_order_of(arrow: Any, frame: pl.DataFrame) -> pl.DataFrame:
+    """Give the frame's categories the order that they have in a PyArrow table, if any."""
+    for field, column in zip(arrow.schema, arrow.columns, strict=True):
+        if getattr(field.type, "ordered", False) and frame[field.name].dtype == pl.Categorical:
+            chunks = getattr(column, "chunks", [column])
+            names = dict.fromkeys(name for each in chunks for name in each.dictionary.to_pylist())
+            frame = frame.with_columns(frame[field.name].cast(pl.String).cast(pl.Enum(list(names))))
+    return frame
 
 
 def _is_offset(zone: object) -> bool:
     """Whether it is a zone such as +05:30. Polars knows only those of whole hours."""
     return bool(re.search(f"{OFFSET}$", str(zone)))
-
-
-def _is_extension(column: pl.Series) -> bool:
-    return hasattr(column.dtype, "ext_name")
 
 
 def _starts(ordinals: pl.Series, frequency: str) -> pl.Series:

@@ -10,8 +10,9 @@ import polars as pl
 
 from layersbm.base.wording import listing
 from layersbm.errors import InputError, suggest
-from layersbm.network.foreign_types import from_pandas_dtype, in_utc, native, native_table
+from layersbm.network.foreign_types import from_arrow, from_pandas_dtype, native, native_table
 from layersbm.network.given import Given, column_names
+from layersbm.network.limits import check_limit
 
 _CONVERSION_ERRORS = (TypeError, ValueError, OverflowError, pl.exceptions.PolarsError)
 
@@ -19,6 +20,10 @@ _CONVERSION_ERRORS = (TypeError, ValueError, OverflowError, pl.exceptions.Polars
 def from_library(thing: object, library: str) -> bool:
     """Whether the class of `thing`, or one that it extends, is that library's."""
     return any(kind.__module__.split(".")[0] == library for kind in type(thing).__mro__)
+
+
+def is_frame(thing: object) -> bool:
+    return isinstance(thing, pl.LazyFrame) or hasattr(thing, "columns")
 
 
 def from_table(edges: Any) -> Given:
@@ -31,8 +36,7 @@ def from_table(edges: Any) -> Given:
         return _from_pandas(edges)
     if isinstance(edges, pl.LazyFrame) or _exports_arrow(edges):
         try:
-            is_lazy = isinstance(edges, pl.LazyFrame)
-            return Given(native_table(edges.collect() if is_lazy else pl.DataFrame(in_utc(edges))))
+            return Given(from_arrow(edges.collect() if isinstance(edges, pl.LazyFrame) else edges))
         except _CONVERSION_ERRORS as error:
             raise InputError(f"The table could not be loaded: {error}") from error
     if isinstance(edges, Mapping):
@@ -40,7 +44,8 @@ def from_table(edges: Any) -> Given:
     if isinstance(edges, np.ndarray) and edges.dtype.names:
         return Given(frame(edges.dtype.names, [edges[name] for name in edges.dtype.names]))
     if isinstance(edges, np.ndarray) and edges.ndim == 2:
-        return Given(frame([None] * edges.shape[1], list(np.asarray(edges).T)), headed=False)
+        columns = list((edges if np.ma.is_masked(edges) else np.asarray(edges)).T)
+        return Given(frame([None] * len(columns), columns), headed=False)
     if isinstance(edges, Iterable):
         return _from_rows(list(edges))
     raise InputError(
@@ -66,7 +71,6 @@ def needs_columns(table: pl.DataFrame, name: str, needed: Iterable[str]) -> pl.D
 
 
 def frame(header: Sequence[object], columns: Sequence[Any]) -> pl.DataFrame:
-    """Put columns of any kind side by side."""
     named = zip(column_names(header), columns, strict=True)
     series = [as_series(name, values) for name, values in named]
     if len({len(column) for column in series}) > 1:
@@ -92,6 +96,8 @@ def as_series(name: str, values: Any) -> pl.Series:
             # Mixed objects, or a dtype that Polars converts only with PyArrow installed.
             pairs = zip(column.tolist(), column.isna(), strict=True)
             return _from_objects(name, [None if absent else value for value, absent in pairs])
+    if np.ma.is_masked(column):
+        return as_series(name, column.data).scatter(np.flatnonzero(column.mask), None)
     if isinstance(column, np.ndarray) and column.dtype.kind in "Mm":
         unit = np.datetime_data(column.dtype)[0]
         kept = unit in ("ms", "us", "ns") or (unit == "D" and column.dtype.kind == "M")
@@ -115,6 +121,7 @@ def distinct(name: str, labels: list[Any]) -> pl.Series:
 def records(rows: Sequence[Mapping[Any, Any]], taken: Iterable[str] = ()) -> pl.DataFrame:
     """Return a column for each key of any of the rows, renamed if its name is taken."""
     keys = list(dict.fromkeys(key for row in rows for key in row))
+    check_limit("columns", len(keys))
     names = column_names([*taken, *keys])[-len(keys) :] if keys else []
     return frame(names, [[row.get(key) for row in rows] for key in keys])
 

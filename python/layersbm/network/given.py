@@ -1,16 +1,18 @@
-"""What a reader or converter found, before any column is chosen or checked."""
+"""What a reader or converter found. It only describes: `building` applies the rules."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
-from layersbm.base.wording import option
+from layersbm.errors import InputError
 from layersbm.network.cells import Spelling
 
-_BEYOND_COUNT = (pl.col("key") >= pl.len().over("source", "target")).any()
+ENDS = SIDES = ("source", "target")
 
 
 @dataclass(eq=False)
@@ -18,43 +20,29 @@ class Given:
     """A table of edges, and whatever else its file or graph says about it."""
 
     table: pl.DataFrame
-    nodes: pl.Series | None = None
-    directed: bool | pl.Series | None = None
-    """None if the input does not say; a flag for each row if it says both."""
-    layer: str | None = None
-    """The column that the format defines as the layer, if that is not called so."""
-    weight: str | None = None
-    """The column that the format defines as the weight."""
+    nodes: pl.DataFrame | None = None
+    """The declared nodes: `node`, and perhaps a `label`, a `type` that may be one of two modes, or
+    a `side` where sources and targets are numbered apart."""
+    directed: bool | pl.Series | None = None  # None if it does not say; or a flag for each row
+    layer: str | None = None  # the column that the format defines as such, if not called so
+    order: Sequence[Any] = ()  # the labels of the layers, as the input lists them
+    weight: str | None = None  # the column that the format defines as such
     weight_is_count: bool = True
-    types: pl.DataFrame | None = None
-    """`node` and `type`, if the input declares two modes."""
-    bipartite: bool | None = None
-    """Whether sources and targets are numbered apart, as in a matrix that is not square."""
-    sides: pl.Series | None = None
-    """If so, the side of each of `nodes`."""
-    listed: pl.DataFrame | None = None
-    """The user's table of nodes, of which `nodes` is to be one column."""
-    labels: pl.Series | None = None
-    """What each of `nodes` is called, beside its id."""
-    mirrored: bool = False
-    """Whether a row stands for both directions, as half of a symmetric matrix does."""
-    simple: bool = False
-    """Whether the format allows a pair of nodes only one edge in each `layer`."""
-    headed: bool = True
-    """Whether the input names its columns."""
-    spelling: Spelling | None = None
-    """Set if the cells are the text of a file, whose types are still to be found."""
-    lines: pl.Series | int | None = None
-    """Each row's line in the file; or that of the first, if no line is skipped."""
+    has_spells: bool = False  # the format defines `start` and `end`, which may be left open
+    is_matrix: bool = False  # the rows are entries: each way on its own, and NaN where missing
+    simple: bool = False  # the format allows a pair of nodes only one edge in each `layer`
+    headed: bool = True  # the input names its columns
+    spelling: Spelling | None = None  # set if the cells are a file's text, not yet typed
+    lines: pl.Series | int | None = None  # of each row; or of the first, if no line is skipped
     parts: list[tuple[str, int, Given]] = field(default_factory=list)
     """If several inputs were joined: the name of each, its first row, and itself."""
-    notes: list[str] = field(default_factory=list)
-    """For the summary."""
-    doubts: list[str] = field(default_factory=list)
-    """For the summary, and to be raised as warnings."""
+    origins: pl.Series | None = None  # the input's row for each, once some are dropped or added
+    notes: list[str] = field(default_factory=list)  # for the summary
+    doubts: list[str] = field(default_factory=list)  # for the summary, and raised as warnings
 
     def where(self, row: int) -> str:
         """Name a row so that the user can find it."""
+        row = row if self.origins is None else self.origins[row]
         for name, first, part in reversed(self.parts):
             if row >= first:
                 return f"{name}, {part.where(row - first)}"
@@ -64,14 +52,55 @@ class Given:
         return f"line {line} (row {row + 1} of the edges)"
 
     def keep(self, rows: pl.Series) -> None:
-        """Keep only the flagged rows."""
-        self.table = self.table.filter(rows)
-        if isinstance(self.lines, int):
-            self.lines = rows.arg_true() + self.lines
-        elif self.lines is not None:
-            self.lines = self.lines.filter(rows)
+        """Keep the rows that are flagged, or those whose numbers are listed."""
+        rows = rows.arg_true() if rows.dtype == pl.Boolean else rows
+        self.table = self.table[rows]
+        self.origins = rows if self.origins is None else self.origins[rows]
         if isinstance(self.directed, pl.Series):
-            self.directed = self.directed.filter(rows)
+            self.directed = self.directed[rows]
+
+    def put(self, *columns: Any, **named: Any) -> None:
+        self.table = self.table.with_columns(*columns, **named)
+
+    def add(self, name: str, column: pl.Series) -> str:
+        """Add a last column, under another name if this one is taken. Return its name."""
+        name = column_names([*self.table.columns, name])[-1]
+        self.put(column.alias(name))
+        return name
+
+    def add_ways_back(self, rows: pl.Series, source: str, target: str) -> None:
+        """Repeat the flagged rows with their ends swapped, but for loops."""
+        back = (rows & (self.table[source] != self.table[target])).arg_true()
+        own = self.table
+        self.keep(pl.concat([rows.is_not_null().arg_true(), back]))
+        for end, other in ((source, target), (target, source)):
+            self.put(pl.concat([own[end], own[other][back].cast(own[end].dtype)]))
+
+    def rename_nodes(self, names: pl.Series | None) -> bool:
+        """Call the declared nodes by these names, if each has its own. Return whether so."""
+        if self.nodes is None or names is None or not are_distinct(names):
+            return False
+        self.put(self.table[end].replace_strict(self.nodes["node"], names) for end in ENDS)
+        self.nodes = self.nodes.with_columns(node=names)
+        return True
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put the name of a file or a layer, if there is one, before the message of an error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}".removeprefix(": ")) from error.__cause__
+
+
+def are_distinct(names: pl.Series) -> bool:
+    """Whether each thing has a name, and one of its own."""
+    return can_name(names) and names.drop_nulls().n_unique() == len(names)
+
+
+def can_name(column: pl.Series) -> bool:
+    return not (column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration))
 
 
 def column_names(header: Sequence[object]) -> list[str]:
@@ -85,37 +114,23 @@ def column_names(header: Sequence[object]) -> list[str]:
     return list(names)
 
 
+def with_sides(sources: pl.Series, targets: pl.Series) -> pl.DataFrame:
+    """Declare two kinds of node, which may share labels."""
+    lists = zip((sources, targets), SIDES, strict=True)
+    sides = [nodes.to_frame("node").with_columns(side=pl.lit(side)) for nodes, side in lists]
+    return pl.concat(sides, how="vertical_relaxed")
+
+
+def with_ends(nodes: pl.Series, table: pl.DataFrame) -> pl.DataFrame:
+    """Declare these nodes, and the ends of the edges."""
+    return pl.concat([nodes, *table.select(ENDS)]).drop_nulls().unique().to_frame("node")
+
+
 def weighted(given: Given) -> Given:
     """Take an edge attribute called weight as such; an edge without it weighs 1."""
     for column in given.table:
         if column.name.casefold() == "weight" and column.dtype != pl.Null:
-            one = "1" if column.dtype == pl.String else 1
-            given.table = given.table.with_columns(column.fill_null(one))
+            given.put(column.fill_null("1" if column.dtype == pl.String else 1))
             given.weight = column.name
             break
     return given
-
-
-def keyed(given: Given, keys: pl.Series) -> Given:
-    """Keep the keys of a multigraph's edges, and take them as layers if they name kinds of edge."""
-    numbers = keys.cast(pl.Int64, strict=False)
-    if keys.has_nulls() or keys.n_unique() == len(keys):
-        return given
-    if not numbers.has_nulls() and numbers.min() == 0:
-        # NetworkX numbers the edges of each pair from 0, so other numbers are the user's.
-        ends = [given.table.to_series(side).cast(pl.String) for side in (0, 1)]
-        if (numbers.rename("key").to_frame().with_columns(ends).select(_BEYOND_COUNT)).item():
-            given.doubts.append(
-                "The keys of the multigraph are not just counts from 0. If they are layers, "
-                f"pass {option('layer', 'key')}."
-            )
-            given.table = with_column(given.table, "key", keys)
-        return given
-    given.table = with_column(given.table, "key", keys)
-    given.layer = given.layer or given.table.columns[-1]
-    return given
-
-
-def with_column(table: pl.DataFrame, name: str, column: pl.Series) -> pl.DataFrame:
-    """Add a last column, under another name if this one is taken."""
-    return table.with_columns(column.alias(column_names([*table.columns, name])[-1]))

@@ -1,4 +1,4 @@
-"""Graphs of other libraries, and matrices, one for each layer, as a table of edges."""
+"""Nodes and edges with attributes, as NetworkX, igraph and their files hold them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,94 +6,102 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from layersbm.base.wording import option
 from layersbm.errors import InputError
-from layersbm.network.frames import as_series, distinct, frame, from_library, records
-from layersbm.network.given import Given, keyed, weighted
-from layersbm.network.matrices import from_matrices, has_layers_last, with_layers
+from layersbm.network.frames import as_series, distinct, from_library, records
+from layersbm.network.given import ENDS, Given, can_name, weighted
+from layersbm.network.matrices import with_layers
 
-_ENDS = ["source", "target"]
+_OF_NODES = ("name", "label", "bipartite", "type", "side", "mode")
+_BEYOND_COUNT = (pl.col("key") >= pl.len().over(ENDS)).any()
+_Nodes = dict[Any, dict[Any, Any]]
 _Edge = tuple[Any, Any, Mapping[Any, Any], Any]  # the ends, the attributes and the key
 
 
+def from_elements(
+    nodes: _Nodes, edges: Sequence[_Edge], named_by: Sequence[str] = (), taken: Sequence[str] = ()
+) -> Given:
+    """Nodes go by the first attribute in `named_by` of which each has its own, or else by id."""
+    nodes = nodes | {end: {} for edge in edges for end in edge[:2] if end not in nodes}
+    ids, place = distinct("node", list(nodes)), {node: n for n, node in enumerate(nodes)}
+    keys = {str(key).casefold(): key for own in nodes.values() for key in own}
+    lists = {n: [own.get(keys[n]) for own in nodes.values()] for n in _OF_NODES if n in keys}
+    facts = {name: each for name, row in lists.items() if can_name(each := as_series(name, row))}
+    modes = (facts[name] for name in _OF_NODES[2:] if name in facts)
+    listing = {"node": ids, "label": facts.get("label", facts.get("name") if named_by else None)}
+    listing["type"] = next((column for column in modes if column.n_unique() == 2), None)
+    ends = [ids[[place[edge[side]] for edge in edges]].alias(ENDS[side]) for side in (0, 1)]
+    table = pl.DataFrame([*ends, *records([edge[2] for edge in edges], [*ENDS, *taken])])
+    given = Given(table, pl.DataFrame({k: v for k, v in listing.items() if v is not None}))
+    any(given.rename_nodes(facts.get(name)) for name in named_by)
+    _take_keys(given, as_series("key", [edge[3] for edge in edges]))
+    return weighted(given)
+
+
+def _take_keys(given: Given, keys: pl.Series) -> None:
+    """Keep the keys of a multigraph's edges, and take them as layers if they name kinds of edge."""
+    if keys.has_nulls() or keys.n_unique() == len(keys):
+        return
+    numbers = keys.cast(pl.Int64, strict=False)
+    if numbers.has_nulls() or numbers.min() != 0:
+        given.layer = given.add("key", keys)
+    # NetworkX numbers the edges of each pair from 0, so other numbers are the user's.
+    elif given.table.select(*ENDS, key=numbers).select(_BEYOND_COUNT).item():
+        given.doubts.append(
+            "The keys of the multigraph are not just counts from 0. If they are layers, "
+            f"pass {option('layer', given.add('key', keys))}."
+        )
+
+
 def from_graphs(
-    edges: Any, directed: bool | None, nodes: pl.Series | None, bipartite: bool | None
-) -> Given | None:
-    """Convert one graph or matrix, or a list or dict of them. Return None for anything else."""
-    is_cube = isinstance(edges, np.ndarray) and edges.ndim == 3
-    is_turned = is_cube and not bipartite and has_layers_last(edges)
-    if _is_graph(edges) or (
-        _is_matrix(edges) and (not _is_edge_array(edges) or (bipartite and edges.dtype.kind == "f"))
-    ):
-        labels, layers = None, [edges]
-    elif isinstance(edges, Mapping):
-        labels, layers = list(edges), list(edges.values())
-    elif isinstance(edges, list | tuple) or is_cube:
-        layers = list(np.moveaxis(edges, 2, 0) if is_turned else edges)
-        labels = list(range(len(layers)))
-    else:
-        return None
-    if not layers or not (_is_graph(layers[0]) or _is_matrix(layers[0])):
-        return None
-    if all(map(_is_graph, layers)):
-        given, sizes = _from_graphs(layers, labelled=labels is not None)
-    elif all(map(_is_matrix, layers)):
-        given, sizes = from_matrices(layers, directed, nodes, bipartite)
-    else:
-        raise InputError("The layers are of several kinds. Give all as graphs, or all as matrices.")
-    if is_turned:
-        given.notes.append("The last axis of the array is taken as the layers.")
-    return given if labels is None else with_layers(given, labels, sizes)
-
-
-def _is_graph(thing: Any) -> bool:
-    known = from_library(thing, "networkx") or from_library(thing, "igraph")
-    return known and hasattr(thing, "is_directed")
-
-
-def _is_matrix(thing: Any) -> bool:
-    return hasattr(thing, "tocoo") or (isinstance(thing, np.ndarray) and thing.ndim == 2)
-
-
-def _is_edge_array(array: Any) -> bool:
-    if not isinstance(array, np.ndarray):
-        return False
-    return array.dtype.kind not in "biuf" or (array.shape[0] != array.shape[1] <= 5)
-
-
-def _from_graphs(graphs: Sequence[Any], *, labelled: bool) -> tuple[Given, list[int]]:
-    named: dict[Any, Any] = {}
-    rows: list[_Edge] = []
-    sizes = []
+    graphs: Sequence[Any], layers: Sequence[Any] | None = None, named_by: Sequence[str] = ()
+) -> Given:
+    nodes: _Nodes = {}
+    edges: list[_Edge] = []
+    key, sizes = _vertex_key([graph for graph in graphs if from_library(graph, "igraph")]), []
     for graph in graphs:
-        nodes, edges = _unpack(graph)
-        named |= {node: label for node, label in nodes if named.get(node) is None}
-        rows += edges
-        sizes.append(len(edges))
-    ids, position = distinct("node", list(named)), {node: n for n, node in enumerate(named)}
-    ends = [ids.gather([position[row[side]] for row in rows]) for side in (0, 1)]
-    data = records([row[2] for row in rows], [*_ENDS, "layer"] if labelled else _ENDS)
-    table = frame(_ENDS, ends).hstack(data.get_columns())
-    directed = pl.Series(np.repeat([graph.is_directed() for graph in graphs], sizes))
-    given = Given(table, ids, directed, labels=as_series("label", list(named.values())))
-    return weighted(keyed(given, as_series("key", [row[3] for row in rows]))), sizes
+        own, links = _of_igraph(graph, key) if from_library(graph, "igraph") else _of_nx(graph)
+        nodes |= {node: {**facts, **nodes.get(node, {})} for node, facts in own.items()}
+        edges += links
+        sizes.append(len(links))
+    given = from_elements(nodes, edges, named_by, ["layer"] * (layers is not None))
+    given.directed = pl.Series(np.repeat([graph.is_directed() for graph in graphs], sizes))
+    if key is None and len({g.vcount() for g in graphs if from_library(g, "igraph")}) > 1:
+        given.doubts.append(
+            "The graphs differ in size and their vertices have no names, so they are matched by "
+            "position. If that is wrong, give the vertices the attribute 'name'."
+        )
+    return with_layers(given, layers, sizes)
 
 
-def _unpack(graph: Any) -> tuple[list[tuple[Any, Any]], list[_Edge]]:
-    """Each node with its label, if it has one; and the edges."""
-    if from_library(graph, "networkx"):
-        nodes = list(graph.nodes(data="label"))
-        if graph.is_multigraph():
-            return nodes, [
-                (u, v, data, key) for u, v, key, data in graph.edges(keys=True, data=True)
-            ]
-        return nodes, [(u, v, data, None) for u, v, data in graph.edges(data=True)]
-    known = graph.vs.attributes()
-    names = graph.vs["name"] if "name" in known else list(range(graph.vcount()))
+def _of_nx(graph: Any) -> tuple[_Nodes, list[_Edge]]:
+    if graph.is_multigraph():
+        edges = [(u, v, data, key) for u, v, key, data in graph.edges(keys=True, data=True)]
+    else:
+        edges = [(u, v, data, None) for u, v, data in graph.edges(data=True)]
+    return dict(graph.nodes(data=True)), edges
+
+
+def _vertex_key(graphs: Sequence[Any]) -> str | None:
+    """The attribute by which igraph's vertices are known. Only slices need one but `name`."""
+    if any("name" in graph.vs.attributes() for graph in graphs):
+        return "name"
+    for key in ("id", "_nx_name", "label") if len(graphs) > 1 else ():
+        if all(key in graph.vs.attributes() for graph in graphs):
+            lists = [graph.vs[key] for graph in graphs]
+            # igraph's readers keep the ids of a file, which often just count.
+            counts = all(own in (n, f"n{n}") for ids in lists for n, own in enumerate(ids))
+            if not counts and (key != "label" or all(len(set(x)) == len(x) for x in lists)):
+                return key
+    return None
+
+
+def _of_igraph(graph: Any, key: str | None) -> tuple[_Nodes, list[_Edge]]:
+    names = graph.vs[key] if key in graph.vs.attributes() else list(range(graph.vcount()))
     if None in names or len(set(names)) < len(names):
         raise InputError(
-            "Some vertices of the igraph graph share a name or have none. "
-            "Give each its own, or delete the attribute 'name'."
+            f"Some vertices of the igraph graph share their {key!r} or have none. "
+            "Give each its own, or delete that attribute."
         )
-    labels = graph.vs["label"] if "label" in known else [None] * len(names)
-    edges = [(names[e.source], names[e.target], e.attributes(), None) for e in graph.es]
-    return list(zip(names, labels, strict=True)), edges
+    nodes = {name: vertex.attributes() for name, vertex in zip(names, graph.vs, strict=True)}
+    return nodes, [(names[e.source], names[e.target], e.attributes(), None) for e in graph.es]

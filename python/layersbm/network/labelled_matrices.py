@@ -1,5 +1,6 @@
 """Tables that hold a matrix: a column of names, and then a column of numbers for each node."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,13 +8,14 @@ import polars as pl
 
 from layersbm.base.wording import option, quoted
 from layersbm.errors import InputError
-from layersbm.network.cells import BadCell, Spelling
+from layersbm.network.cells import BadCell, Spelling, parse_filled
+from layersbm.network.cells.labels import is_gap
 from layersbm.network.cells.numbers import looks_numeric, parse_numbers
 from layersbm.network.columns import usual_pair
-from layersbm.network.given import Given
-from layersbm.network.matrices import are_the_same, from_labelled
+from layersbm.network.given import Given, can_name
+from layersbm.network.matrices import empty_half, from_matrices, same_names
 
-_GAPS = ["NA", "NaN", "nan", "-", "x", "X"]
+_ENTRY = "[0-9]|^(true|false)$"
 
 
 def as_labelled_matrix(
@@ -25,31 +27,53 @@ def as_labelled_matrix(
     `bipartite` or being `sure`.
     """
     table = given.table
-    if not given.headed or table.width < 3 - sure or table.to_series().dtype.is_nested():
+    if not given.headed or table.width < 3 - sure or not can_name(table.to_series()):
         return None
-    rows, cells = table.to_series(), table[:, 1:]
+    if table.height > 2 and not usual_pair(table.columns):
+        table = _without_totals(table if columns is not None else _names_first(table))
+    columns = None if columns is None else columns[: table.width - 1]
+    rows, cells, has_ends = table.to_series(), table[:, 1:], usual_pair(table.columns)
     cells = cells.drop(c.name for c in cells if c.name.startswith("column_") and not c.count())
-    names = pl.Series(cells.columns) if columns is None else columns
-    is_square = len(rows) == len(names) and _can_be_text(rows) and are_the_same(rows, names)
-    if not (sure or is_square or (bipartite and not usual_pair(table.columns))):
-        if _can_be_text(rows) and len(rows) < 2 * len(names) and not usual_pair(table.columns):
+    names = pl.Series(cells.columns, dtype=pl.String) if columns is None else columns
+    is_square = len(rows) == len(names) and same_names(rows, names) is not None
+    if not (sure or is_square or (bipartite and not has_ends)):
+        if len(rows) < 2 * len(names) and not has_ends:
             _refuse_near_miss(rows.cast(pl.String), names.cast(pl.String))
         return None
-    if not (
-        sure or (is_square and not usual_pair(table.columns)) or all(map(_holds_numbers, cells))
-    ):
+    if not (sure or (is_square and not has_ends) or all(map(_holds_numbers, cells))):
         return None
     if not (sure or is_square) and (rows.is_duplicated().any() or table.width < 4):
         return None
-    numbers = matrix_of(given, cells)
-    blank = np.isnan(numbers)
-    matrix, _ = from_labelled([filled(numbers, is_square)], rows, names, bipartite)
-    matrix.spelling = given.spelling
+    matrix = from_matrices([matrix_of(given, cells)], bipartite, rows, names)
     matrix.notes = [*given.notes, "The table is taken as an adjacency matrix.", *matrix.notes]
-    matrix.doubts += given.doubts
-    if (gaps := int(blank.sum())) and given.spelling is None and not _is_triangle(blank):
-        matrix.doubts.append(f"The matrix has {gaps:,} missing entries, taken as no edge.")
+    matrix.spelling, matrix.doubts = given.spelling, given.doubts
     return matrix
+
+
+def _names_first(table: pl.DataFrame) -> pl.DataFrame:
+    """The names of the rows may stand in any column, and remarks beside the entries."""
+    if table.width - table.height <= (table[0, 0] in table.columns):  # no column is to spare
+        return table
+    words = [column for column in table if not _holds_numbers(column)]
+    entries = table.drop(column.name for column in words)
+    header = pl.Series(entries.columns, dtype=pl.String)
+    names = [c for c in words if can_name(c) and same_names(c, header) is not None]
+    return entries.insert_column(0, names[0]) if names else table
+
+
+def _without_totals(table: pl.DataFrame) -> pl.DataFrame:
+    """Drop a last row or column that is called a total, and is one."""
+
+    def is_total(name: object, axis: int) -> bool:
+        if not re.fullmatch(r"(?i)(grand |row |column )?(total|sum|all)s?:?", str(name)):
+            return False
+        cells = table[:, 1:].select(pl.selectors.numeric() | pl.selectors.string())
+        numbers = cells.cast(pl.Float64, strict=False).to_numpy()
+        *parts, last = np.nan_to_num(numbers).swapaxes(0, axis)
+        return bool(last.any() and np.allclose(sum(parts), last, atol=0))
+
+    table = table[:-1] if is_total(table[-1, 0], 0) else table
+    return table[:, :-1] if is_total(table.columns[-1], 1) else table
 
 
 def _refuse_near_miss(rows: pl.Series, columns: pl.Series) -> None:
@@ -70,47 +94,33 @@ def _refuse_near_miss(rows: pl.Series, columns: pl.Series) -> None:
 
 
 def matrix_of(given: Given, cells: pl.DataFrame) -> Any:
-    """The cells as floats, with NaN where one is empty."""
-    if all(column.dtype != pl.String for column in cells):
+    """The cells as floats, with NaN where an entry is missing."""
+    if all(column.dtype != pl.String for column in cells) and given.spelling is None:
         return cells.cast(pl.Float64).to_numpy(writable=True)
-    text = pl.concat([column.cast(pl.String) for column in cells])
-    is_filled = (text.is_not_null() & ~text.is_in(_GAPS)).fill_null(False)
-    numbers = np.full(len(text), np.nan)
+    text = pl.concat([column.cast(pl.String) for column in cells]).str.to_lowercase()
+    is_blank, is_cross = (flags.to_numpy() for flags in (text.is_null(), text.eq_missing("x")))
+    is_loop = np.eye(*cells.shape, dtype=bool).T.ravel() & (cells.height == cells.width)
+    # Any mark may strike out the diagonal.
+    is_empty = is_gap(text) | pl.Series(is_cross | is_loop) & ~text.str.contains(_ENTRY)
+    text = text.set(is_empty.fill_null(True), None).replace({"true": "1", "false": "0"})
     try:
-        parsed = parse_numbers(text.filter(is_filled), given.spelling or Spelling())
+        parsed = parse_filled(parse_numbers, text, given.spelling or Spelling())
     except BadCell as bad:
-        place = int(is_filled.arg_true()[bad.row])
-        raise InputError(
-            f"The matrix has {quoted(text[place])} in {given.where(place % cells.height)}, "
-            f"{bad.problem}."
-        ) from None
-    numbers[is_filled.to_numpy()] = parsed.to_numpy()
-    return numbers.reshape(cells.width, cells.height).T
-
-
-def _can_be_text(column: pl.Series) -> bool:
-    return column.dtype not in (pl.Object, pl.Binary, pl.Duration)
+        cell, place = quoted(text[bad.row]), given.where(bad.row % cells.height)
+        raise InputError(f"The matrix has {cell} in {place}, {bad.problem}.") from None
+    numbers = parsed.cast(pl.Float64).to_numpy(writable=True)
+    if not np.nan_to_num(numbers[~is_loop]).any():
+        numbers[is_cross & ~is_loop] = 1  # ticked boxes
+    counts = numbers[~is_loop & ~np.isnan(numbers)]
+    numbers, is_blank = (flat.reshape(cells.shape[::-1]).T for flat in (numbers, is_blank))
+    if given.spelling is not None and counts.all() and not (counts % 1).any():
+        # Whoever types counts and never a 0 leaves the zeros blank.
+        numbers[is_blank & ~empty_half(is_blank)] = 0
+    return numbers
 
 
 def _holds_numbers(column: pl.Series) -> bool:
     if column.dtype != pl.String:
         return column.dtype.is_numeric() or column.dtype in (pl.Boolean, pl.Null)
-    head = column.head(3).drop_nulls()
-    return bool((looks_numeric(head) | head.is_in(_GAPS)).all())
-
-
-def _is_triangle(blank: Any) -> bool:
-    """Whether nothing is missing but the diagonal, or all on one side of it."""
-    if blank.shape[0] != blank.shape[1]:
-        return False
-    off = ~np.eye(len(blank), dtype=bool)
-    return not blank[off].any() or any(side[np.triu(off)].all() for side in (blank, blank.T))
-
-
-def filled(numbers: Any, is_square: bool) -> Any:
-    """An empty cell is no edge, but an empty half is the mirror image of the other."""
-    if is_square and _is_triangle(blank := np.isnan(numbers)):
-        numbers = np.where(blank, numbers.T, numbers)
-    numbers = np.where(np.isnan(numbers), 0, numbers)
-    is_whole = np.abs(numbers).max(initial=0) < 2**53 and (numbers == np.round(numbers)).all()
-    return numbers.astype(np.int64) if is_whole else numbers
+    head = column.drop_nulls().head(3).str.replace("(?i)^(x|true|false)$", "1")
+    return bool((looks_numeric(head) | is_gap(head)).all())

@@ -8,13 +8,14 @@ import polars as pl
 from numpy.typing import NDArray
 
 from layersbm.base.forks import needs_polars
-from layersbm.data.arrays import Integers, count_of, positions
+from layersbm.data.arrays import Integers, count_of, positions, tally
 from layersbm.data.coded import Codes
+from layersbm.data.paths import Paths, visits
 from layersbm.data.solution import Ends, Solution, mixtures, with_overlap
 from layersbm.errors import InputError
 from layersbm.model import Model
+from layersbm.network import checks
 from layersbm.network.frames import as_table, needs_columns
-from layersbm.network.labelled_paths import checked_paths, paths_of_ends
 from layersbm.network.network import Network
 from layersbm.network.node_tables import locate, node_table
 
@@ -52,17 +53,16 @@ def read_labelling(
     if ends is not None:
         ends = as_table(ends, "ends", "a table with the columns source_group and target_group")
         needs_columns(ends, "ends", _END_GROUPS)
-        row = (
-            _whole_numbers(ends["row"], len(network.edges) - 1) if stored else _rows(network, ends)
-        )
+        last = len(network.edges) - 1
+        row = _whole_numbers(ends["row"], last) if stored else _rows(network, ends)
         count = _counts(network, ends, row, "count" if stored else network._columns.count)
         holds_edge = count > 0
         ends = ends.select(*_END_GROUPS, row=row, count=count).filter(holds_edge)
         labelled = _overlapping(network, table, node, levels, ends, bins)
-        return paths_of_ends(network, labelled) if model.moving else labelled
+        return _paths_of_ends(network, labelled) if model.moving else labelled
     (group,), labels = _number([table["group"]])
     if model.moving and (in_bin := _bins_of_rows(network, table, bins[0])) is not None:
-        paths = checked_paths(network, node, in_bin, group, bins[0], whole=not stored)
+        paths = _checked_paths(network, node, in_bin, group, bins[0], whole=not stored)
         upper = _hierarchy(table, levels, group, labels)
         return Solution((paths.group[paths.since == 0], *upper), bins, paths=paths)
     everyone = np.arange(network.n_nodes)
@@ -86,13 +86,9 @@ def _bins_of_rows(network: Network, table: pl.DataFrame, bins: Codes) -> Integer
 
 
 def _refuse_blanks(column: pl.Series, what: str) -> None:
-    blank = column.is_null() | column.is_nan() if column.dtype.is_float() else column.is_null()
-    if blank.any():
-        raise InputError(
-            f"{what} has no {column.name} in row {blank.arg_true()[0]} (counting from 0)."
-        )
-    if column.dtype.is_nested() or column.dtype == pl.Object:
-        raise InputError(f"{column.name} must hold numbers or text, not {column.dtype}.")
+    if len(blank := checks.missing(column).arg_true()):
+        raise InputError(f"{what} has no {column.name} in row {blank[0]} (counting from 0).")
+    checks.check_label_type(column, f"The column {column.name!r} of {what}")
 
 
 def _number(columns: Sequence[pl.Series]) -> tuple[list[Codes], pl.Series]:
@@ -221,3 +217,38 @@ def _whole_numbers(column: pl.Series, most: int, what: str = "ends") -> NDArray[
             f"has {column[int(bad[0])]!r}."
         )
     return numbers.astype(np.int64)
+
+
+def _checked_paths(
+    network: Network, node: Integers, in_bin: Integers, group: Codes, bins: Codes, whole: bool
+) -> Paths:
+    """A `whole` labelling names each node in each bin where it has an edge, not only its moves."""
+    (node, in_bin, its_group), _ = tally([node, in_bin, group])
+    key, n_bins = node * count_of(bins) + in_bin, count_of(bins)
+    if len(torn := np.flatnonzero(key[1:] == key[:-1])):
+        raise InputError(
+            f"The node {network.nodes[int(node[torn[0]])]!r} is given several groups in bin "
+            f"{in_bin[torn[0]]}. A moving node has one group in each bin."
+        )
+    present, at, degree = visits(network._coded, bins)
+    is_given = np.where(
+        (degree > 0) & whole, np.isin(present * n_bins + at, key), np.isin(present, node)
+    )
+    if len(missing := np.flatnonzero(~is_given)):
+        raise InputError(
+            f"groups leaves out the node {network.nodes[int(present[missing[0]])]!r} in bin "
+            f"{at[missing[0]]}. Give each node a group in every bin where it has an edge."
+        )
+    return Paths.of_visits(node, in_bin, its_group, bins)
+
+
+def _paths_of_ends(network: Network, labelled: Solution) -> Solution:
+    coded, ends, (bins,) = network._coded, labelled.ends, labelled.bins
+    assert ends is not None
+    node = np.concatenate([coded.source[ends.row], coded.target[ends.row]])
+    lone = np.flatnonzero(np.bincount(node, minlength=coded.n_nodes) == 0)
+    in_bin = bins[coded.axes[0].of_layer[coded.layer[ends.row]]]
+    group = np.concatenate([ends.source_group, ends.target_group, labelled.levels[0][lone]])
+    node, in_bin = np.append(node, lone), np.concatenate([in_bin, in_bin, lone * 0])
+    paths = _checked_paths(network, node, in_bin, group, bins, whole=True)
+    return Solution(labelled.levels, (bins,), paths=paths)

@@ -1,4 +1,4 @@
-"""Number labels and values from 0, in an order that depends on nothing but the set of them."""
+"""Number labels and values from 0, in an order that does not depend on the rows'."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from layersbm.data.coded import Codes
+from layersbm.network.cells.labels import is_gap
 
 # A table indexed by the integer itself beats hashing, while it is not much longer than the data.
 _TABLE_SLACK = 1 << 16
@@ -34,6 +35,17 @@ def encode_labels(columns: Sequence[pl.Series]) -> tuple[pl.Series, list[Codes]]
     return distinct.gather(order).cast(dtype), np.split(codes, ends[:-1])
 
 
+def encode_events(ids: pl.Series) -> Codes:
+    """A row without an id is an event of its own."""
+    if ids.dtype in (pl.String, pl.Categorical, pl.Enum):
+        ids = ids.cast(pl.String).str.strip_chars().replace("", None)
+    has_id, codes = ~is_gap(ids).to_numpy(), np.zeros(len(ids), dtype=np.uint32)
+    if has_id.any():
+        codes[has_id] = encode_labels([ids.filter(has_id)])[1][0]
+    codes[~has_id] = codes.max() + has_id.any() + np.arange((~has_id).sum())
+    return codes
+
+
 def encode_values(column: pl.Series) -> tuple[pl.Series, Codes]:
     """Return the sorted distinct values and the codes of a column that may never repeat."""
     if (by_table := _encode_close_integers([column])) is not None:
@@ -43,11 +55,9 @@ def encode_values(column: pl.Series) -> tuple[pl.Series, Codes]:
     is_first = ascending.ne_missing(ascending.shift(1))
     ranks = np.cumsum(is_first.to_numpy(), dtype=np.uint32)
     ranks -= 1
-    if order is None:
-        return ascending.filter(is_first), ranks
-    codes = np.empty_like(ranks)
-    codes[order] = ranks
-    return ascending.filter(is_first), codes
+    if order is not None:
+        ranks[order] = ranks.copy()
+    return ascending.filter(is_first), ranks
 
 
 def _blocks(length: int) -> list[slice]:

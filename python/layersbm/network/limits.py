@@ -1,5 +1,7 @@
 """The largest input that is taken. The core counts nodes, layers and edges below 2^31."""
 
+import polars as pl
+
 from layersbm.base.memory import check_room
 from layersbm.errors import InputError
 
@@ -15,7 +17,6 @@ LIMITS = {
 
 
 def check_limit(what: str, number: float, advice: str = "") -> None:
-    """Refuse more of `what` than its limit."""
     if number > LIMITS[what]:
         raise InputError(
             f"The input has {number:,.0f} {what}; the limit is {LIMITS[what]:,}. "
@@ -26,8 +27,10 @@ def check_limit(what: str, number: float, advice: str = "") -> None:
 def check_nodes(number: int) -> None:
     """Refuse a number of nodes that an input declares, before they are listed."""
     check_limit("nodes", number)
-    check_room(
-        _BYTES_PER_NODE * number,
-        f"A network of {number:,} nodes",
-        "Check that number, or list only the nodes that have edges.",
-    )
+    advice = "Check that number, or list only the nodes that have edges."
+    check_room(_BYTES_PER_NODE * number, f"A network of {number:,} nodes", advice)
+
+
+def numbered_nodes(number: int) -> pl.Series:
+    check_nodes(number)
+    return pl.int_range(1, number + 1, eager=True)

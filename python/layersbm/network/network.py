@@ -10,19 +10,19 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from layersbm.base.checks import checks_keywords, flag
+from layersbm.base.checks import checks_keywords
 from layersbm.base.forks import needs_polars
 from layersbm.data.coded import Coded
-from layersbm.errors import InputError, warn
+from layersbm.errors import warn
 from layersbm.network.building import build
 from layersbm.network.columns import Column, Columns, Wanted
 from layersbm.network.converting import convert
 from layersbm.network.encoding import encode
-from layersbm.network.given import Given
+from layersbm.network.given import SIDES, Given
 from layersbm.network.node_lists import as_listing, labels_of, node_column
 from layersbm.network.node_tables import locate
 from layersbm.network.overview import describe
-from layersbm.network.types import read_types, sides_of
+from layersbm.network.types import read_types
 
 T = TypeVar("T")
 
@@ -40,47 +40,40 @@ class Network:
         source: The node where an edge starts. Usual names (`source`, `from`, `src`, `i`, …)
             need no naming.
         target: The node where it ends.
-        layer: Unordered labels. A column called `layer` is taken unless `value` or `time` is given.
+        layer: Labels. A column called `layer` is taken unless `value` or `time` is given.
         value: Ordered numbers.
-        time: Numbers, dates, datetimes or durations; or a (start, end) pair of such columns.
+        time: Numbers, dates, datetimes or durations; or a (start, end) pair of such columns,
+            where an empty or infinite bound is open.
         count: How many parallel edges each row stands for. The weights of graphs and matrices
             are taken as counts, unless this is False.
         weight: A real number that measures each edge, such as a flow or a correlation. It is no
             axis, so it goes with any of those above. For graphs and matrices, `"weight"`.
-        directed: By default False, unless `edges` is a directed graph or an asymmetric matrix.
+        event: The id of the message, paper or meeting that each row came from. A row without an
+            id is an event of its own.
+        directed: By default False, unless `edges` is a directed graph or an asymmetric matrix, or
+            its columns have names such as `sender` and `receiver`.
         nodes: Every node, for those without edges. For matrices, the names of the rows. If it is
             a table, its column `label` is shown beside the ids in the results.
         collapse: Keep one row for each pair of nodes in each layer, that with the greatest count.
         bipartite: Whether sources and targets are different nodes, even where their labels agree.
             No group then holds both, and tables of nodes have a column `side`. A matrix that is not
-            square is taken so.
+            square is taken so. The two modes of a graph become its `types`.
         types: The kind of each node, as a dict or a table of `node` and `type`. No group holds two.
+        drop_interlayer: Leave out the rows that join two layers, which are otherwise refused.
+        drop_incomplete: Likewise those without a target, or with another empty cell that is needed.
 
     Raises:
         InputError: If the data or an option is bad; the message says where, and what to do.
     """
 
-    __slots__ = (
-        "_coded",
-        "_columns",
-        "_derived",
-        "_edges",
-        "_labels",
-        "_nodes",
-        "_notes",
-        "_types",
-    )
-
     _coded: Coded
     _columns: Columns
     _derived: dict[str, Any]
     _edges: pl.DataFrame
-    _labels: pl.Series | None
-    """What each node is called, if the input has names beside its ids."""
+    _labels: pl.Series | None  # what each node is called, if the input has names beside its ids
     _nodes: pl.Series
     _notes: tuple[str, ...]
-    _types: pl.Series | None
-    """Of each node: a column called `type`, or in a bipartite network `side`."""
+    _types: pl.Series | None  # of each node; called `side` in a bipartite network, or else `type`
 
     @checks_keywords
     def __init__(
@@ -94,41 +87,32 @@ class Network:
         time: Column | Sequence[Column] | None = None,
         count: Column | Literal[False] | None = None,
         weight: Column | None = None,
+        event: Column | None = None,
         directed: bool | None = None,
         nodes: Any = None,
         collapse: bool = False,
         bipartite: bool | None = None,
         types: Any = None,
+        drop_interlayer: bool = False,
+        drop_incomplete: bool = False,
     ) -> None:
-        directed = None if directed is None else flag("directed", directed)
-        bipartite = None if bipartite is None else flag("bipartite", bipartite)
-        flag("collapse", collapse)
         needs_polars()
-        wanted = Wanted(source, target, layer, value, time, count, weight)
-        listed = None if nodes is None else as_listing(nodes)
-        names = None if listed is None or isinstance(edges, Given) else node_column(listed)
-        given = convert(edges, wanted, directed, names, bipartite)
-        given.listed = listed
-        if bipartite is not None:
-            # A file that declares its modes has a label of its own for every node.
-            given.bipartite = bipartite and given.types is None
-            given.types = given.types if bipartite else None
-        given.types = given.types if types is None else types
-        if given.bipartite and given.types is not None:
-            raise InputError(
-                "The sides of a bipartite network are its types: give only one of the two."
-            )
-        self._columns, self._nodes, self._coded = build(given, wanted, directed, collapse)
-        self._set_types(bool(given.bipartite), given.types)
-        self._edges, self._derived, self._labels = given.table, {}, None
-        if given.labels is not None and given.nodes is not None:
-            self._labels = labels_of(self._nodes, given.nodes, given.labels)
+        flags: dict[str, Any] = {"directed": directed, "collapse": collapse, "bipartite": bipartite}
+        flags |= {"drop_interlayer": drop_interlayer, "drop_incomplete": drop_incomplete}
+        wanted = Wanted(source, target, layer, value, time, count, weight, event, **flags)
+        listed, given = None if nodes is None else as_listing(nodes), edges
+        if not isinstance(given, Given):
+            given = convert(edges, wanted, None if listed is None else node_column(listed))
+        self._columns, self._nodes, self._coded, types = build(given, wanted, listed, types)
+        self._set_types(types)
+        self._edges, self._derived, self._labels = given.table, {}, labels_of(given, self._nodes)
         self._notes = (*given.notes, *given.doubts)
         for doubt in given.doubts:
             warn(doubt)
 
-    def _set_types(self, bipartite: bool, types: Any) -> None:
-        self._types = sides_of(self._coded) if bipartite else None
+    def _set_types(self, types: Any) -> None:
+        sides = self._coded.types
+        self._types = None if sides is None else pl.Series("side", SIDES)[sides]
         if types is not None:
             self._types, codes = read_types(self._nodes, types)
             self._coded = replace(self._coded, types=codes)
@@ -146,6 +130,10 @@ class Network:
     def _listing(self) -> pl.DataFrame:
         return pl.DataFrame([self._nodes, *([] if self._types is None else [self._types])])
 
+    @property
+    def _layer_order(self) -> list[Any]:
+        return [] if self._columns.layer is None else self._coded.axes[0].values.to_list()
+
     def _labelled(self, table: pl.DataFrame) -> pl.DataFrame:
         """A table of nodes, with a last column `label` if the input has such."""
         if self._labels is None:
@@ -159,14 +147,9 @@ class Network:
     def _with_edges(self, edges: pl.DataFrame, columns: Columns) -> Network:
         """Other edges among the same nodes."""
         types = None if self._types is None or self._is_bipartite else self._listing
-        return Network(
-            edges,
-            **vars(columns),
-            directed=self.directed,
-            nodes=self._labelled(self._node_table),
-            bipartite=self._is_bipartite,
-            types=types,
-        )
+        given, nodes = Given(edges, order=self._layer_order), self._labelled(self._node_table)
+        kinds: dict[str, Any] = {"bipartite": self._is_bipartite, "types": types}
+        return Network(given, **vars(columns), directed=self.directed, nodes=nodes, **kinds)
 
     @property
     def edges(self) -> pl.DataFrame:
@@ -210,13 +193,16 @@ class Network:
 
 
 def restore(
-    edges: pl.DataFrame, nodes: pl.DataFrame | pl.Series, columns: Columns, directed: bool
+    edges: pl.DataFrame,
+    nodes: pl.DataFrame | pl.Series,
+    columns: Columns,
+    directed: bool,
+    order: Sequence[Any] = (),
 ) -> Network:
     """Rebuild a network from its `_listing` and other sound parts, with no guess or warning."""
     network, nodes = Network.__new__(Network), pl.DataFrame(nodes)
-    network._edges, network._columns, network._notes = edges, columns, ()
-    network._derived, sides = {}, nodes.get_column("side", default=None)
-    network._nodes, network._coded = encode(edges, columns, nodes["node"], directed, sides)
+    network._edges, network._columns, network._notes, network._derived = edges, columns, (), {}
+    network._nodes, network._coded = encode(edges, columns, nodes, directed, "side" in nodes, order)
     network._labels = nodes.get_column("label", default=None)
-    network._set_types(sides is not None, nodes if "type" in nodes.columns else None)
+    network._set_types(nodes if "type" in nodes.columns else None)
     return network

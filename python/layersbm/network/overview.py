@@ -61,9 +61,8 @@ def describe(network: Network, *, with_pairs: bool = False) -> str:
         rows.append(("not used", listing(map(repr, known["not_used"]), 12)))
     if network._types is not None:
         kinds = network._types.value_counts(sort=True).rows()
-        rows.append(
-            (f"{network._types.name}s", listing(f"{kind} ({n:,})" for kind, n in sorted(kinds)))
-        )
+        counts = listing(f"{kind} ({n:,})" for kind, n in sorted(kinds))
+        rows.append((f"{network._types.name}s", counts))
     if with_pairs or 2 * known["pairs"] <= known["edges"]:
         rows.append(("pairs", f"{known['pairs']:,}, joined by {counted(known['edges'], 'edge')}"))
     rows += [("loops", f"{known['loops']:,}"), ("repeats", f"{known['repeats']:,}")]
@@ -72,15 +71,8 @@ def describe(network: Network, *, with_pairs: bool = False) -> str:
     rows += [("note", note) for note in known["notes"]]
     sizes = ", ".join(counted(known[noun + "s"], noun) for noun in ("node", "edge", "layer"))
     lines = [f"{'Directed' if network.directed else 'Undirected'} network: {sizes}"]
-    for name, text in rows:
-        lines += textwrap.wrap(
-            text,
-            100,
-            initial_indent=f"  {name:<10}",
-            subsequent_indent=" " * 12,
-            break_on_hyphens=False,
-        )
-    return "\n".join(lines)
+    wrap = textwrap.TextWrapper(100, subsequent_indent=" " * 12, break_on_hyphens=False).wrap
+    return "\n".join(lines + [line for name, text in rows for line in wrap(f"  {name:<10}{text}")])
 
 
 def _describe_axis(axis: Axis, coded: Coded) -> str:

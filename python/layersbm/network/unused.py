@@ -20,7 +20,7 @@ _SAMPLE = 100
 def speak_of_unused(given: Given, wanted: Wanted, columns: Columns) -> None:
     """Name the option for the first column that is plainly a time, and plainly a weight."""
     unused = columns.unused(given.table)
-    if unused and not given.headed and wanted == Wanted() and not columns.axes:
+    if unused and not given.headed and not wanted.names_any and not columns.axes:
         position = given.table.columns.index(unused[0])
         given.doubts.append(
             f"The columns have no names, and only the source and the target were taken. To use "

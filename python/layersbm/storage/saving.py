@@ -157,13 +157,22 @@ class Reader:
             (columns, directed, edges.schema) == (network._columns, network.directed, given.schema)
             and nodes.drop("label", strict=False).equals(network._listing)
             and edges.equals(given)
+            and self._layer_order() == network._layer_order
         )
+
+    def _layer_order(self) -> list[Any]:
+        """A table of bins lists the labels in the order that the fit took them in."""
+        with self._checked():
+            if self._parts[2].layer is None:
+                return []
+            folder = self._archive.manifest["fits"][0]["folder"]
+            return self._archive.table(f"{folder}/bins-0.parquet").to_series().to_list()
 
     def result(self, network: Network | None = None) -> Fit | Ranking:
         """Pass a network that the file `holds`, to spare building it again."""
         manifest = self._archive.manifest
         with self._checked():
-            network = restore(*self._parts) if network is None else network
+            network = restore(*self._parts, self._layer_order()) if network is None else network
             fits = [self._fit(network, about) for about in manifest["fits"]]
             if manifest["kind"] == "fit" or not fits:
                 return fits[0]

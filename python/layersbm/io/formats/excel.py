@@ -1,10 +1,12 @@
-"""A sheet of an Excel file."""
+"""The sheets of an Excel file."""
 
 import html
 import io
 import re
 import zipfile
 import zlib
+from collections import defaultdict
+from typing import Any
 
 import polars as pl
 
@@ -12,67 +14,90 @@ from layersbm.base.extras import require
 from layersbm.base.wording import counted, listing, option
 from layersbm.errors import InputError, suggest
 from layersbm.io.formats.binary import DAMAGE, damaged
-from layersbm.io.settings import Settings
+from layersbm.io.settings import ALL_SHEETS, Settings
 from layersbm.io.text.layout import is_known_header
 from layersbm.io.text.table import read_grid
 from layersbm.network.cells.numbers import looks_numeric
-from layersbm.network.given import Given
+from layersbm.network.given import Given, within
 from layersbm.network.limits import check_limit
 
+# Cells that are only formatted close themselves, and take no room.
+_FILLED = r"""\sr=["'][A-Z]+[0-9]+["'](?:[^>]*[^/>])?>"""
 # An error, or a formula that was saved without its result.
 _NO_VALUE = r"""<(?:\w+:)?c\s[^>]*(?:\bt=.e["']|><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)"""
 
 
-def read_workbook(data: bytes, settings: Settings) -> Given:
-    """Read one sheet of an Excel file."""
+def read_workbook(data: bytes, settings: Settings) -> dict[str, Given]:
+    """Read the sheets that are asked for, or else the only one that can hold edges."""
     fastexcel = require("fastexcel", "excel")
+    asked = [settings.sheet] if isinstance(settings.sheet, str) else settings.sheet
     try:
-        _check_extent(data)
-        book = fastexcel.read_excel(data)
-
-        def load(name: str, dtypes: str) -> pl.DataFrame:
-            return pl.DataFrame(book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtypes))
-
-        if settings.sheet is not None and settings.sheet not in book.sheet_names:
-            raise InputError(
-                f"It has no sheet {settings.sheet!r}.{suggest(settings.sheet, book.sheet_names)}"
-            )
-        names = book.sheet_names if settings.sheet is None else [settings.sheet]
-        filled = {name: grid for name in names if not (grid := load(name, "string")).is_empty()}
-        if not filled:
+        xmls, book = _sheets_as_xml(data), fastexcel.read_excel(data)
+        xml = defaultdict(str, zip(book.sheet_names, xmls, strict=False))
+        is_choice = asked is None or ALL_SHEETS in asked
+        names = book.sheet_names if is_choice else asked or []
+        for name in names:
+            if name not in book.sheet_names:
+                raise InputError(f"It has no sheet {name!r}.{suggest(name, book.sheet_names)}")
+        grids = {name: _load(book, name, "string") for name in names}
+        if not (grids := {name: grid for name, grid in grids.items() if not grid.is_empty()}):
             raise InputError("The sheet is empty, so the network has no edges.")
-        filled = {
-            name: grid for name, grid in filled.items() if _has_header(grid, settings)
-        } or filled
-        if len(filled) > 1:
+        usual = {name: grid for name, grid in grids.items() if _has_usual_header(grid, settings)}
+        if settings.has_sheets_as_layers or not usual:
+            usual = {name: grid for name, grid in grids.items() if grid.width > 1}
+        usual = usual if usual and is_choice else grids
+        if len(usual) > 1 and not settings.has_sheets_as_layers:
             raise InputError(
-                f"It has the sheets {listing(map(repr, filled), 20)}. "
-                f"Choose one with {option('sheet')}."
+                f"It has the sheets {listing(map(repr, usual), 20)}. Choose one with "
+                f"{option('sheet')}; several, or {option('sheet', ALL_SHEETS)}, are layers."
             )
-        ((name, text),) = filled.items()
-        # Only a cell that holds a number, not the text of one, gives a truth value.
-        numbers, truths = load(name, "float"), load(name, "boolean")
-        lost = _rows_without_values(data, book.sheet_names.index(name), text)
+        sheets = {}
+        for name, grid in usual.items():
+            with within(f"In the sheet {name!r}" if len(usual) > 1 else ""):
+                sheets[name] = _read_sheet(book, name, grid, xml[name], settings)
     except InputError:
         raise
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, *DAMAGE) as error:
         raise damaged(error) from None
+    if others := [repr(name) for name in grids if name not in sheets]:
+        first = next(iter(sheets.values()))
+        said = first.doubts if settings.has_sheets_as_layers else first.notes
+        said.append(f"The edges come from {listing(map(repr, sheets))}, not {listing(others)}.")
+    return sheets
+
+
+def _load(book: Any, name: str, dtypes: str | None, skip: int = 0, **more: Any) -> pl.DataFrame:
+    sheet = book.load_sheet(name, header_row=None, skip_rows=skip, dtypes=dtypes, **more)
+    return pl.DataFrame(sheet)
+
+
+def _read_sheet(book: Any, name: str, text: pl.DataFrame, xml: str, settings: Settings) -> Given:
+    has_cells = text.select(pl.any_horizontal(pl.all() != "")).to_series()
+    lost = sorted(set(_places(xml, _NO_VALUE)[1]) - set(has_cells.arg_true() + 1))
+    # The text of a duration is a date near 1900, and Excel counts one day of that year twice.
+    is_early = text.select(pl.any_horizontal(pl.all().str.contains(r"^(1899|19[0-4].)-..-.. ")))
+    if len(early := is_early.to_series().arg_true()):
+        names = _load(book, name, None, early[0], n_rows=1).select(pl.selectors.duration()).columns
+        spans = _load(book, name, "duration").select(pl.col(names).dt.to_string("iso"))
+        text = text.with_columns(column.fill_null(text[column.name]) for column in spans)
+    # Only a cell that holds a number, not the text of one, gives a truth value.
+    numbers, truths = _load(book, name, "float"), _load(book, name, "boolean")
     cells = zip(map(_unrounded, text, numbers), truths, strict=True)
-    grid = pl.DataFrame(
-        [_unambiguous(cell, truth.is_not_null(), settings) for cell, truth in cells]
-    )
+    columns = [_unambiguous(cell, truth.is_not_null(), settings) for cell, truth in cells]
+    # A date is stored as its midnight.
+    has_clock = pl.all().str.contains(r"^\d{4}-..-.. .*[1-9]").any()
+    dates = pl.all().str.replace(r"^(\d{4}-..-..) 00:00:00$", "$1")
+    grid = pl.DataFrame(columns).select(pl.when(~has_clock).then(dates).otherwise(pl.all()))
     given = read_grid(grid, settings)
     if len(lost):
         given.doubts.append(
             f"Left out {counted(len(lost), 'row')}, first row {lost[0]}, with nothing but errors "
             "such as #N/A or formulas without results. Correct them, and save the sheet again."
         )
-    if len(names) > 1:
-        given.notes.append(f"The edges come from the sheet {name!r}.")
     return given
 
 
-def _has_header(grid: pl.DataFrame, settings: Settings) -> bool:
+def _has_usual_header(grid: pl.DataFrame, settings: Settings) -> bool:
     rows = grid.head(50).iter_rows()
     return any(is_known_header([cell for cell in row if cell], settings) for row in rows)
 
@@ -94,55 +119,33 @@ def _unambiguous(text: pl.Series, is_number: pl.Series, settings: Settings) -> p
     return text.zip_with(~is_number | spelled.is_null(), spelled)
 
 
-def _rows_without_values(data: bytes, number: int, grid: pl.DataFrame) -> pl.Series:
-    """The rows of a sheet, from 1, that the reader finds empty though they are not."""
+def _sheets_as_xml(data: bytes) -> list[str]:
+    """In their order; none for the old format. One far cell makes the reader lay out all before."""
     if not data.startswith(b"PK"):
-        return pl.Series([])
-    cells = pl.Series([_sheet(zipfile.ZipFile(io.BytesIO(data)), number)]).str.extract_all(
-        _NO_VALUE
-    )
-    rows = (
-        cells.explode().str.extract(r"""\sr=["'][A-Z]+([0-9]{1,9})""").drop_nulls().cast(pl.Int64)
-    )
-    filled = grid.select(pl.any_horizontal(pl.all() != "")).to_series().arg_true().cast(pl.Int64)
-    return rows.filter(~(rows - 1).is_in(filled.implode())).unique().sort()
-
-
-def _sheet(archive: zipfile.ZipFile, number: int) -> str:
-    """The XML of a sheet, or nothing if the file is laid out in a rare way."""
-    try:
-        link = re.findall(
-            r"<(?:\w+:)?sheet\s[^>]*:id=.([^\"']+)", _text(archive, "xl/workbook.xml")
-        )
-        links = re.findall("<[^>]+>", _text(archive, "xl/_rels/workbook.xml.rels"))
-        own = next(each for each in links if re.search(f"Id=.{re.escape(link[number])}[\"']", each))
-        target = re.findall(r"Target=.(?:/xl/)?([^\"']+)", own)[0]
-        return _text(archive, f"xl/{html.unescape(target)}")
-    except (LookupError, StopIteration):
-        return ""
-
-
-def _text(archive: zipfile.ZipFile, name: str) -> str:
-    with archive.open(name) as stream:
-        return stream.read(archive.getinfo(name).file_size + 1).decode(errors="replace")
-
-
-def _check_extent(data: bytes) -> None:
-    """One far cell makes the reader lay out every cell up to it."""
-    if not data.startswith(b"PK"):
-        return
-    archive = zipfile.ZipFile(io.BytesIO(data))
+        return []
+    archive, texts = zipfile.ZipFile(io.BytesIO(data)), defaultdict(str)
     for entry in archive.infolist():
-        if entry.filename.startswith("xl/worksheets/"):
-            sheet = _text(archive, entry.filename)
-            # Cells that are only formatted close themselves, and take no room.
-            cells = pl.Series([sheet]).str.extract_all(
-                r"""\sr=["'][A-Z]+[0-9]+["'](?:[^>]*[^/>])?>"""
-            )
-            places = cells.explode().drop_nulls().str.extract_groups("([A-Z]+)([0-9]+)").struct
-            width = max(map(_column_number, places[0].unique()), default=0)
-            height = places[1].cast(pl.Float64).max() or 0
-            check_limit("cells in a sheet", width * height)  # type: ignore[arg-type,operator]
+        if re.match("xl/(workbook|_rels|worksheets)", entry.filename):
+            with archive.open(entry) as stream:
+                xml = stream.read(entry.file_size + 1).decode(errors="replace")
+            texts[entry.filename.removeprefix("xl/")], (columns, rows) = xml, _places(xml, _FILLED)
+            width = max(map(_column_number, columns.unique()), default=0)
+            check_limit("cells in a sheet", width * max(rows.top_k(1), default=0))
+    links = re.findall("<[^>]+>", texts["_rels/workbook.xml.rels"])
+    targets = {_value("Id", each): _value("Target", each).removeprefix("/xl/") for each in links}
+    sheets = re.findall(r"<(?:\w+:)?sheet\s[^>]*>", texts["workbook.xml"])
+    return [texts[targets.get(_value("id", sheet), "")] for sheet in sheets]
+
+
+def _value(name: str, tag: str) -> str:
+    return html.unescape("".join(re.findall(rf"""\b{name}=["']([^"']+)""", tag)[:1]))
+
+
+def _places(xml: str, cell: str) -> tuple[pl.Series, pl.Series]:
+    """The letters of the columns, and the rows from 1, of the cells that match."""
+    cells = pl.Series([xml]).str.extract_all(cell).explode()
+    places = cells.str.extract_groups(r"""\sr=["']([A-Z]+)([0-9]{1,18})""").struct
+    return places[0].drop_nulls(), places[1].drop_nulls().cast(pl.Int64)
 
 
 def _column_number(letters: str) -> int:

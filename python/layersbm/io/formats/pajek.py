@@ -5,14 +5,13 @@ import re
 
 import polars as pl
 
-from layersbm.base.wording import quoted
+from layersbm.base.wording import listing, option, quoted
 from layersbm.errors import InputError
-from layersbm.io.formats.attributes import with_attributes
-from layersbm.io.formats.sections import joined, sections
+from layersbm.io.formats.sections import joined, sections, with_attributes
 from layersbm.io.opening import File
 from layersbm.io.settings import WHITESPACE, Settings
 from layersbm.io.text.splitting import as_table, lines_of, refuse_any, with_cells
-from layersbm.network.given import Given, weighted
+from layersbm.network.given import ENDS, Given
 from layersbm.network.limits import check_nodes
 
 _PAIR = ("source", "target", "weight")
@@ -25,7 +24,7 @@ _COLUMNS = {
 }
 # Infomap leaves the direction of its links to an option.
 _DIRECTED = {"arcs": True, "arcslist": True, "matrix": True, "edges": False, "edgeslist": False}
-_NOT_EDGES = ("partition", "vector", "permutation", "cluster", "hierarchy")
+NOT_NETWORKS = "partition|vector|permutation|cluster|hierarchy"
 _DRAWING = r"^(?i:[wcpsaq]|ap|l[pcar]|lphi|fos|font|[hak][12])$"
 _INTERVAL = r"\s\[[0-9][-0-9,* ]*\]"
 
@@ -33,40 +32,56 @@ _INTERVAL = r"\s\[[0-9][-0-9,* ]*\]"
 def read_pajek(file: File, settings: Settings) -> Given:
     """Read vertices and lines; Pajek's relations and Infomap's layers become layers."""
     lines = lines_of(file.data).filter(~pl.col("text").str.contains(r"^\s*[#%]"))
-    lines = with_cells(lines, WHITESPACE)
+    lines = with_cells(_chosen(lines, settings.network), WHITESPACE)
     relations: dict[str, str] = {}
-    parts, size, first_mode = [], None, 0
-    vertices, previous = lines.clear(), ""
+    parts, size, first_mode, vertices, kinds = [], None, 0, lines.clear(), set()
     for heading, body in sections(lines, r"^\s*\*"):
         words = heading["cells"][0].drop_nulls().to_list() if heading.height else ["*links"]
-        kind, skipped = words[0].lower().lstrip("*"), previous in _NOT_EDGES
-        previous = kind
-        if kind in _NOT_EDGES or kind == "network" or (skipped and kind == "vertices"):
-            continue
-        if kind in ("vertices", "nodes"):
+        if (kind := words[0].lower().lstrip("*")) in ("vertices", "nodes"):
             if size is not None:
-                refuse_any(heading, "begins a second network. Save each in a file of its own")
+                refuse_any(heading, "begins a second network. Put a line *Network NAME above each")
             vertices, size, first_mode = body, _size(words), _size(words[1:])
             continue
         if kind not in _COLUMNS and kind not in _DIRECTED:
             refuse_any(heading, "begins a section that this model has no place for")
         part = _edges(kind, body, size or 0, first_mode)
-        if relation := re.fullmatch(r": ?([0-9]+) ?(.*)", " ".join(words[1:])):
+        if relation := re.fullmatch(r": ?([0-9]{1,18}) ?(.*)", " ".join(words[1:])):
             relations[relation[1]] = relation[2] or relations.get(relation[1], relation[1])
             own = pl.col("layer") if "layer" in part.columns else pl.lit(None, pl.String)
             part = part.with_columns(layer=own.fill_null(relation[1]))
         is_oblong = kind == "matrix" and _has_two_modes(body, size or 0, first_mode)
         directed = False if is_oblong else _DIRECTED.get(kind)
         parts.append(part.with_columns(_directed=pl.lit(directed, pl.Boolean)))
-    given = joined(parts, settings)
-    given.table = given.table.drop(c.name for c in given.table if c.is_null().all())
+        kinds |= {kind} if part.height else set()
+    given = joined(parts)
+    given.table = given.table.drop(c.name for c in given.table[:, 2:] if not c.count())
     if "layer" in given.table.columns and len(set(relations.values())) == len(relations):
-        given.table = given.table.with_columns(pl.col("layer").replace(relations))
+        given.put(pl.col("layer").replace(relations))
+        given.order = [relations[number] for number in sorted(relations, key=int)]
     if lines["text"].str.contains(rf'^(?:[^"]|"[^"]*")*{_INTERVAL}(?:\s|$)').any():
         given.doubts.append("Pajek's time intervals, such as [1-5], are not read.")
     if size is not None:
         _name_nodes(given, vertices, size, first_mode)
-    return weighted(given)
+    given.is_matrix = kinds == {"matrix"}
+    return given
+
+
+def _chosen(lines: pl.DataFrame, name: str | None) -> pl.DataFrame:
+    """The lines of one network. A project also holds other networks, partitions and vectors."""
+    networks = []
+    for heading, body in sections(lines, rf"(?i)^\s*\*(network|{NOT_NETWORKS})\b"):
+        kind, _, title = re.sub(r"\s+", " ", "".join(heading["text"]).strip()).partition(" ")
+        if kind.lower() in ("", "*network") and body.height:
+            networks.append((title.strip('"'), body))
+    titles = [title for title, _ in networks]
+    found = [body for title, body in networks if name in (None, title)]
+    found = found or [body for n, (_, body) in enumerate(networks) if name == str(n)]
+    if len(found) != 1 and networks:
+        raise InputError(
+            f"It holds the networks {listing(map(repr, titles), 20)}. Choose one with "
+            f"{option('network')}, by its name or by its position from 0."
+        )
+    return found[0] if found else lines.clear()
 
 
 def _size(words: list[str]) -> int:
@@ -83,13 +98,10 @@ def _edges(kind: str, body: pl.DataFrame, size: int, first_mode: int) -> pl.Data
     layer = pl.col("text").str.extract(r"^\s*([0-9]+):\s")
     body = body.with_columns(layer=layer, cells=cells.list.slice(layer.is_not_null().cast(pl.Int8)))
     if kind.endswith("list"):
-        pairs = body.filter(cells.list.len() > 1).select(
-            source=cells.list.first(), target=cells.list.slice(1), layer="layer", _line="line"
-        )
+        pairs = body.filter(cells.list.len() > 1).with_columns(target=cells.list.slice(1))
+        pairs = pairs.select(cells.list.first().alias("source"), "target", "layer", _line="line")
         # A minus asks for a dotted line.
-        return pairs.explode("target").with_columns(
-            pl.col("source", "target").str.strip_prefix("-")
-        )
+        return pairs.explode("target").with_columns(pl.col(ENDS).str.strip_prefix("-"))
     names = _COLUMNS[kind]
     refuse_any(body.filter(cells.list.len() < len(names) - 1), f"lacks some of: {' '.join(names)}")
     if names is not _PAIR:
@@ -105,14 +117,11 @@ def _with_parameters(body: pl.DataFrame) -> pl.DataFrame:
         text = pl.col("text").str.replace(r"^\s*[0-9]+:\s", "")
         text = text.str.replace_all(rf'("[^"]*")|{_INTERVAL}|\s#.*', "$1")
         body = with_cells(body.with_columns(text), WHITESPACE)
-    third = cells.list.get(2, null_on_oob=True)
-    is_name = third.str.contains("^[a-zA-Z]") & (
-        third.str.len_chars().le(2) | cells.list.len().gt(3)
-    )
+    third, n_cells = cells.list.get(2, null_on_oob=True), cells.list.len()
+    is_name = third.str.contains("^[a-zA-Z]") & ((third.str.len_chars() < 3) | (n_cells > 3))
     body = body.with_columns(rest=cells.list.slice(3 - is_name.fill_null(False).cast(pl.Int8)))
-    table = as_table(body.with_columns(cells.list.head(2)), _PAIR[:2]).with_columns(
-        weight=body.select(pl.when(~is_name).then(third)).to_series(), _line=body["line"]
-    )
+    own = body.select(weight=pl.when(~is_name).then(third), _line="line")
+    table = as_table(body.with_columns(cells.list.head(2)), ENDS).hstack(own)
     rest = body.select("rest").with_row_index("row").filter(pl.col("rest").list.len() > 1)
     pairs = (
         rest.explode("rest")
@@ -122,8 +131,8 @@ def _with_parameters(body: pl.DataFrame) -> pl.DataFrame:
         .with_columns(pl.col("key").replace("l", "label"))
     )
     table = with_attributes(table, pairs.with_columns(_decoded(pairs["value"])))
-    own = table.get_column("layer", default=body["layer"])
-    return table.with_columns(layer=body["layer"].fill_null(own))
+    layer = body["layer"]
+    return table.with_columns(layer.fill_null(table.get_column("layer", default=layer)))
 
 
 def _decoded(labels: pl.Series) -> pl.Series:
@@ -152,9 +161,7 @@ def _matrix(body: pl.DataFrame, size: int, first_mode: int) -> pl.DataFrame:
 def _name_nodes(given: Given, vertices: pl.DataFrame, size: int, first_mode: int) -> None:
     listed = as_table(vertices.with_columns(pl.col("cells").list.head(2)), ["id", "name"])
     ids = listed["id"].cast(pl.Int64, strict=False)
-    refuse_any(
-        vertices.filter(ids.is_null() | ~ids.is_first_distinct()), "needs a number of its own"
-    )
+    refuse_any(vertices.filter(ids.is_null() | ~ids.is_first_distinct()), "needs its own number")
     ends = [given.table[end].cast(pl.Int64, strict=False) for end in ("source", "target")]
     if not len(ids) and not size:
         return
@@ -169,14 +176,12 @@ def _name_nodes(given: Given, vertices: pl.DataFrame, size: int, first_mode: int
                 f"The vertex {quoted(given.table[end.name][rows[0]])} in {given.where(rows[0])} "
                 "is not among the *Vertices. Add it there or correct it."
             )
-    names = ids
-    if listed["name"].is_not_null().any():
-        names = _decoded(listed["name"]).extend_constant(None, len(ids) - listed.height)
-        names = names.zip_with(names.is_not_null(), ids.cast(pl.String))
-    if names.is_duplicated().any():
-        given.doubts.append("Some vertices share a label, so all are called by their numbers.")
-        names, given.labels = ids, names
-    given.nodes = names
+    given.put(ends)
+    given.nodes = ids.to_frame("node")
     if 0 < first_mode < size:
-        given.types = pl.DataFrame({"node": names, "type": (ids > first_mode).cast(pl.Int64) + 1})
-    given.table = given.table.with_columns(end.replace_strict(ids, names) for end in ends)
+        given.nodes = given.nodes.with_columns(type=(ids > first_mode).cast(pl.Int64) + 1)
+    if listed["name"].count():
+        names = _decoded(listed["name"]).extend_constant(None, len(ids) - listed.height)
+        if not given.rename_nodes(names := names.fill_null(ids.cast(pl.String))):
+            given.doubts.append("Some vertices share a label, so all are called by their numbers.")
+            given.nodes = given.nodes.with_columns(label=names)

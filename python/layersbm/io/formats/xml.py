@@ -1,5 +1,6 @@
 """XML, parsed as a stream and without entities, which could expand without bound."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NoReturn
 from xml.parsers import expat
@@ -7,6 +8,8 @@ from xml.parsers import expat
 import polars as pl
 
 from layersbm.errors import InputError
+from layersbm.network.given import ENDS, Given
+from layersbm.network.graphs import from_elements
 
 _MOST_DEPTH = 100
 
@@ -16,10 +19,9 @@ class Element:
     tag: str
     attributes: dict[str, str]
     line: int
-    text: str = ""
-    """What stands before the first child."""
-    data: dict[str, str] = field(default_factory=dict)
-    """What the reader has gathered from the children."""
+    text: str = ""  # its first stretch of text
+    data: dict[str, str] = field(default_factory=dict)  # what the reader gathers from the children
+    children: list["Element"] = field(default_factory=list)  # those that it keeps for later
 
 
 class Walker:
@@ -29,7 +31,6 @@ class Walker:
         self.around: list[Element] = []
         self._root, self._graphs = root, 0
         self._text: list[str] = []
-        self._has_child = False
         self._parser = expat.ParserCreate("utf-8")
         self._parser.buffer_text = True
         self._parser.StartElementHandler = self._start
@@ -41,9 +42,7 @@ class Walker:
         try:
             self._parser.Parse(data, True)
         except expat.ExpatError as error:
-            raise InputError(
-                f"It is not well-formed XML: {error}. Correct or export it again."
-            ) from None
+            raise InputError(f"It is not well-formed XML: {error}. Export it again.") from None
 
     def closed(self, element: Element, parent: Element) -> None:
         raise NotImplementedError
@@ -60,32 +59,41 @@ class Walker:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag, depth = name.rpartition(":")[2], len(self.around)
         if not depth and tag != self._root:
-            self._refuse(
-                f"begins <{name:.40}>, and of XML formats only GraphML and GEXF, with its "
-                "namespace, are read"
-            )
+            self._refuse(f"begins <{name:.40}>, and of XML formats only GraphML and GEXF are read")
         if depth > _MOST_DEPTH:
             self._refuse(f"is nested more than {_MOST_DEPTH} deep, which is the limit")
+        if tag == "edge" and not {"source", "target"} <= attributes.keys():
+            self._refuse("has an edge without a source or a target. Correct it")
         if tag == "hyperedge":
             self._refuse("has a hyperedge, and an edge of this model joins two nodes")
         self._graphs += (depth, tag) == (1, "graph")
         if self._graphs > 1:
             self._refuse("begins a second graph. Save each in a file of its own")
-        self._take_text(has_child=False)
+        self._take_text()
         self.around.append(Element(tag, attributes, self._parser.CurrentLineNumber))
 
     def _end(self, _: str) -> None:
-        self._take_text(has_child=True)
+        self._take_text()
         element = self.around.pop()
         if self.around:
             self.closed(element, self.around[-1])
 
-    def _take_text(self, *, has_child: bool) -> None:
-        if self.around and not self._has_child:
+    def _take_text(self) -> None:
+        if self.around and not self.around[-1].text:
             self.around[-1].text = "".join(self._text)
         self._text.clear()
-        self._has_child = has_child
 
 
 def attribute(elements: list[Element], name: str) -> pl.Series:
     return pl.Series(name, [element.attributes.get(name) for element in elements], pl.String)
+
+
+def from_xml(
+    nodes: list[Element], edges: list[Element], keys: list[str | None], named_by: Sequence[str] = ()
+) -> Given:
+    """The graph whose attributes are the elements' `data`. `keys` are those of a multigraph."""
+    by_id = {node.attributes["id"]: node.data for node in nodes if "id" in node.attributes}
+    rows = zip(*(attribute(edges, end) for end in ENDS), (e.data for e in edges), keys, strict=True)
+    given = from_elements(by_id, list(rows), named_by)
+    given.lines = pl.Series([edge.line for edge in edges])
+    return given

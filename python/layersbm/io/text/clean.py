@@ -6,12 +6,14 @@ file is accounted for by the cells that came out, and any doubt sends it to the 
 
 import re
 from collections.abc import Collection
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 from layersbm.io.settings import WHITESPACE
 from layersbm.io.text.layout import Layout
+from layersbm.network.given import Given
 
 _BLOCK = 1 << 17
 
@@ -28,7 +30,7 @@ def read_clean(
     if not separator.isascii() or re.search(rb"\r(?!\n)", data[:start]):
         return None
     for typed in (integers, ()) if integers else ((),):
-        if (table := parsed(data, separator, layout, typed)) is None:
+        if (table := _parsed(data, separator, layout, typed)) is None:
             continue
         table = table.head(table.height - max(data.count(b"\n", end) - 1, 0))
         if _accounts_for(table, data, start, end, separator):
@@ -36,16 +38,14 @@ def read_clean(
     return None
 
 
-def parsed(
+def _parsed(
     data: bytes, separator: str, layout: Layout, integers: Collection[str] = ()
 ) -> pl.DataFrame | None:
     """What Polars makes of the rows, as text but for `integers`; None if it refuses them."""
     schema = {name: pl.Int64 if name in integers else pl.String for name in layout.names}
-    skipped = layout.first_line - 1
+    read = partial(pl.read_csv, has_header=False, separator=separator, schema=schema)
     try:
-        return pl.read_csv(
-            data, has_header=False, separator=separator, skip_lines=skipped, schema=schema
-        )
+        return read(data, skip_lines=layout.first_line - 1)
     except pl.exceptions.PolarsError:
         return None
 
@@ -110,3 +110,25 @@ def _is_tidy(
         if position == 0 and any(holds(m[0]) and column.str.starts_with(m).any() for m in markers):
             return False
     return True
+
+
+def read_untidy(
+    data: bytes, separator: str, layout: Layout, markers: Collection[str]
+) -> Given | None:
+    """Return the rows if their only flaws are blank lines and stray spaces, or else None."""
+    if separator == WHITESPACE or not separator.isascii() or data.startswith(b"sep="):
+        return None
+    if b'"' in data or b"\x1a" in data or data.count(b"\r") != data.count(b"\r\n"):
+        return None
+    if (table := _parsed(data, separator, layout)) is None:
+        return None
+    # With a row for every line, blank or not, an error can name the line.
+    if table.height != data.count(b"\n", 0, -1) + 2 - layout.first_line:
+        return None
+    cells = pl.all().str.strip_chars()
+    table = table.lazy().select(cells).select(pl.when(pl.all() != "").then(pl.all())).collect()
+    first = table.select(pl.coalesce(pl.all())).to_series()
+    if any(first.str.starts_with(marker).any() for marker in markers):
+        return None
+    is_row = first.is_not_null()
+    return Given(table.filter(is_row), lines=is_row.arg_true() + layout.first_line)

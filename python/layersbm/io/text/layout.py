@@ -28,8 +28,6 @@ _COLUMNS_LOOKED_AT = 50
 
 @dataclass(frozen=True)
 class Row:
-    """One record of the head."""
-
     line: int
     text: str
     cells: list[str | None]
@@ -37,18 +35,14 @@ class Row:
 
     @property
     def filled(self) -> list[str]:
-        """The cells that are not empty."""
         return [cell for cell in self.cells if cell is not None]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The shape of a table."""
-
     names: list[str]
     headed: bool
-    first_line: int
-    """No row of data comes before this line."""
+    first_line: int  # no row of data comes before it
     title: str | None = None
     doubt: str | None = None
 
@@ -110,11 +104,8 @@ def find_layout(rows: list[Row], separator: str, settings: Settings) -> Layout:
     while start < min(len(data) - 1, _MOST_TITLE_ROWS) and _is_title(data, start, width):
         start += 1
     first, title = data[start], data[0].text if start else None
-    if (
-        start
-        and settings.header is None
-        and (layout := _header_over_row_names(data[start:], settings))
-    ):
+    layout = _header_over_row_names(data[start:], settings) if start else None
+    if layout and settings.header is None:
         return replace(layout, title=title)
     headed = settings.header
     if headed is None and settings.format == "matrix":
@@ -193,10 +184,20 @@ def _known_header(
             cells = with_cells(pl.DataFrame({"text": [bare]}), between)["cells"][0].to_list()
             fits = len(cells) == len(data[-1].cells)
             # Asked for a header, take this one sooner than an edge.
-            is_only = settings.header and between == separator and _yields(data, separator)
-            if fits and (is_only or is_known_header([cell for cell in cells if cell], settings)):
+            is_only = (settings.header and _yields(data, separator)) or _is_no_tag(row, rows, data)
+            is_known = is_known_header([cell for cell in cells if cell], settings)
+            if fits and (is_known or (is_only and between == separator)):
                 return Layout(column_names(cells), True, row.line + 1)
     return None
+
+
+def _is_no_tag(row: Row, rows: list[Row], data: list[Row]) -> bool:
+    """A line such as "#Bait,Prey" above named nodes would pass for an edge, but shares no cell."""
+    below = [other for other in rows if other.line > row.line]
+    is_alone = bool(re.match(r"#\w", row.text)) and below and not any(o.marked for o in below)
+    if not is_alone or looks_numeric(pl.Series([*row.filled, data[0].filled[0]])).any():
+        return False
+    return set(row.filled).isdisjoint(cell for other in below for cell in other.filled)
 
 
 def _yields(data: list[Row], separator: str) -> bool:

@@ -30,10 +30,8 @@ def records_of(data: bytes, separator: str) -> pl.DataFrame:
     record = rf"{cell}(?:{_escaped(separator)}{cell})*(?:\r\n|\r|\n)"
     text = _whole(data + b"\n").str.extract_all(record).explode()
     breaks = pl.col("text").str.count_matches(r"\r\n|\r|\n")
-    records = text.to_frame("text").select(
-        line=breaks.cum_sum() - breaks + 1, text=pl.col("text").str.strip_chars_end("\r\n")
-    )
-    return _not_blank(records)
+    line, bare = breaks.cum_sum() - breaks + 1, pl.col("text").str.strip_chars_end("\r\n")
+    return _not_blank(text.to_frame("text").select(line=line, text=bare))
 
 
 def with_cells(records: pl.DataFrame, separator: str) -> pl.DataFrame:
@@ -84,24 +82,20 @@ def as_table(records: pl.DataFrame, names: Sequence[str], *, least: int = 0) -> 
                 f"Correct it, put cells that hold the separator in quotes, or name the "
                 f"{option('separator')}"
             )
+            if {len(wrong["cells"][0]), len(names)} == {2, 3}:
+                problem += f". If only some rows give a weight, pass {option('count', 2)}"
             refuse_any(wrong, problem)
-    return records.select(
-        cells.list.get(position, null_on_oob=True).alias(name)
-        for position, name in enumerate(names)
-    )
+    return records.select(cells.list.get(n, null_on_oob=True).alias(x) for n, x in enumerate(names))
 
 
 def refuse_any(records: pl.DataFrame, problem: str) -> None:
-    """Raise for the first of these records, if there is one."""
     if records.height:
         raise InputError(f"Line {records['line'][0]}, {quoted(records['text'][0])}, {problem}.")
 
 
 def _whole(data: bytes) -> pl.Series:
     if len(data) >= 1 << 32:
-        raise InputError(
-            "A text file of 4 GB or more must be a clean CSV. Tidy it, or use Parquet."
-        )
+        raise InputError("A text file of 4 GB or more must be clean. Tidy it, or use Parquet.")
     return pl.Series([data]).cast(pl.String)
 
 

@@ -4,18 +4,18 @@ import re
 
 import polars as pl
 
+from layersbm.base.formulas import is_result, without_guards
 from layersbm.base.memory import check_room
 from layersbm.base.wording import option, quoted
 from layersbm.errors import InputError
 from layersbm.io.settings import WHITESPACE, Settings
-from layersbm.io.text.clean import read_clean
+from layersbm.io.text.clean import read_clean, read_untidy
 from layersbm.io.text.comments import MARKERS, without_comments
 from layersbm.io.text.layout import Layout, Row, find_layout, find_separator, rows_of
 from layersbm.io.text.splitting import as_table, check_quotes, records_of, with_cells
-from layersbm.io.text.untidy import read_untidy
 from layersbm.network.cells.labels import looks_integer
 from layersbm.network.columns import usual_pair
-from layersbm.network.given import Given
+from layersbm.network.given import Given, column_names
 
 HEAD_BYTES = 1 << 16
 _ROOM_PER_BYTE = 3
@@ -35,9 +35,7 @@ def head_of(data: bytes) -> bytes:
         return data
     end = max(data.rfind(b"\n", 0, size), data.rfind(b"\r", 0, size))
     if end < size - HEAD_BYTES and not few:
-        raise InputError(
-            f"Its first line is longer than {HEAD_BYTES:,} bytes, so it is no table of edges."
-        )
+        raise InputError(f"Its first line has over {HEAD_BYTES:,} bytes, so it is no edge list.")
     return data[:end]
 
 
@@ -73,16 +71,14 @@ def _read_quickly(
     body = [row for row in rows if row.line >= layout.first_line and not row.marked]
     if not body or any(len(row.cells) != len(layout.names) for row in body[:-1]):
         return None
-    sample = pl.DataFrame(
-        [row.cells for row in body[:-1]], dict.fromkeys(layout.names, pl.String), orient="row"
-    )
+    schema = dict.fromkeys(layout.names, pl.String)
+    sample = pl.DataFrame([row.cells for row in body[:-1]], schema, orient="row")
     integers = [column.name for column in sample if looks_integer(column)]
     if integers[:1] == layout.names[:1]:
         # Above rows that begin with a number, every marked line is a comment.
         layout = Layout(layout.names, layout.headed, body[0].line)
-    markers = (
-        MARKERS if settings.comment is None else [settings.comment] if settings.comment else []
-    )
+    comment = settings.comment
+    markers = MARKERS if comment is None else [comment] if comment else []
     table = read_clean(data, separator, layout, integers, markers)
     if table is None:
         return read_untidy(data, separator, layout, markers)
@@ -92,10 +88,8 @@ def _read_quickly(
 def _read_carefully(
     records: pl.DataFrame, separator: str, layout: Layout, settings: Settings
 ) -> Given:
-    records = records.filter(
-        pl.col("line") >= layout.first_line,
-        (pl.col("line") > 1) | ~pl.col("text").str.contains(r'^"?sep=."?$'),
-    )
+    is_declaration = (pl.col("line") == 1) & pl.col("text").str.contains(r'^"?sep=."?$')
+    records = records.filter(pl.col("line") >= layout.first_line, ~is_declaration)
     is_text = "cells" not in records.columns
     if is_text:
         records = with_cells(records, separator)
@@ -107,7 +101,11 @@ def _read_carefully(
     if is_text:
         check_quotes(records, separator)
     # With spaces between the cells, nothing shows which one a short row lacks.
-    table = as_table(records, layout.names, least=width if separator == WHITESPACE else 0)
+    least = width if separator == WHITESPACE and not settings.wanted.drop_incomplete else 0
+    names = layout.names
+    if settings.weighs_third_column and records["cells"].list.len().max() == 3:
+        least, names = min(least, 2), names if layout.headed else column_names([None] * 3)
+    table = as_table(records, names, least=least)
     return Given(table, lines=records["line"], doubts=doubts)
 
 
@@ -118,6 +116,11 @@ def _finish(given: Given, layout: Layout, separator: str, settings: Settings) ->
         if not given.table.columns[-1].startswith("column_"):
             break
         given.table.drop_in_place(given.table.columns[-1])
+    is_list = separator == WHITESPACE or not layout.headed
+    if settings.weighs_third_column and is_list and given.table.width == 3:
+        given.put(pl.last().fill_null(1))
+    if is_result(given.table.columns):
+        given.table = without_guards(given.table)
     given.doubts += filter(None, [layout.doubt])
     if layout.title:
         # Without a header to mark the start, it may have been a damaged edge.

@@ -9,7 +9,8 @@ from layersbm.base.wording import quoted
 SPREADSHEET_ERROR = r"#(?:N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!)"
 _INTEGER = r"^(?:0|-?[1-9][0-9]*)$"
 _FLOAT_OF_AN_INTEGER = r"^-?(?:(?:0|[1-9][0-9]*)(?:\.0)?|[0-9](?:\.[0-9]+)?[eE][-+][0-9]+)$"
-_NUMBER_OR_GAP = r"(?i)^(?:n/?a|nan|null|none|-?inf|\\n|[-?.]|[\d\s.,]+)$"
+_GAP = rf"(?i)^(?:n[/.]?a\.?|<na>|nan|nat|null|none|missing|\\n|[-–—?.*]+|{SPREADSHEET_ERROR})$"
+_NUMBER_OR_GAP = rf"{_GAP}|^(?:-?inf|[\d\s.,]+)$"
 _SAMPLE = 100
 
 
@@ -31,8 +32,14 @@ def as_unused(text: pl.Series) -> pl.Series:
     return text.cast(pl.Float64) if _all_match(text, number) else text
 
 
+def is_gap(column: pl.Series) -> pl.Series:
+    """Flag the cells that are empty or say so, as NaN and "NA" do."""
+    if column.dtype == pl.String:
+        return column.str.contains(_GAP).fill_null(True)
+    return column.is_nan().fill_null(True) if column.dtype.is_float() else column.is_null()
+
+
 def looks_integer(text: pl.Series) -> bool:
-    """Whether every cell is an integer, spelled as Python would."""
     return _all_match(text, _INTEGER)
 
 
@@ -57,26 +64,20 @@ def doubt_labels(labels: pl.Series, noun: str) -> str | None:
             f"The nodes are integers but for {quoted(odd[0])}, which is taken as a name. "
             "If it is a missing or mistyped id, correct it."
         )
-    return doubt_twins(labels, noun)
+    return None
 
 
 def doubt_twins(labels: pl.Series, noun: str) -> str | None:
     """Name two of these distinct labels that differ only in their spelling."""
-    if noun == "node" and not labels.str.contains(r"\p{Lu}|\s$|^\s|\.0$").any():
+    if not labels.str.contains(r"[A-Z]|[^ -~]|^ |[ .,;]( |$)|\.0$").any():
         return None
-    if noun == "layer":
-        likeness = labels.str.normalize("NFKC").str.to_lowercase().str.strip_chars_end(".")
-    else:
-        likeness = labels.str.strip_chars().str.strip_suffix(".0").str.to_lowercase()
-    if likeness.hash().n_unique() == len(likeness):
+    likeness = labels.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
+    likeness = likeness.str.strip_chars() if noun == "node" else likeness
+    likeness = likeness.str.replace_all(r"\.0$|[.,;]+( |$)", "$1").str.replace_all("’", "'")
+    if likeness.hash().n_unique() == len(likeness) or likeness.is_unique().all():
         return None
-    if len(twice := likeness.filter(likeness.is_duplicated())):
-        first, second, *_ = labels.filter(likeness == twice[0])
-        return (
-            f"{quoted(first)} and {quoted(second)} are taken as different {noun}s. "
-            "If they are one, spell them alike."
-        )
-    return None
+    a, b, *_ = map(quoted, labels.filter(likeness == likeness.filter(likeness.is_duplicated())[0]))
+    return f"{a} and {b} are taken as different {noun}s. If they are one, spell them alike."
 
 
 def _all_match(text: pl.Series, pattern: str) -> bool:

@@ -15,7 +15,8 @@ def looks_numeric(text: pl.Series) -> pl.Series:
 
 def parse_numbers(text: pl.Series, spelling: Spelling) -> pl.Series:
     """Return integers if all cells are such, else floats. The whole column settles the marks."""
-    if spelling.decimal != "," and not (spelling.semicolons and spelling.decimal is None):
+    # Files with semicolons come from places where 1.200 may mean twelve hundred.
+    if spelling.decimal == "." or (spelling.decimal is None and spelling.separator != ";"):
         numbers = _cast(text)
         if not numbers.has_nulls():
             return numbers
@@ -23,16 +24,11 @@ def parse_numbers(text: pl.Series, spelling: Spelling) -> pl.Series:
     readings = [_read(text, mark) for mark in spelling.decimal or ".,"]
     whole = [numbers for numbers in readings if not numbers.has_nulls()]
     if not whole:
-        raise BadCell(
-            min(readings, key=pl.Series.null_count).is_null(),
-            "which is not a number spelled like the others. Correct it or remove the row",
-        )
+        problem = "which is not a number spelled like the others. Correct it or remove the row"
+        raise BadCell(min(readings, key=pl.Series.null_count).is_null(), problem)
     if (differ := whole[0] != whole[-1]).any():
-        raise BadCell(
-            differ,
-            "where the mark may be decimal or part the thousands. "
-            f"Read the file with {option('decimal', '.')} or {option('decimal', ',')}",
-        )
+        advice = f"Read the file with {option('decimal', '.')} or {option('decimal', ',')}"
+        raise BadCell(differ, f"where the mark may be decimal or part the thousands. {advice}")
     return whole[0]
 
 

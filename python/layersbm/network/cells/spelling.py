@@ -1,5 +1,6 @@
 """What is known of how cells are spelled, and the fault of one that is not."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import polars as pl
@@ -13,11 +14,6 @@ class Spelling:
     day_first: bool | None = None
     separator: str | None = None
 
-    @property
-    def semicolons(self) -> bool:
-        """Files with semicolons come from places where 1.200 may mean twelve hundred."""
-        return self.separator == ";"
-
 
 class BadCell(Exception):
     """The first flagged cell of a column cannot be read. Whoever knows the table says where."""
@@ -26,3 +22,16 @@ class BadCell(Exception):
         super().__init__(problem)
         self.row: int = flags.arg_true()[0]
         self.problem = problem
+
+
+def parse_filled(parse: Callable[..., pl.Series], text: pl.Series, spelling: Spelling) -> pl.Series:
+    """Parse the cells that are not empty, and leave the others so."""
+    if not text.has_nulls():
+        return parse(text, spelling)
+    rows = text.is_not_null().arg_true()
+    try:
+        parsed = parse(text[rows], spelling)
+    except BadCell as bad:
+        bad.row = rows[bad.row]
+        raise
+    return parsed.clear(len(text)).scatter(rows, parsed)
