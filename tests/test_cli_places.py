@@ -1,11 +1,17 @@
 """A folder of results is replaced whole or not at all, and no path of a command harms another."""
 
 import errno
+import os
+import shutil
+import sys
 from pathlib import Path
 
 import layersbm as sbm
 import pytest
+from layersbm.base import folders
+from layersbm.base.files import write_whole, written_together
 from layersbm.cli import main, output
+from processes import output_of, start_python
 
 
 @pytest.fixture(autouse=True)
@@ -51,6 +57,66 @@ def test_a_failed_write_changes_nothing(step, failing, monkeypatch, capsys):
     assert run("fit other.csv --out o") == 1
     assert "No space" in capsys.readouterr().err
     assert contents() == before
+
+
+KILLED_AT_EACH_STEP = """
+    import itertools, os, shutil
+    from pathlib import Path
+    from layersbm.base.files import write_whole, written_together
+
+    def die_at(step, steps):
+        def count(event, _):
+            if event.startswith(("os.", "open")) and next(steps) == step:
+                os._exit(9)
+
+        sys.addaudithook(count)
+
+    for step in itertools.count():
+        folder = Path(shutil.copytree("o", f"{step}/o"))
+        if not os.fork():
+            die_at(step, itertools.count())
+            with written_together(folder, [folder / "old"]):
+                for name in ("a", "b", "new"):
+                    write_whole(folder / name, b"2")
+            os._exit(0)
+        if not os.wait()[1]:
+            break
+    print(step)
+"""
+
+
+def in_sight(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name[0] != ".")
+    return {str(path.relative_to(folder)): path.read_text() for path in files}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux exchanges folders in one step")
+def test_a_kill_at_any_step_leaves_the_folder_whole_and_a_rerun_clears_up():
+    Path("o/mine").mkdir(parents=True)
+    for name in ("a", "b", "old", "notes", "mine/more"):
+        Path("o", name).write_text("1")
+    before = in_sight(Path("o"))
+    after = {"a": "2", "b": "2", "new": "2", "notes": "1", "mine/more": "1"}
+    n_steps = int(output_of(start_python(KILLED_AT_EACH_STEP)))
+    left = [in_sight(Path(f"{step}/o")) for step in range(n_steps)]
+    assert left == [before] * left.count(before) + [after] * left.count(after)
+    assert min(left.count(before), left.count(after)) > 5
+    for folder in (Path(f"{step}/o") for step in range(n_steps)):
+        with written_together(folder, [folder / "old"]):
+            for name in ("a", "b", "new"):
+                write_whole(folder / name, b"2")
+        assert (in_sight(folder), list(folder.parent.rglob(".*"))) == (after, [])
+
+
+@pytest.mark.parametrize("most_entries", [0, 1000], ids=["in place", "exchanged"])
+def test_a_shell_in_the_folder_sees_the_new_results(most_entries, monkeypatch):
+    monkeypatch.setattr(folders, "_MOST_ENTRIES", most_entries)
+    run("fit e.csv --out o")
+    shutil.copy("other.csv", "o")
+    monkeypatch.chdir("o")
+    assert run("fit other.csv --out .") == 0
+    assert sbm.load("fit.layersbm").network.nodes.to_list() == [7, 8, 9]
+    assert not [name for name in os.listdir() + os.listdir("..") if name[0] == "."]
 
 
 @pytest.mark.parametrize("name", ["groups.csv", "ranking.csv", "fit.layersbm"])

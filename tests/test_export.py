@@ -6,12 +6,18 @@ import json
 import sys
 from collections import Counter
 from datetime import date, timedelta
+from xml.etree import ElementTree
 
+import igraph
 import layersbm as sbm
 import networkx as nx
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from layersbm.base.formulas import guarded
 from layersbm.cli import main
+from layersbm.export import graphml
 from layersbm.export.flat import as_csv, without_guards
 
 LABELS = ["=1+1", "<b>&\"x'</b>", "007", "7", "@a\nb", "-2", "x;=1", "Zoë\t\\"]
@@ -119,3 +125,51 @@ def test_info(tmp_path, capsys, monkeypatch):
     facts = json.loads(capsys.readouterr().out)
     assert (facts["nodes"], facts["edges"], facts["loops"], facts["directed"]) == (2, 2, 1, True)
     assert facts["not_used"] == ["column_2", "column_3"]
+
+
+ODD = [*LABELS, "'=x", "'a", " a", "# b", "\t=c"]
+
+
+def test_guarded_files_read_back(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    edges = pl.DataFrame({"source": ODD, "target": ODD[1:] + ODD[:1], "layer": "=A1", "-n": 1})
+    edges.write_parquet("in.parquet")
+    assert run("fit in.parquet --seed 1 --effort 0.1 --out o") == 0
+    assert sbm.read("o/edges.csv").edges[:, :4].equals(edges)
+    assert run("fit in.parquet --fixed o/groups.csv --facts o/groups.csv --effort 0.1") == 0
+    capsys.readouterr()
+    assert run("predict o/fit.layersbm --spurious") == 0
+    printed = capsys.readouterr().out
+    assert {row["layer"] for row in csv.DictReader(io.StringIO(printed))} == {"'=A1"}
+    (tmp_path / "asked.csv").write_text(printed)
+    assert run("predict o/fit.layersbm --edges asked.csv") == 0
+    (tmp_path / "own.csv").write_text("source,target\n'=x,b\n")
+    assert "'=x" in sbm.read("own.csv").nodes
+
+
+@given(st.lists(st.text("'=-;\t\n\r a\"", max_size=6)))
+def test_a_guard_can_always_be_taken_off(cells):
+    text = pl.Series("x", cells, pl.String)
+    assert without_guards(guarded(text).to_frame())["x"].to_list() == cells
+
+
+def test_graphml_comes_in_pieces_with_the_label_that_keeps_layers_apart(tmp_path, monkeypatch):
+    monkeypatch.setattr(graphml, "ROWS_AT_ONCE", 3)
+    edges = {"i": [1] * 7, "j": [2] * 7, "bin": list("aab<bab"), "t": [1, 9, 1, 9, 9, 1, 1]}
+    for axes, labels in [
+        ({"layer": "bin"}, edges["bin"]),
+        ({"time": "t"}, [f"bin {int(t > 1)}" for t in edges["t"]]),
+    ]:
+        fit = sbm.score(sbm.Network(edges, **axes), {1: 0, 2: 0}, bins="none")
+        assert max(piece.count(b"<edge ") for piece in graphml.as_graphml(fit)) == 3
+        fit.write_graphml(tmp_path / "fit.graphml")
+        found = ElementTree.parse(tmp_path / "fit.graphml").findall(".//{*}edge")
+        assert [edge.get("label") for edge in found] == labels
+        assert len({edge.get("id") for edge in found}) == 7
+        assert igraph.Graph.Read_GraphML(str(tmp_path / "fit.graphml")).ecount() == 7
+
+
+def test_igraph_finds_a_numbered_node_by_its_name():
+    graph = sbm.score([(2, 0), (2, 7)], {0: 0, 2: 1, 7: 0}).to_igraph()
+    assert (graph.vs["name"], graph.vs["node"]) == (["0", "2", "7"], [0, 2, 7])
+    assert graph.degree(graph.vs[1]["name"]) == 2

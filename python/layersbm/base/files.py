@@ -4,16 +4,19 @@ import contextlib
 import glob
 import os
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
 from typing import TypeAlias
 
+from layersbm.base.folders import out_of_sight
 from layersbm.errors import InputError, OutputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _UNFINISHED = ".layersbm-unfinished"
+_WAITING = ".layersbm-waiting"
 _REPLACED = ".layersbm-replaced"
 _NAME_KEPT = 40
 _waiting: ContextVar[dict[Path, Path] | None] = ContextVar("waiting", default=None)
@@ -25,7 +28,7 @@ def as_path(name: str, given: object) -> Path:
     return Path(given).expanduser()
 
 
-def write_whole(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes | Iterable[bytes]) -> None:
     """Put the data in place in one step: a crash or a full disk leaves what was there before."""
     try:
         target = Path(os.path.realpath(path))
@@ -50,12 +53,14 @@ def write_whole(path: Path, data: bytes) -> None:
 @contextlib.contextmanager
 def written_together(folder: Path, outdated: Iterable[Path]) -> Iterator[None]:
     """Put in place all the files written within, and remove the `outdated`; or change nothing."""
+    for left_by_a_crash in [*folder.glob(f".*{_WAITING}"), *folder.glob(f".*{_REPLACED}")]:
+        left_by_a_crash.unlink(missing_ok=True)
     drafts: dict[Path, Path] = {}
     token = _waiting.set(drafts)
     try:
         yield
         try:
-            _swap(drafts, outdated)
+            _swap(Path(os.path.realpath(folder)), drafts, outdated)
         except OSError as error:
             raise OutputError(_cannot_write(folder, error)) from error
         _sync(folder)
@@ -65,9 +70,19 @@ def written_together(folder: Path, outdated: Iterable[Path]) -> Iterator[None]:
             draft.unlink(missing_ok=True)
 
 
-def _swap(drafts: dict[Path, Path], outdated: Iterable[Path]) -> None:
+def _swap(folder: Path, drafts: dict[Path, Path], outdated: Iterable[Path]) -> None:
+    old = (folder / path.name for path in outdated if Path(os.path.realpath(path)) not in drafts)
+    changes: dict[Path, Path | None] = {**dict.fromkeys(old), **drafts}
+    with out_of_sight(folder, changes) as place:
+
+        def moved(path: Path) -> Path:
+            return place / path.name if path.parent == folder else path
+
+        _replace_all({moved(a): moved(b) for a, b in drafts.items()}, map(moved, changes))
+
+
+def _replace_all(drafts: dict[Path, Path], old: Iterable[Path]) -> None:
     """All the old files go before a new one comes, so that not even a crash mixes them."""
-    old = {*drafts, *(path for path in outdated if Path(os.path.realpath(path)) not in drafts)}
     aside = {path: _hidden(path, _REPLACED) for path in old if os.path.lexists(path)}
     with contextlib.ExitStack() as undo:
         for path, hidden in aside.items():
@@ -95,7 +110,10 @@ def _sync(folder: Path) -> None:
 def check_writable(folder: Path, least_bytes: int = 0) -> None:
     """Find out before a long fit, by trying, whether its result could be written here."""
     try:
-        _draft(folder / "trial", bytes(4096)).unlink()
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as trial:
+            trial.write(bytes(4096))
+            os.fsync(trial.fileno())
         if least_bytes and (free := shutil.disk_usage(folder).free) < least_bytes:
             raise OSError(0, f"at least {least_bytes:,} bytes are needed, and {free:,} are free")
     except OSError as error:
@@ -112,12 +130,12 @@ def _hidden(path: Path, suffix: str) -> Path:
     return path.with_name(f".{path.name[:_NAME_KEPT]}.{os.urandom(6).hex()}{suffix}")
 
 
-def _draft(target: Path, data: bytes) -> Path:
+def _draft(target: Path, data: bytes | Iterable[bytes]) -> Path:
     target.parent.mkdir(parents=True, exist_ok=True)
-    draft = _hidden(target, _UNFINISHED)
+    draft = _hidden(target, _UNFINISHED if _waiting.get() is None else _WAITING)
     try:
         with draft.open("xb") as file:
-            file.write(data)
+            file.writelines([data] if isinstance(data, bytes) else data)
             file.flush()
             os.fsync(file.fileno())
     except BaseException:

@@ -7,12 +7,18 @@ from pathlib import Path
 import polars as pl
 
 from layersbm.base.extras import require
-from layersbm.base.files import as_path, check_writable, write_whole, written_together
+from layersbm.base.files import (
+    as_path,
+    check_writable,
+    remove_unfinished,
+    write_whole,
+    written_together,
+)
 from layersbm.base.wording import listing
 from layersbm.cli import places
 from layersbm.errors import InputError
 from layersbm.export.documents import as_json, described_document
-from layersbm.export.flat import as_csv, as_parquet
+from layersbm.export.flat import as_parquet, csv_pieces
 from layersbm.io.reading import naming, read_node_table
 from layersbm.network import Network
 from layersbm.network.node_tables import by_node
@@ -73,6 +79,7 @@ def check(args: argparse.Namespace, network: Network, *, ranks: bool) -> None:
         check_writable(folder, _LEAST_BYTES_PER_ROW * network.edges.height)
     for _, path in _given(args, "graphml", "report"):
         check_writable(path.parent)
+        remove_unfinished(path.parent, path.name)
 
 
 def _given(args: argparse.Namespace, *names: str) -> places.Places:
@@ -136,4 +143,4 @@ def _write_both_forms(table: pl.DataFrame, path: Path) -> None:
 
 
 def write_table(table: pl.DataFrame, path: Path) -> None:
-    write_whole(path, as_csv(table))
+    write_whole(path, csv_pieces(table))

@@ -1,26 +1,38 @@
 """Tables as CSV that is safe to open in a spreadsheet, and as Parquet, which is exact."""
 
 import io
+from collections.abc import Iterator
+from typing import Literal
 
 import polars as pl
 
-# Where semicolons or tabs part the cells, a formula may also begin after one of those.
-_FORMULA = r"(^|[;\t\r\n])([\s\x22]*[-=+@＝＋－＠])"
+from layersbm.base.formulas import guarded
+from layersbm.base.formulas import without_guards as without_guards
+
+ROWS_AT_ONCE = 20_000
+# Bare, such a cell would be trimmed, or its row taken for a comment.
+_NEEDS_QUOTES = r"^[\s#%`]|\s$"
 
 
 def as_csv(table: pl.DataFrame) -> bytes:
     """Return CSV with an apostrophe before any text that a spreadsheet would run."""
-    header = _defused(pl.Series(table.columns)).to_list()
-    columns = [flat(column).alias(str(position)) for position, column in enumerate(table)]
-    body = pl.DataFrame([_defused(c) if c.dtype == pl.String else c for c in columns])
-    text = pl.DataFrame([header], orient="row").write_csv(include_header=False)
-    return (text + body.write_csv(include_header=False)).encode()
+    return b"".join(csv_pieces(table))
 
 
-def without_guards(table: pl.DataFrame) -> pl.DataFrame:
-    """Take the apostrophes of `as_csv` out of a table that was read back."""
-    guarded = _FORMULA.replace(")(", ")'(")
-    return table.with_columns(pl.col(pl.String).str.replace_all(guarded, "$1$2"))
+def csv_pieces(table: pl.DataFrame) -> Iterator[bytes]:
+    """The same, some rows at a time."""
+    yield _csv([pl.Series([name]) for name in table.columns])
+    for rows in table.iter_slices(ROWS_AT_ONCE):
+        yield _csv(list(map(flat, rows)))
+
+
+def _csv(columns: list[pl.Series]) -> bytes:
+    cells = [
+        (guarded(c) if c.dtype == pl.String else c).alias(str(n)) for n, c in enumerate(columns)
+    ]
+    is_fragile = any(c.str.contains(_NEEDS_QUOTES).any() for c in cells if c.dtype == pl.String)
+    style: Literal["non_numeric", "necessary"] = "non_numeric" if is_fragile else "necessary"
+    return pl.DataFrame(cells).write_csv(include_header=False, quote_style=style).encode()
 
 
 def as_parquet(table: pl.DataFrame) -> bytes:
@@ -41,7 +53,3 @@ def flat(column: pl.Series) -> pl.Series:
     if dtype.is_temporal():
         return column.dt.to_string("iso").str.replace(r"\.0+($|[-+])", "$1")
     return column.cast(pl.String)
-
-
-def _defused(text: pl.Series) -> pl.Series:
-    return text.str.replace_all(_FORMULA, "$1'$2").str.replace(r"^([\t\r])", "'$1")

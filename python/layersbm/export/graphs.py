@@ -5,7 +5,8 @@ from typing import Any
 import polars as pl
 
 from layersbm.base.extras import require
-from layersbm.data.arrays import positions
+from layersbm.data.coded import Codes
+from layersbm.export.flat import flat
 from layersbm.network import Network
 from layersbm.result.fit import Fit
 
@@ -34,42 +35,48 @@ def _ids(network: Network) -> pl.Series:
     return network._node_table.select(node=pl.format("{} {}", "side", "node")).to_series()
 
 
-def exported_edges(fit: Fit) -> tuple[pl.Series, pl.Series, pl.DataFrame]:
-    """The ends and the attributes of the rows that hold an edge; a count is also the `weight`."""
-    edges, columns = fit.edges, fit.network._columns
-    if columns.count is not None:
-        edges = edges.filter(edges[columns.count] > 0)
-    if (weight := columns.weight or columns.count) and "weight" not in map(
-        str.casefold, edges.columns
-    ):
-        edges = edges.with_columns(weight=edges[weight])
-    ids, ends = _ids(fit.network), {"source": columns.source, "target": columns.target}
-    source, target = (
-        ids.gather(fit.network._find(edges.drop_in_place(name), side))
-        for side, name in ends.items()
-    )
-    return source, target, edges
+def own_column(fit: Fit, name: str) -> str:
+    """What `Fit.edges` calls a column of the network's, whose own columns come first."""
+    return fit.edges.columns[fit.network.edges.get_column_index(name)]
+
+
+def exported_edges(fit: Fit) -> tuple[Codes, Codes, pl.DataFrame]:
+    """The numbers of the ends, and the attributes, of the rows that hold an edge.
+
+    A count is also the `weight`.
+    """
+    edges, columns, coded = fit.edges, fit.network._columns, fit.network._coded
+    source, target = coded.source, coded.target
+    if edges.height != len(source):
+        source, target = source[edges["row"]], target[edges["row"]]
+    if columns.count is not None and not (holds := edges[own_column(fit, columns.count)] > 0).all():
+        source, target, edges = source[holds], target[holds], edges.filter(holds)
+    weight = columns.weight or columns.count
+    if weight and "weight" not in map(str.casefold, edges.columns):
+        edges = edges.with_columns(weight=edges[own_column(fit, weight)])
+    return source, target, edges.drop(own_column(fit, end) for end in columns.ends)
 
 
 def to_networkx(fit: Fit) -> Any:
     """Return a `MultiGraph` or `MultiDiGraph`."""
     networkx = require("networkx", "networkx")
     graph = networkx.MultiDiGraph() if fit.network.directed else networkx.MultiGraph()
-    graph.add_nodes_from((row.pop("node"), row) for row in exported_nodes(fit).to_dicts())
-    source, target, data = exported_edges(fit)
-    graph.add_edges_from(zip(source, target, data.to_dicts(), strict=True))
+    nodes, (source, target, data) = exported_nodes(fit), exported_edges(fit)
+    graph.add_nodes_from((row.pop("node"), row) for row in nodes.to_dicts())
+    ends = nodes["node"][source], nodes["node"][target]
+    graph.add_edges_from(zip(*ends, data.to_dicts(), strict=True))
     return graph
 
 
 def to_igraph(fit: Fit) -> Any:
-    """Return a `Graph` whose vertices have their labels as `name`."""
+    """Return a `Graph` whose vertices have their labels as `node`, and as text as `name`."""
     igraph = require("igraph", "igraph")
-    nodes = exported_nodes(fit).rename({"node": "name"})
-    source, target, data = exported_edges(fit)
-    ends = (positions(nodes["name"], end).tolist() for end in (source, target))
+    nodes, (source, target, data) = exported_nodes(fit), exported_edges(fit)
+    # igraph takes a number for a position, never for a name.
+    nodes.insert_column(0, flat(nodes["node"]).cast(pl.String).alias("name"))
     return igraph.Graph(
         n=nodes.height,
-        edges=list(zip(*ends, strict=True)),
+        edges=list(zip(source.tolist(), target.tolist(), strict=True)),
         directed=fit.network.directed,
         vertex_attrs=nodes.to_dict(as_series=False),
         edge_attrs=data.to_dict(as_series=False),
