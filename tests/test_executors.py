@@ -1,6 +1,7 @@
 """Threads, processes and a Dask cluster all give the results of a plain call."""
 
 import multiprocessing
+import os
 import pickle
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -10,6 +11,7 @@ import psutil
 import pytest
 from layersbm.cli import main
 from layersbm.search import job, worker
+from layersbm.search.executors import Submissions
 from processes import output_of, posix_only, start_python, wait_until
 from weighing import assert_same_fit
 
@@ -164,6 +166,61 @@ def test_a_dask_worker_killed_midway_changes_nothing(client, call, tmp_path):
     killer.join()
     assert before - set(client.nthreads())
     assert table.equals(call().table)
+
+
+class DyingPool(ProcessPoolExecutor):
+    """Its worker dies in the third call."""
+
+    calls = 0
+
+    def submit(self, *call):
+        self.calls += 1
+        return super().submit(*((os._exit, 9) if self.calls == 3 else call))
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore:.*fork", "ignore:.*networks failed")
+def test_a_dead_worker_gives_our_error_with_the_finished_searches(tmp_path):
+    options = {"restarts": 4, "checkpoint": tmp_path / "run.layersbm", **QUICK}
+    with (
+        DyingPool(1, multiprocessing.get_context("fork")) as pool,
+        pytest.raises(sbm.LayerSBMError, match="lost a worker") as caught,
+    ):
+        sbm.fit(NETWORKS[0], executor=pool, **options)
+    kept, first_two = caught.value.result, sbm.fit(NETWORKS[0], restarts=2, **QUICK)
+    assert (kept.description_length, kept.complete) == (first_two.description_length, False)
+    assert sbm.load(options["checkpoint"]).description_length == kept.description_length
+    assert_same_fit(sbm.fit(NETWORKS[0], **options), sbm.fit(NETWORKS[0], restarts=4, **QUICK))
+    with DyingPool(1, multiprocessing.get_context("fork")) as pool:
+        errors = sbm.fit_many(NETWORKS, executor=pool, **QUICK).table["error"]
+    assert errors.str.contains("lost a worker").to_list() == [None, None, True, True]
+
+
+@pytest.mark.filterwarnings("ignore:.*networks failed")
+def test_a_closed_client_gives_our_error(client, monkeypatch):
+    own = type(client)(client.scheduler.address, set_as_default=False)
+    sound, calls = own.submit, []
+
+    def submit(*call, **options):
+        calls.append(call)
+        # No worker has this resource, so the third search waits until the client is closed.
+        return sound(*call, **options, resources={"none": 1} if len(calls) == 4 else None)
+
+    def close_after_two(self, sound=Submissions.next_ended):
+        if len(self) == 1:
+            own.close()
+        return sound(self)
+
+    monkeypatch.setattr(own, "submit", submit)
+    monkeypatch.setattr(Submissions, "next_ended", close_after_two)
+    with pytest.raises(sbm.LayerSBMError, match="was closed") as caught:
+        sbm.fit(NETWORKS[0], restarts=3, executor=own, **QUICK)
+    first_two = sbm.fit(NETWORKS[0], restarts=2, **QUICK)
+    assert caught.value.result.description_length == first_two.description_length
+    with pytest.raises(sbm.LayerSBMError, match="was closed") as caught:
+        sbm.select(NETWORKS[0], executor=own, time_limit=60, **QUICK)
+    assert caught.value.result is None
+    assert sbm.fit_many(NETWORKS, executor=own, **QUICK).table["error"].str.contains("closed").all()
 
 
 def test_the_models_of_a_ranking_are_searched_side_by_side(monkeypatch):

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from layersbm.base.extras import require
 from layersbm.errors import InputError, Interrupted
+from layersbm.search.executors import ExecutorLost
 
 T = TypeVar("T")
 
@@ -50,12 +51,16 @@ def executor_from(args: argparse.Namespace) -> Iterator[Any]:
 
 
 def deliver(compute: Callable[[], T], hand_over: Callable[[T], None]) -> T:
-    """Hand over the result; after Ctrl-C, the best so far."""
+    """Hand over the result; after Ctrl-C or the loss of a worker, the best so far."""
     try:
         result = compute()
     except Interrupted as interrupted:
         print("layersbm: stopping; Ctrl-C again gives up the result so far", file=sys.stderr)
         hand_over(interrupted.result)
+        raise
+    except ExecutorLost as lost:
+        if lost.result is not None:
+            hand_over(lost.result)
         raise
     hand_over(result)
     return result

@@ -16,7 +16,7 @@ from layersbm.base.checks import flag, positive, whole
 from layersbm.base.wording import counted
 from layersbm.data.counting import Counting
 from layersbm.model import in_words
-from layersbm.search.executors import GRACE, Submissions, check_executor
+from layersbm.search.executors import GRACE, ExecutorLost, Submissions, check_executor
 from layersbm.search.task import History, Outcome, R_co, Strategy, Task, weigh
 from layersbm.search.watch import Status, watch
 from layersbm.search.worker import Allowance, Prepared, Running, perform
@@ -98,7 +98,12 @@ class Job(Generic[R_co]):
             keeping = self._checkpoint.kept_up(self._strategy, self._so_far)
         with keeping:
             while tasks := self._strategy.next_tasks(self._history()):
-                self._run_round(tasks)
+                try:
+                    self._run_round(tasks)
+                except ExecutorLost as lost:
+                    if history := self._history():
+                        lost.result = self._strategy.result(history, False)
+                    raise
                 if not all(outcome.complete for outcome in self._outcomes.values()):
                     break
             self._finished = not tasks
