@@ -9,6 +9,7 @@ import polars as pl
 
 from layersbm.errors import InputError
 from layersbm.export.flat import without_guards
+from layersbm.layers.plan import is_window
 from layersbm.model import DefaultModel, Layers, Model, Priors, Repeats
 from layersbm.result.ranking import best_of
 from layersbm.storage.saving import SUFFIX, load
@@ -53,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
         "--bins",
         action="append",
         metavar="BINS",
-        help="auto, none, cut points such as 100,500, or a file shaped like bins.csv; with two "
+        help="auto, none, 7d, cut points such as 100,500, or a file like bins.csv; with two "
         "axes, COL=BINS for each (default: values and times are searched, labels stay apart)",
     )
     group.add_argument("--max-bins", type=int, default=200, metavar="N", help="(default: 200)")
@@ -128,7 +129,8 @@ def _axis_bins(text: str) -> Any:
         except (OSError, pl.exceptions.PolarsError) as error:
             cause = str(error).partition("\n")[0]
             raise InputError(f"--bins cannot read {text}: {cause}") from error
-    return text if text.isalpha() else [_cut(part.strip()) for part in text.split(",")]
+    is_word = text.isalpha() or is_window(text)
+    return text if is_word else [_cut(part.strip()) for part in text.split(",")]
 
 
 def _cut(text: str) -> int | float | str:

@@ -2,6 +2,7 @@
 
 import bisect
 import datetime as dt
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from itertools import pairwise
@@ -17,16 +18,21 @@ from layersbm.data.coded import Axis, Coded, Codes
 from layersbm.data.grid import Plan, all_apart, column_name, cut_at, one_bin
 from layersbm.errors import InputError, suggest
 from layersbm.model import Model
+from layersbm.network.dates import dated
 
 Bins: TypeAlias = str | Iterable[Any] | Mapping[Any, Any] | pl.DataFrame | None
 
-_FORMS = "'auto', 'none', a list of cut points, a dict of label to bin, or an earlier Fit.bins"
+_FORMS = (
+    "'auto', 'none', a duration such as '7d', a list of cut points, a dict of label to bin, or an "
+    "earlier Fit.bins"
+)
+_WINDOW = re.compile(r"(?:[1-9][0-9]{0,8}(?:ns|us|ms|s|mo|m|h|d|w|q|y))+")
 
 
 def plan_bins(coded: Coded, bins: Bins) -> Plan:
     """Check `bins` against the axes of the network."""
     if not coded.axes:
-        if bins is not None and not isinstance(bins, pl.DataFrame) and not is_word(bins):
+        if is_window(bins) or not (bins is None or isinstance(bins, pl.DataFrame) or is_word(bins)):
             raise InputError(
                 "bins= needs something to bin: name a column as layer=, value= or time= when "
                 "you build the network."
@@ -42,7 +48,7 @@ def plan_for(model: Model, coded: Coded, plan: Plan) -> Plan:
         _check_order("Moving groups" if model.moving else "Runs of a pair", coded)
     if model.moving and plan[0] is not None and (back := _out_of_order(plan[0])):
         raise InputError(
-            f"Moving groups follow the sorted labels of {coded.axes[0].column!r}, so a bin is a "
+            f"Moving groups take the labels of {coded.axes[0].column!r} in order, so a bin is a "
             f"range of them, but {coded.axes[0].values[back]!r} is in an earlier bin than the "
             "label before it. Give bins that rise with the labels."
         )
@@ -68,8 +74,12 @@ def _out_of_order(bins: Codes) -> int:
     return int(np.argmax(np.append(False, bins[1:] < bins[:-1])))
 
 
+def is_window(spec: object) -> bool:
+    return isinstance(spec, str) and bool(_WINDOW.fullmatch(spec))
+
+
 def is_word(spec: object) -> bool:
-    if isinstance(spec, str) and spec not in ("auto", "none"):
+    if isinstance(spec, str) and spec not in ("auto", "none") and not is_window(spec):
         raise InputError(f"bins must be {_FORMS}, not {spec!r}.{suggest(spec, ('auto', 'none'))}")
     return isinstance(spec, str)
 
@@ -81,6 +91,8 @@ def _per_axis(axes: tuple[Axis, ...], bins: Bins) -> list[Bins]:
         if isinstance(bins, Mapping) and list(bins) == columns != axes[0].values.head(2).to_list():
             return [bins[columns[0]]]
         return [bins]
+    if is_window(bins) and any(are_times := [_moments(axis) is not None for axis in axes]):
+        return [bins if is_time else None for is_time in are_times]
     if bins is None or isinstance(bins, str | pl.DataFrame):
         return [bins, bins]
     form = (
@@ -99,6 +111,8 @@ def _per_axis(axes: tuple[Axis, ...], bins: Bins) -> list[Bins]:
 
 
 def _plan_axis(axis: Axis, spec: Bins) -> Codes | None:
+    if is_window(spec):
+        return _from_windows(axis, str(spec))
     if spec is None or is_word(spec):
         searched = axis.ordered if spec is None else spec == "auto"
         return None if searched and len(axis.values) > 1 else all_apart(axis)
@@ -116,6 +130,36 @@ def _plan_axis(axis: Axis, spec: Bins) -> Codes | None:
             f"bin, or build the network with value={axis.column!r} or time={axis.column!r}."
         )
     return _from_cuts(axis, spec)
+
+
+def _moments(axis: Axis) -> pl.Series | None:
+    """The values as datetimes, if they are times of any kind. A duration counts from 1970."""
+    values = dated(axis).values if axis.ordered else axis.values
+    if values.dtype in (pl.Duration, pl.Time):
+        return values.cast(pl.Duration("us")).to_physical().cast(pl.Datetime("us"))
+    if values.dtype == pl.Date:
+        return values.cast(pl.Datetime("us"))
+    return values if values.dtype == pl.Datetime else None
+
+
+def _from_windows(axis: Axis, length: str) -> Codes:
+    """They begin with the day, week, month or year of the first time; shorter ones by the clock."""
+    if (moments := _moments(axis)) is None:
+        raise InputError(
+            f"bins={length!r} needs dates, times, durations or Unix times, and {axis.column!r} "
+            f"holds {axis.values.dtype} values such as {axis.values[0]!r}. Give cut points, or "
+            "convert the column and name it as time=."
+        )
+    unit = re.split("[0-9]+", length)[-1]
+    try:
+        if unit not in ("d", "w", "mo", "q", "y"):
+            return without_gaps(moments.dt.truncate(length).to_physical().to_numpy())
+        first = moments[:1].dt.truncate("1d" if axis.values.dtype == pl.Duration else f"1{unit}")
+        starts = pl.datetime_range(first[0], moments[-1], length, eager=True).cast(moments.dtype)
+    except pl.exceptions.PolarsError as error:
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"bins={length!r} is no length of a window: {cause}") from None
+    return cut_at(axis, moments.search_sorted(starts, side="left").to_numpy())
 
 
 def _from_cuts(axis: Axis, given: Iterable[Any]) -> Codes:
