@@ -139,7 +139,9 @@ class Problem:
     def weighs_by_bin(self, solution: Solution) -> bool:
         """Whether the weights between groups differ from bin to bin."""
         weights = self.counting.weights
-        return weights is not None and not weights.are_counts and all(self.weighing(solution).blocks)
+        return (
+            weights is not None and not weights.are_counts and all(self.weighing(solution).blocks)
+        )
 
     @property
     def coded(self) -> Coded:

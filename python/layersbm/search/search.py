@@ -104,8 +104,12 @@ class Search:
             # A pattern for each bin shows groups that only the layers tell apart. Bins that share
             # one show fainter groups, which call for a fresh start.
             is_afresh = before is apart and 2 * count_of(states) <= count_of(apart)
-            asked = self.asked(effort * (1 if is_afresh else _ADAPTING), derive_seed(seed, turn), is_afresh)
-            best = min(self._under(form, bins, best, asked, states), best, key=self._length_if_allowed)
+            asked = self.asked(
+                effort * (1 if is_afresh else _ADAPTING), derive_seed(seed, turn), is_afresh
+            )
+            best = min(
+                self._under(form, bins, best, asked, states), best, key=self._length_if_allowed
+            )
         return best
 
     def _length_if_allowed(self, solution: Solution) -> float:
