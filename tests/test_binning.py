@@ -9,9 +9,10 @@ import numpy as np
 import polars as pl
 import pytest
 from layersbm import generate
+from models import paper
 from weighing import assert_agrees_with_yardstick
 
-MODELS = [sbm.Model(), sbm.Model("covariates", nested=False), sbm.Model(degree_corrected=False)]
+MODELS = [paper(), paper("covariates", nested=False), paper(degree_corrected=False)]
 NAMES = ["independent", "covariates", "membership"]
 SMALL = generate.regimes(nodes=40, edges=1_500, signal=0.95, seed=1)
 
@@ -43,7 +44,7 @@ def test_groups_that_only_fine_bins_show_are_found():
     # Within two groups and between them in turn, so that any long stretch looks random.
     target = 2 * rng.integers(20, size=len(time)) + (source + time // 400) % 2
     edges = pl.DataFrame({"source": source, "target": target, "t": time})
-    fit = quick(sbm.Network(edges, time="t"), sbm.Model("covariates"))
+    fit = quick(sbm.Network(edges, time="t"), paper("covariates"))
     assert (fit.n_groups, fit.change_points) == (2, list(range(400, 9_600, 400)))
 
 
@@ -59,7 +60,7 @@ def test_kinds_of_layer_are_merged_exactly(model, n_layers):
 
 def test_more_labels_than_can_be_compared_in_pairs_are_merged():
     truth = generate.planted(nodes=40, edges=28_000, layers=[1, 2] * 350, signal=0.95, seed=3)
-    fit = quick(truth.network, sbm.Model("covariates"), bins="auto")
+    fit = quick(truth.network, paper("covariates"), bins="auto")
     pairs = {(truth.bins[layer], found) for layer, found in fit.bins["layer", "bin"].rows()}
     assert len(pairs) == fit.n_bins == 2
 
@@ -77,7 +78,7 @@ def test_a_kind_and_a_time_are_binned_separately():
     # One kind has its sources shifted, and so a structure of its own.
     edges = edges.with_columns((pl.col("source") + 7 * (pl.col("kind") == 2)) % 40)
     network = sbm.Network(edges, layer="kind", time="time")
-    fit = quick(network, sbm.Model("covariates"), bins="auto")
+    fit = quick(network, paper("covariates"), bins="auto")
     assert fit.bins.group_by("kind").agg(pl.col("bin").min()).sort("kind")["bin"].to_list() == [
         0,
         0,
@@ -152,7 +153,7 @@ def test_a_value_of_the_pair_is_warned_of_until_the_remedy_is_taken():
         with pytest.warns(UserWarning, match="same 'km'.*one edge per pair"):
             quick(network, effort=0.02)
     with pytest.warns(UserWarning, match="one edge per pair"):
-        sbm.select(network, [sbm.Model("covariates")], effort=0.02, seed=1)
+        sbm.select(network, [paper("covariates")], effort=0.02, seed=1)
     with warnings.catch_warnings(action="error"):
         quick(network, bins=[50], effort=0.02)
         quick(sbm.Network(flights.unique(), value="km"), effort=0.02)
@@ -189,7 +190,7 @@ def test_a_search_without_time_returns_its_start_or_a_whole_fit():
 
 def test_select_weighs_merged_against_kept_apart():
     truth = generate.planted(nodes=60, edges=2_400, layers=[1, 2, 1, 2, 1, 1], seed=1)
-    models = [sbm.Model("null"), sbm.Model("covariates")]
+    models = [paper("null"), paper("covariates")]
     ranking = sbm.select(truth.network, models, bins="auto", seed=1, effort=0.2)
     assert ranking.table["merged", "n_bins"].rows() == [(True, 2), (False, 6), (None, 1)]
 

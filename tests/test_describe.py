@@ -10,6 +10,7 @@ import polars as pl
 import pytest
 from layersbm.cli import main
 from layersbm.result.telling import traits
+from models import paper
 from scipy import stats
 
 PAIR = ["source_group", "target_group"]
@@ -164,7 +165,7 @@ def test_one_long_conversation_is_no_change():
     network = sbm.Network(
         pl.concat([edges, long], how="vertical_relaxed"), time="layer", layer=None
     )
-    fit = sbm.score(network, groups | {0: 0, 599: 2}, sbm.Model(repeats="once"), bins="none")
+    fit = sbm.score(network, groups | {0: 0, 599: 2}, paper(repeats="once"), bins="none")
     assert fit.changes["nats"].max() < 2
 
 
@@ -198,7 +199,7 @@ def test_unix_times_are_shown_as_dates(ticks):
 @pytest.mark.parametrize("options", [{"overlapping": True}, {"moving": True}, {"layers": "null"}])
 def test_every_kind_of_fit_is_described(options):
     truth = sbm.generate.snapshots(nodes=60, groups=2, steps=4, seed=1)
-    fit = sbm.fit(truth.network, sbm.Model(**options), effort=0.1, seed=1)
+    fit = sbm.fit(truth.network, paper(**options), effort=0.1, seed=1)
     sizes = fit.groups["group"].value_counts().sort("group")
     assert fit.describe().filter(pl.col("nodes") > 0)["group", "nodes"].rows() == sizes.rows()
     assert fit.changes.is_empty() == (fit.n_bins == 1 or fit.n_groups == 1)

@@ -12,6 +12,7 @@ import pytest
 from layersbm.cli import main
 from layersbm.search import job, worker
 from layersbm.search.executors import Submissions
+from models import paper
 from processes import output_of, posix_only, start_python, wait_until
 from weighing import assert_same_fit
 
@@ -28,7 +29,7 @@ def assert_same_as_local(executor):
     ranking = sbm.select(NETWORKS[0], executor=executor, **QUICK)
     assert ranking.table.equals(sbm.select(NETWORKS[0], **QUICK).table)
     timed = sbm.generate.regimes(nodes=30, edges=200, seed=1).network
-    hardest = {"model": sbm.Model(overlapping=True), **QUICK}
+    hardest = {"model": paper(overlapping=True), **QUICK}
     assert_same_fit(sbm.fit(timed, executor=executor, **hardest), sbm.fit(timed, **hardest))
     batch = sbm.fit_many(NETWORKS, executor=executor, **QUICK)
     assert batch.table.equals(sbm.fit_many(NETWORKS, **QUICK).table)
@@ -224,7 +225,7 @@ def test_a_closed_client_gives_our_error(client, monkeypatch):
 
 
 def test_the_models_of_a_ranking_are_searched_side_by_side(monkeypatch):
-    meeting, models = threading.Barrier(2, timeout=60), [sbm.Model("null"), sbm.Model()]
+    meeting, models = threading.Barrier(2, timeout=60), [paper("null"), paper()]
     alone = sbm.select(NETWORKS[0], models, **QUICK, threads=1)
 
     def perform(counting, task, *rest):

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 import yardstick
 from enumeration import groupings
+from models import paper
 from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, model_id
 
 PLANTED = sbm.generate.planted(nodes=60, edges=600, groups=3, seed=1)
@@ -49,9 +50,7 @@ def test_every_fit_agrees_with_the_yardstick(model):
 @pytest.mark.parametrize("layers", ["independent", "covariates", "null"])
 def test_a_seed_gives_the_same_fit_on_any_number_of_threads(layers):
     network = sbm.generate.planted(nodes=1500, edges=9000, groups=8, signal=0.6, seed=3).network
-    one, three = (
-        sbm.fit(network, sbm.Model(layers), effort=0.3, seed=5, threads=n) for n in (1, 3)
-    )
+    one, three = (sbm.fit(network, paper(layers), effort=0.3, seed=5, threads=n) for n in (1, 3))
     assert three.terms == one.terms
     assert three.groups.equals(one.groups)
 
@@ -66,7 +65,7 @@ def test_the_drawn_seed_repeats_the_fit():
 @pytest.mark.parametrize(("layers", "found"), [("independent", 4), ("covariates", 4), ("null", 1)])
 def test_groups_that_only_the_layers_show(layers, found):
     truth = sbm.generate.hidden_groups(nodes=120, edges=1500, seed=1)
-    fit = sbm.fit(truth.network, sbm.Model(layers), seed=1)
+    fit = sbm.fit(truth.network, paper(layers), seed=1)
     assert fit.n_groups == found
     pairs = fit.groups.join(truth.groups, "node").select("group", "group_right")
     assert pairs.n_unique() == 4
@@ -75,7 +74,7 @@ def test_groups_that_only_the_layers_show(layers, found):
 @pytest.mark.parametrize("layers", ["independent", "covariates", "null"])
 def test_a_random_graph_gets_one_group(layers):
     network = sbm.generate.planted(nodes=150, edges=900, groups=1, seed=4).network
-    assert sbm.fit(network, sbm.Model(layers), seed=1).n_groups == 1
+    assert sbm.fit(network, paper(layers), seed=1).n_groups == 1
 
 
 @pytest.mark.parametrize(
@@ -86,7 +85,7 @@ def test_n_groups_is_kept_to(n_groups, found):
 
 
 def test_a_start_is_improved_on():
-    poor = sbm.score(PLANTED.network, {node: node % 5 for node in range(60)}, sbm.Model("null"))
+    poor = sbm.score(PLANTED.network, {node: node % 5 for node in range(60)}, paper("null"))
     truth = sbm.score(PLANTED.network, PLANTED.groups)
     for start in (poor, truth):
         better = sbm.fit(PLANTED.network, start=start, seed=1)
@@ -189,7 +188,7 @@ def test_bad_edges_are_refused_with_their_cause(edges, options, message):
 )
 def test_a_bad_model_is_refused_with_its_cause(options, message):
     with pytest.raises(sbm.InputError, match=message):
-        sbm.Model(**options)
+        paper(**options)
 
 
 def test_models_and_fits_cannot_be_changed():

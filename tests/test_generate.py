@@ -5,6 +5,7 @@ import numpy as np
 import polars as pl
 import pytest
 from layersbm import InputError, generate
+from models import paper
 from weighing import PLAIN_MODELS, model_id
 
 BENCHMARKS = [
@@ -128,7 +129,7 @@ def test_a_draw_keeps_the_labels_and_spells_out_the_counts():
 
 @pytest.mark.parametrize("layers", ["independent", "covariates"])
 def test_fitting_a_draw_recovers_the_groups_and_the_cuts(layers):
-    truth, model = generate.regimes(nodes=60, edges=3000, seed=1), sbm.Model(layers)
+    truth, model = generate.regimes(nodes=60, edges=3000, seed=1), paper(layers)
     fit = sbm.score(truth.network, truth.groups, model, bins=truth.change_points)
     again = sbm.fit(generate.from_fit(fit, seed=1), model, seed=1)
     assert sbm.compare(again, fit).nmi == 1
@@ -138,7 +139,7 @@ def test_fitting_a_draw_recovers_the_groups_and_the_cuts(layers):
 @pytest.mark.parametrize("corrected", [True, False])
 def test_a_draw_from_an_overlapping_fit_follows_the_memberships(corrected):
     truth = generate.drifting(nodes=40, edges=2000, moving=0.2, signal=1, seed=1)
-    model = sbm.Model(degree_corrected=corrected, overlapping=True)
+    model = paper(degree_corrected=corrected, overlapping=True)
     fit = sbm.score(truth.network, None, model, ends=truth.ends)
     drawn = generate.from_fit(fit, seed=1).edges
     # With degree correction a node keeps its groups in each layer, and else only over all layers.

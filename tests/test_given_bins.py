@@ -7,6 +7,7 @@ import layersbm as sbm
 import numpy as np
 import polars as pl
 import pytest
+from models import paper
 
 DAYS = pl.date_range(dt.date(2024, 3, 1), dt.date(2024, 3, 6), eager=True)
 ZONED = DAYS.cast(pl.Datetime("ns")).dt.replace_time_zone("Asia/Tokyo")
@@ -17,7 +18,7 @@ def ring(**columns):
 
 
 def binned(network, bins, model="independent"):
-    return sbm.score(network, dict.fromkeys(range(6), 0), sbm.Model(model), bins=bins)
+    return sbm.score(network, dict.fromkeys(range(6), 0), paper(model), bins=bins)
 
 
 TIMED = sbm.Network(ring(t=[10, 20, 20, 30, 40, 50]), time="t")

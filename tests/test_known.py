@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from layersbm import generate
 from layersbm.cli import main
+from models import paper
 from weighing import PLAIN_MODELS, SMOOTH_MODELS, assert_agrees_with_yardstick, assert_same_fit
 
 PLANTED = generate.planted(seed=1)
@@ -79,7 +80,7 @@ def test_the_chains_draw_typed_groups_as_often_as_their_lengths_say(nested):
     edges = [(0, 3), (0, 3), (1, 3), (1, 4), (2, 4), (2, 4), (0, 1)]
     network = sbm.Network(edges, types={0: "a", 1: "a", 2: "a", 3: "b", 4: "b"})
     posterior = sbm.sample(
-        sbm.fit(network, sbm.Model(nested=nested), seed=1), draws=2_000, thin=3, seed=1
+        sbm.fit(network, paper(nested=nested), seed=1), draws=2_000, thin=3, seed=1
     )
     assert (
         posterior.draws.group_by("draw", "group").agg((pl.col("node") > 2).n_unique())["node"].max()
@@ -124,7 +125,7 @@ def test_everything_works_on_two_modes(fit, tmp_path):
         assert sbm.score(TWO_MODES, fit.groups.select("node", "side", group=0)).n_groups == 2
     with pytest.warns(sbm.LayerSBMWarning, match="raised to 2 groups"):
         assert sbm.fit(TWO_MODES, n_groups=1).n_groups == 2
-    overlapping = sbm.fit(TWO_MODES, sbm.Model(overlapping=True), effort=0.05, seed=1)
+    overlapping = sbm.fit(TWO_MODES, paper(overlapping=True), effort=0.05, seed=1)
     assert "leaves the types of the nodes aside" in str(overlapping)
     overlapping.report(tmp_path / "overlap.html")
 
@@ -172,7 +173,7 @@ def test_the_commands_take_types_and_fixed_groups(tmp_path, monkeypatch):
         (lambda: sbm.fit(PLANTED.network, fixed={"nobody": 1}), "not in the network"),
         (lambda: sbm.fit(PLANTED.network, fixed={0: 0, 1: 1}, n_groups=1), "2 to 200 groups"),
         (
-            lambda: sbm.fit(PLANTED.network, sbm.Model(moving=True), fixed={0: 0}),
+            lambda: sbm.fit(PLANTED.network, paper(moving=True), fixed={0: 0}),
             "cannot be moving",
         ),
         (

@@ -14,10 +14,11 @@ from hypothesis import strategies as st
 from layersbm import generate
 from layersbm.cli import main
 from layersbm.search.moving import driver
+from models import paper
 from polars.testing import assert_frame_equal
 from weighing import assert_agrees_with_yardstick, assert_same_fit
 
-MOVING = sbm.Model(moving=True)
+MOVING = paper(moving=True)
 SMALL = {"nodes": 120, "edges": 700, "groups": 3, "steps": 6, "signal": 0.8}
 TRUTH = generate.snapshots(**SMALL, seed=1)
 
@@ -188,7 +189,7 @@ def test_pairs_that_persist_make_no_groups_and_no_moves(groups, stay):
 
 def test_a_run_counts_where_it_begins():
     edges = [("a", "b", 0), ("b", "a", 1), ("a", "c", 2), ("a", "b", 3), ("a", "c", 3)]
-    fit = sbm.score(sbm.Network(edges, layer=2), dict.fromkeys("abc", 0), sbm.Model(repeats="runs"))
+    fit = sbm.score(sbm.Network(edges, layer=2), dict.fromkeys("abc", 0), paper(repeats="runs"))
     assert fit.edges["counted"].to_list() == [1, 0, 1, 1, 0]
     assert_agrees_with_yardstick(fit)
 
@@ -232,7 +233,7 @@ def test_it_is_saved_resumed_and_started_from(fit, tmp_path):
     assert not sbm.fit(TRUTH.network, MOVING, time_limit=1e-6, **options).complete
     resumed = sbm.fit(TRUTH.network, MOVING, **options)
     assert resumed.description_length == pytest.approx(fit.description_length, abs=5)
-    for model in (sbm.Model(), sbm.Model(overlapping=True)):
+    for model in (paper(), paper(overlapping=True)):
         other = sbm.fit(TRUTH.network, model, start=fit, effort=0.05, seed=1)
         assert sbm.fit(TRUTH.network, MOVING, start=other, seed=1).n_groups == 3
     batch = sbm.fit_many({"one": TRUTH.network}, MOVING, out=tmp_path / "batch", seed=1)
@@ -292,12 +293,12 @@ TWO_AXES = sbm.Network(TRUTH.edges.with_columns(t=pl.col("source") % 2), layer="
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: sbm.Model("covariates", moving=True), "one network for all bins"),
-        (lambda: sbm.Model(overlapping=True, moving=True), "Choose one of the two"),
-        (lambda: sbm.Model(priors="paper", moving=True), "no such model"),
+        (lambda: paper("covariates", moving=True), "one network for all bins"),
+        (lambda: paper(overlapping=True, moving=True), "Choose one of the two"),
+        (lambda: paper(priors="paper", moving=True), "no such model"),
         (lambda: sbm.fit(TRUTH.edges.drop("layer"), MOVING), "has one layer"),
         (lambda: sbm.select(TWO_AXES, moving=True), "two axes"),
-        (lambda: sbm.fit(TWO_AXES, sbm.Model(repeats="runs")), "two axes"),
+        (lambda: sbm.fit(TWO_AXES, paper(repeats="runs")), "two axes"),
         (lambda: sbm.fit(TRUTH.network, MOVING, bins={n: n % 2 for n in range(6)}), "a range"),
         (lambda: sbm.score(TRUTH.network, TRUTH.memberships[1:], MOVING), "node 0 in bin 0"),
         (

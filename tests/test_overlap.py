@@ -5,10 +5,11 @@ from dataclasses import replace
 import layersbm as sbm
 import polars as pl
 import pytest
+from models import paper
 from polars.testing import assert_frame_equal
 from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, model_id
 
-OVERLAP = sbm.Model(overlapping=True)
+OVERLAP = paper(overlapping=True)
 QUICK = {"seed": 1, "effort": 0.1}
 
 
@@ -53,7 +54,7 @@ def test_flows_count_the_nodes_that_moved(found):
 
 
 def test_the_ranking_says_whether_overlap_pays(drift):
-    options = {"models": [sbm.Model()], "overlapping": True, **QUICK}
+    options = {"models": [paper()], "overlapping": True, **QUICK}
     assert "Overlapping groups are worth their cost" in sbm.select(drift.network, **options).verdict
     still = sbm.select(sbm.generate.drifting(moving=0, seed=1).network, **options)
     assert not still.best.model.overlapping
@@ -62,12 +63,12 @@ def test_the_ranking_says_whether_overlap_pays(drift):
 
 def test_layers_are_evidence_for_overlap():
     truth = sbm.generate.overlapping_layers(seed=1)
-    model = sbm.Model("covariates", degree_corrected=False)
+    model = paper("covariates", degree_corrected=False)
     layered = sbm.select(truth.network, [model], overlapping=True, **QUICK).best
     assert layered.model.overlapping
     assert layered.n_groups == 4
     assert layered.description_length <= planted_length(truth, layered.model)
-    one_group = sbm.fit(truth.network, sbm.Model(degree_corrected=False), n_groups=1, **QUICK)
+    one_group = sbm.fit(truth.network, paper(degree_corrected=False), n_groups=1, **QUICK)
     assert one_group.description_length < layered.description_length
     collapsed = sbm.select(truth.edges.drop("layer"), [model], overlapping=True, **QUICK).best
     assert not collapsed.model.overlapping
@@ -75,7 +76,7 @@ def test_layers_are_evidence_for_overlap():
 
 def test_many_rare_mixtures_are_found_in_a_single_layer():
     truth = sbm.generate.overlapping_layers(nodes=400, edges=8_000, layers=8, overlap=0.1, seed=1)
-    network, model = sbm.Network(truth.edges.drop("layer")), sbm.Model("null", False, True)
+    network, model = sbm.Network(truth.edges.drop("layer")), paper("null", False, True)
     planted = planted_length(truth, model, network)
     fits = [sbm.fit(network, model, seed=seed) for seed in range(10)]
     assert sum(fit.n_groups == 8 and fit.description_length <= planted for fit in fits) >= 9
@@ -147,4 +148,4 @@ def test_an_export_names_all_groups_of_a_node(found):
 def test_physicians_beat_the_peer(shared_data):
     """The bound is the shortest description that graph-tool found under this model."""
     network = sbm.read(shared_data / "physicians.csv", directed=True)
-    assert sbm.fit(network, sbm.Model("null", overlapping=True), seed=1).description_length < 6809.1
+    assert sbm.fit(network, paper("null", overlapping=True), seed=1).description_length < 6809.1

@@ -17,6 +17,7 @@ from matplotlib import dates
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.colors import to_hex
 from matplotlib.text import Text
+from models import paper
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -196,7 +197,7 @@ def test_two_axes_give_a_map_of_every_edge():
 
 def test_the_ribbons_are_the_flows_of_the_fit():
     planted = sbm.generate.drifting(nodes=60, edges=600, layers=2, moving=0.3, seed=1)
-    fit = scored(planted, model=sbm.Model(overlapping=True), ends=planted.ends)
+    fit = scored(planted, model=paper(overlapping=True), ends=planted.ends)
     *_, staying, moving = of_kind(plot.flows(fit).axes[0], PolyCollection)
     for drawn, stays in ((staying, True), (moving, False)):
         outlines = [path.vertices for path in drawn.get_paths()]

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 import pytest
 from layersbm import generate, predict
+from models import paper
 from weighing import PLAIN_MODELS, model_id, yardstick_terms
 
 GROUPS = pl.DataFrame(
@@ -110,7 +111,7 @@ def test_edges_that_break_the_pattern_look_spurious(fit, truth):
 
 def test_held_out_layers_are_found(truth):
     kept, held = truth.edges[::2], truth.edges[1::2]
-    fit = sbm.score(sbm.Network(kept, nodes=range(60)), truth.groups, sbm.Model("covariates"))
+    fit = sbm.score(sbm.Network(kept, nodes=range(60)), truth.groups, paper("covariates"))
     guess = predict.layers(fit, held, top=1)
     assert (guess["layer"] == held["layer"]).mean() > 0.7
 
@@ -187,7 +188,7 @@ def test_bad_questions_are_named(fit, ask, message):
 
 def test_odds_too_small_for_a_float_keep_their_logarithm():
     rows = [(0, 1, "x", 2000), (0, 2, "y", 1)]
-    model, groups = sbm.Model("independent", False), dict.fromkeys(range(4), 0)
+    model, groups = paper("independent", False), dict.fromkeys(range(4), 0)
 
     def scored(rows):
         table = pl.DataFrame(rows, ["source", "target", "layer", "n"], orient="row")

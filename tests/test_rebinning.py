@@ -13,6 +13,7 @@ from layersbm.search.bins.rebinning import rebin
 from layersbm.search.options import Options
 from layersbm.search.problem import Problem
 from layersbm.search.search import Search
+from models import paper
 from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, model_id
 
 LAYERED = [model for model in PLAIN_MODELS if model.layers != "null"]
@@ -94,7 +95,7 @@ def test_a_grid_equals_enumeration(model):
 @pytest.mark.parametrize("layers", ["independent", "covariates"])
 def test_dynamic_programming_is_exact_beyond_enumeration(layers, max_bins):
     network = sbm.Network(patchwork(2, [13], 700), value="x")
-    fit = planted_groups(network, sbm.Model(layers), [])
+    fit = planted_groups(network, paper(layers), [])
     few = [bins for bins in all_cuts(13) if bins[-1] < min(max_bins, 5)]
     best = min(map(weigher(fit), few))
     assert best < fit.description_length

@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 import polars as pl
 import pytest
 from layersbm.cli import main
+from models import paper
 from playwright.sync_api import sync_playwright
 
 ODD = [
@@ -38,7 +39,7 @@ def ranking():
         pl.col("source", "target").replace_strict(range(150), names),
         pl.col("layer").replace_strict(range(3), [ODD[0], "$x^$", ODD[4]]),
     )
-    return sbm.select(edges, [sbm.Model("null"), sbm.Model("covariates")], effort=0.1, seed=1)
+    return sbm.select(edges, [paper("null"), paper("covariates")], effort=0.1, seed=1)
 
 
 @pytest.fixture(scope="module")
@@ -131,7 +132,7 @@ def test_the_page_opens_with_the_answer_and_shows_each_cut(tab, tmp_path):
 def test_warnings_come_first_and_empty_figures_are_left_out(tab, tmp_path):
     network = sbm.generate.hidden_groups(nodes=40, edges=200, seed=1).network
     for groups, warns in ((dict.fromkeys(range(40), 0), False), ({n: n for n in range(40)}, True)):
-        sbm.score(network, groups, sbm.Model("null")).report(tmp_path / "r.html")
+        sbm.score(network, groups, paper("null")).report(tmp_path / "r.html")
         tab.goto((tmp_path / "r.html").as_uri())
         images = tab.evaluate("[...document.images].map(image => image.alt)")
         assert images == ["Groups", "Edges between groups"] * warns

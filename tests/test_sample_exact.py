@@ -14,6 +14,7 @@ import pytest
 import yardstick
 from enumeration import groupings
 from layersbm.posterior import sampling
+from models import paper
 from weighing import PLAIN_MODELS, model_id
 
 pytestmark = pytest.mark.filterwarnings("ignore:The chains disagree")
@@ -101,7 +102,7 @@ def test_cuts_are_drawn_from_the_posterior(model, moves, monkeypatch):
 def test_groups_and_the_cuts_of_two_axes_are_drawn_together(corrected):
     rows = [(u, v, t // 2, t // 2 + (i % 2 and t < 4)) for i, (u, v, t) in enumerate(TIMED)]
     network = sbm.Network(table(rows, "start", "end"), time=("start", "end"), directed=True)
-    model = sbm.Model(degree_corrected=corrected, nested=False)
+    model = paper(degree_corrected=corrected, nested=False)
     fit = sbm.score(network, dict.fromkeys(range(5), 0), model, bins="none")
     posterior = sbm.sample(fit, draws=20_000, chains=1, burn_in=50, thin=3, seed=1)
     edges = [(u, v, (start, end)) for u, v, start, end in rows]

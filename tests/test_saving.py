@@ -13,6 +13,7 @@ import numpy as np
 import polars as pl
 import pytest
 from layersbm.storage.archive import pack, parquet
+from models import paper
 from polars.testing import assert_frame_equal
 from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, assert_same_fit, model_id
 
@@ -170,7 +171,7 @@ def test_a_failed_write_leaves_the_earlier_file_and_nothing_else(sound, monkeypa
     before = sound.read_bytes()
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(sbm.OutputError, match="No space left"):
-        sbm.score(EDGES, GROUPS, replace(sbm.Model(), nested=False)).save(sound)
+        sbm.score(EDGES, GROUPS, replace(paper(), nested=False)).save(sound)
     assert list(sound.parent.iterdir()) == [sound]
     assert sound.read_bytes() == before
 

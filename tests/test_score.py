@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from models import paper
 from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, model_id
 
 SQUARE = pl.DataFrame({"source": list("abcda"), "target": list("bcdac"), "layer": list("xxyyx")})
@@ -65,9 +66,7 @@ def test_every_model_agrees_with_the_yardstick_on_the_physicians(shared_data, mo
 @pytest.mark.parametrize("layers", ["independent", "covariates"])
 def test_fits_of_real_networks_agree_with_the_yardstick(shared_data, name, options, bins, layers):
     network = sbm.read(shared_data / f"{name}.csv", **options)
-    assert_agrees_with_yardstick(
-        sbm.fit(network, sbm.Model(layers), bins=bins, effort=0.02, seed=1)
-    )
+    assert_agrees_with_yardstick(sbm.fit(network, paper(layers), bins=bins, effort=0.02, seed=1))
 
 
 def test_groups_are_numbered_largest_first_whatever_they_were_called():
@@ -86,7 +85,7 @@ def test_the_root_has_no_column_and_a_flat_model_no_levels():
     rooted = sbm.score(SQUARE, HALVES.with_columns(level_1=0))
     assert rooted.groups.equals(HALVES)
     deep = HALVES.with_columns(level_1="group")
-    assert sbm.score(SQUARE, deep, sbm.Model(nested=False)).groups.equals(HALVES)
+    assert sbm.score(SQUARE, deep, paper(nested=False)).groups.equals(HALVES)
 
 
 @pytest.mark.parametrize(
@@ -112,7 +111,7 @@ def test_an_ordered_axis_needs_bins_unless_the_model_is_null():
     network = sbm.Network(SQUARE.with_columns(t=pl.int_range(5)), time="t")
     with pytest.raises(sbm.InputError, match="needs the bins of 't'"):
         sbm.score(network, HALVES)
-    assert sbm.score(network, HALVES, sbm.Model("null")).n_bins == 1
+    assert sbm.score(network, HALVES, paper("null")).n_bins == 1
 
 
 COUNTED = sbm.Network(
@@ -136,7 +135,7 @@ ENDS = COUNTED.edges.with_row_index("row").with_columns(source_group=0, target_g
 )
 def test_bad_ends_are_refused_with_their_cause(groups, ends, message):
     with pytest.raises(sbm.InputError, match=message):
-        sbm.score(COUNTED, groups, sbm.Model(overlapping=True), ends=ends)
+        sbm.score(COUNTED, groups, paper(overlapping=True), ends=ends)
 
 
 def test_ends_need_an_overlapping_model():

@@ -4,8 +4,9 @@ import layersbm as sbm
 import numpy as np
 import polars as pl
 import pytest
+from models import paper
 
-FLAT = sbm.Model("null", degree_corrected=False, nested=False)
+FLAT = paper("null", degree_corrected=False, nested=False)
 HARD = {
     "few strong groups, among many fitted to noise": (
         {"nodes": 5000, "edges": 60_000, "groups": 3, "layers": 1, "signal": 0.95},
@@ -21,7 +22,7 @@ HARD = {
     ),
     "degrees in many sparse layers": (
         {"nodes": 5000, "edges": 50_000, "groups": 8, "layers": 50, "signal": 0.7},
-        sbm.Model(),
+        paper(),
     ),
 }
 
@@ -43,7 +44,7 @@ def test_the_planted_groups_are_reached(shape, model):
 def test_groups_near_the_threshold_of_detection_are_found(nodes, signal, layers):
     shape = {"nodes": nodes, "edges": 10 * nodes, "groups": 10, "layers": layers, "signal": signal}
     for seed in range(3):
-        truth, model = sbm.generate.planted(**shape, seed=seed), sbm.Model("covariates")
+        truth, model = sbm.generate.planted(**shape, seed=seed), paper("covariates")
         fit = sbm.fit(truth.network, model, seed=seed)
         planted = sbm.score(truth.network, truth.groups, model)
         assert fit.description_length <= planted.description_length, seed
@@ -54,7 +55,7 @@ def test_vast_groups_are_split_until_the_last_is_found():
     truth = sbm.generate.planted(
         nodes=60_000, edges=400_000, groups=110, layers=1, signal=0.5, seed=1
     )
-    fit = sbm.fit(truth.network, sbm.Model("null"), seed=1)
+    fit = sbm.fit(truth.network, paper("null"), seed=1)
     assert (fit.groups["group"].value_counts()["count"] > 400).sum() == 110
     assert (
         fit.description_length
@@ -74,7 +75,7 @@ def test_a_search_ends_where_every_node_is_a_group():
 def test_groups_in_many_sparse_layers_are_found_on_every_seed(nodes, groups, n_layers, layers):
     shape = {"nodes": nodes, "edges": 10 * nodes, "groups": groups, "layers": n_layers}
     for seed in range(4):
-        truth, model = sbm.generate.planted(**shape, signal=0.7, seed=seed), sbm.Model(layers)
+        truth, model = sbm.generate.planted(**shape, signal=0.7, seed=seed), paper(layers)
         fit = sbm.fit(truth.network, model, effort=0.2, seed=seed)
         planted = sbm.score(truth.network, truth.groups, model)
         assert fit.description_length <= planted.description_length + 1e-6, seed
@@ -109,7 +110,7 @@ def test_a_search_that_was_still_gaining_says_so(shared_data, tmp_path):
 def test_groups_that_only_one_sparse_layer_shows_are_found(layers):
     for seed in range(3):
         truth = sbm.generate.hidden_groups(nodes=1000, edges=10_000, groups=10, seed=seed)
-        fit = sbm.fit(truth.network, sbm.Model(layers), seed=1)
+        fit = sbm.fit(truth.network, paper(layers), seed=1)
         planted = sbm.score(truth.network, truth.groups, fit.model)
         assert fit.description_length <= planted.description_length + 1e-6, seed
 
@@ -118,7 +119,7 @@ def test_groups_that_only_one_sparse_layer_shows_are_found(layers):
 def test_a_given_number_of_groups_is_found_in_a_thousand_layers(layers):
     shape = {"nodes": 10_000, "edges": 70_000, "groups": 2, "signal": 0.8}
     truth = sbm.generate.planted(**shape, layers=["assortative"] * 1000, seed=1)
-    model = sbm.Model(layers, degree_corrected=False, nested=False)
+    model = paper(layers, degree_corrected=False, nested=False)
     fit = sbm.fit(truth.network, model, n_groups=2, effort=0.3, seed=1)
     planted = sbm.score(truth.network, truth.groups, model)
     assert fit.description_length <= planted.description_length + 1e-6
@@ -142,7 +143,7 @@ def test_a_long_search_among_small_groups_ends_however_few_nodes_are_loose(n_loo
 @pytest.mark.parametrize("n_groups", [None, 14, 70])
 def test_a_long_search_among_small_groups_keeps_to_their_types_and_number(n_groups, nested):
     network = sbm.Network(many_small_groups().edges, bipartite=True)
-    model = sbm.Model("covariates", nested=nested)
+    model = paper("covariates", nested=nested)
     fit = sbm.fit(network, model, n_groups=n_groups, seed=1)
     assert fit.n_groups == n_groups or (n_groups is None and fit.n_groups >= 8)
     assert fit.groups.select("group", "side").n_unique() == fit.n_groups
@@ -151,4 +152,4 @@ def test_a_long_search_among_small_groups_keeps_to_their_types_and_number(n_grou
 def test_the_leaves_of_a_great_star_are_parted_by_their_layers_on_every_seed():
     layer = np.random.default_rng(1).integers(3, size=100_000)
     star = sbm.Network(pl.DataFrame({"source": -1, "target": range(len(layer)), "layer": layer}))
-    assert [sbm.fit(star, sbm.Model(), seed=seed).n_groups for seed in range(1, 7)] == [4] * 6
+    assert [sbm.fit(star, paper(), seed=seed).n_groups for seed in range(1, 7)] == [4] * 6

@@ -12,6 +12,7 @@ from layersbm.fitting.race import Race
 from layersbm.result.ranking import Entry
 from layersbm.search.options import Options
 from layersbm.search.task import Outcome, Task
+from models import paper
 
 HIDDEN = sbm.generate.hidden_groups(nodes=80, edges=900, seed=1).network
 
@@ -69,7 +70,7 @@ def test_a_ranking_given_for_a_fit_is_pointed_to_its_best(call):
 
 def test_a_tie_goes_to_the_null_model():
     edges = sbm.generate.planted(nodes=60, edges=600, layers=1, seed=1).edges
-    models = [sbm.Model(layers) for layers in ("independent", "covariates", "null")]
+    models = [paper(layers) for layers in ("independent", "covariates", "null")]
     table = sbm.select(edges, models, effort=0.1, seed=1).table
     assert table["layers"][0] == "null"
     assert table["log10_odds"].to_list() == [0, 0, 0]
@@ -77,7 +78,7 @@ def test_a_tie_goes_to_the_null_model():
 
 
 def test_overlapping_adds_a_variant_of_each_model():
-    models = [sbm.Model("covariates"), sbm.Model("null")]
+    models = [paper("covariates"), paper("null")]
     ranking = sbm.select(HIDDEN, models, overlapping=True, effort=0.1, seed=1)
     assert ranking.table["layers", "overlapping"].n_unique() == 4
     assert "Overlapping groups are not worth their cost" in ranking.verdict
@@ -105,11 +106,11 @@ def test_the_papers_verdicts(shared_data, name, winner):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"models": [sbm.Model(), sbm.Model(priors="paper")]}, "mix priors"),
+        ({"models": [paper(), paper(priors="paper")]}, "mix priors"),
         ({"restarts": 2}, "an option of fit"),
         ({"models": []}, "models is empty"),
         ({"models": ["null"]}, r"such as Model\('null'\)"),
-        ({"model": sbm.Model()}, "Did you mean 'models'"),
+        ({"model": paper()}, "Did you mean 'models'"),
     ],
 )
 def test_bad_models_are_refused(options, message):
@@ -128,7 +129,7 @@ def race(null, layered, searched=False):
     lengths, history = [list(null), list(layered)], []
     plans = [outcome(0, 1).solution.bins, (None,) if searched else outcome(0, 2).solution.bins]
     candidates = [
-        Task(sbm.Model(layers), plans[n], Options((1, 80), 200, 1, 1), candidate=n)
+        Task(paper(layers), plans[n], Options((1, 80), 200, 1, 1), candidate=n)
         for n, layers in enumerate(["null", "covariates"])
     ]
     strategy = Race(HIDDEN, candidates)
@@ -187,8 +188,8 @@ def test_a_layered_model_that_finds_one_bin_cannot_beat_the_null_model_by_luck()
 
 
 def test_no_verdict_is_drawn_from_a_fit_at_max_bins():
-    at_limit = sbm.Fit(HIDDEN, sbm.Model(), outcome(10, 2), at_max_bins=True)
-    null = sbm.Fit(HIDDEN, sbm.Model("null"), outcome(900, 1))
+    at_limit = sbm.Fit(HIDDEN, paper(), outcome(10, 2), at_max_bins=True)
+    null = sbm.Fit(HIDDEN, paper("null"), outcome(900, 1))
     ranking = sbm.Ranking([Entry(null), Entry(at_limit)])
     assert ranking.verdict.startswith("No verdict: 1 of 2 fits stopped at max_bins.")
     assert ranking.table["evidence"].to_list() == ["stopped at a limit", "no verdict"]
@@ -201,7 +202,7 @@ def test_overlap_and_merging_get_sentences_of_their_own():
             plain = with_overlap(HIDDEN._coded, found.solution)
             ends = replace(plain.ends, source_group=1 - plain.ends.source_group)
             found = replace(found, solution=replace(plain, ends=ends))
-        return Entry(sbm.Fit(HIDDEN, replace(sbm.Model(), **model), found), merged)
+        return Entry(sbm.Fit(HIDDEN, replace(paper(), **model), found), merged)
 
     entries = [entry(123, False), entry(100, True), entry(146, True, overlapping=True)]
     ranking = sbm.Ranking(entries)
@@ -210,6 +211,6 @@ def test_overlap_and_merging_get_sentences_of_their_own():
     assert ranking.table["merged"].equals(pl.Series([True, False, True]))
 
     unused = replace(outcome(105, 2), solution=with_overlap(HIDDEN._coded, outcome(0, 2).solution))
-    in_name_only = Entry(sbm.Fit(HIDDEN, sbm.Model("covariates", overlapping=True), unused), True)
+    in_name_only = Entry(sbm.Fit(HIDDEN, paper("covariates", overlapping=True), unused), True)
     assert "found no node" in sbm.Ranking([*entries[:2], in_name_only]).verdict
     assert "found no node" not in sbm.Ranking([*entries, in_name_only]).verdict

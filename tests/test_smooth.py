@@ -11,9 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from layersbm import generate
 from layersbm.cli import main
+from models import paper
 from weighing import SMOOTH_MODELS, assert_agrees_with_yardstick, assert_same_fit, model_id
 
-SMOOTH = sbm.Model(priors="smooth")
+SMOOTH = paper(priors="smooth")
 QUICK = {"effort": 0.1, "seed": 1}
 
 
@@ -67,23 +68,23 @@ def test_busy_nodes_get_no_groups_by_default_and_are_named_otherwise(kind):
     best = sbm.select(network, **QUICK).best
     assert (best.model.priors, best.model.repeats) == ("smooth", "once")
     assert (best.n_groups, best.n_bins) == (1, 1)
-    exact = [sbm.Model("null", corrected, repeats="once") for corrected in (True, False)]
+    exact = [paper("null", corrected, repeats="once") for corrected in (True, False)]
     ranking = sbm.select(network, exact, **QUICK)
     assert ranking.best.n_groups > 1
     assert "only in how busy their nodes are" in ranking.verdict
 
 
 def test_true_groups_are_not_blamed_on_activity():
-    fit = sbm.fit(generate.planted(seed=1).network, sbm.Model(degree_corrected=False), **QUICK)
+    fit = sbm.fit(generate.planted(seed=1).network, paper(degree_corrected=False), **QUICK)
     assert fit.n_groups == 4
     assert "busy" not in str(fit)
 
 
 def test_only_a_call_that_names_no_model_takes_it(tmp_path, capsys):
     contacts = generate.contacts(nodes=40, pairs=200, seed=1)
-    assert sbm.fit(contacts.network, **QUICK).model == sbm.Model(priors="smooth", repeats="once")
-    assert sbm.fit(contacts.network, sbm.Model(repeats="auto"), **QUICK).model.priors == "exact"
-    assert sbm.fit(generate.planted(seed=1).network, **QUICK).model == sbm.Model()
+    assert sbm.fit(contacts.network, **QUICK).model == paper(priors="smooth", repeats="once")
+    assert sbm.fit(contacts.network, paper(repeats="auto"), **QUICK).model.priors == "exact"
+    assert sbm.fit(generate.planted(seed=1).network, **QUICK).model == paper()
     generate.planted(seed=1).edges.write_csv(path := tmp_path / "edges.csv")
     for options, priors in [
         ([], "exact"),
@@ -95,11 +96,11 @@ def test_only_a_call_that_names_no_model_takes_it(tmp_path, capsys):
 
 
 def test_select_ranks_it_beside_the_exact_prior():
-    ranking = sbm.select(generate.planted(seed=1).network, [sbm.Model(), SMOOTH], **QUICK)
+    ranking = sbm.select(generate.planted(seed=1).network, [paper(), SMOOTH], **QUICK)
     assert ranking.table["priors"].to_list() == ["smooth", "exact"]
     assert "priors" in str(ranking)
     with pytest.raises(sbm.InputError, match="priors='smooth' and priors='paper'"):
-        sbm.select(generate.planted(seed=1).network, [SMOOTH, sbm.Model(priors="paper")])
+        sbm.select(generate.planted(seed=1).network, [SMOOTH, paper(priors="paper")])
 
 
 @pytest.mark.parametrize("groups", [1, 4])
@@ -113,7 +114,7 @@ def test_hubs_stay_in_their_groups():
     truth = generate.planted(
         nodes=10_000, edges=100_000, groups=20, layers=5, heavy_tails=True, seed=1
     )
-    exact, smooth = (sbm.fit(truth.network, model, **QUICK) for model in (sbm.Model(), SMOOTH))
+    exact, smooth = (sbm.fit(truth.network, model, **QUICK) for model in (paper(), SMOOTH))
     assert smooth.n_groups == 20 < exact.n_groups
     assert "alike in all bins" in str(smooth)
     assert "take priors='smooth'" in " ".join(str(exact).split())

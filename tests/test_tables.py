@@ -11,6 +11,7 @@ from layersbm.data.grid import all_apart
 from layersbm.data.solution import standardised
 from layersbm.network.labelling import read_labelling
 from layersbm.search.task import Outcome
+from models import paper
 
 
 def labelled(directed, overlapping, counted):
@@ -25,7 +26,7 @@ def labelled(directed, overlapping, counted):
         row = np.repeat(np.arange(70), edges["n"] if counted else 1)
         sides = {f"{end}_group": rng.integers(4, size=len(row)) for end in ("source", "target")}
         ends = pl.DataFrame({"row": row, "n": 1} | sides).reverse()
-    model, bins = sbm.Model(overlapping=overlapping), (all_apart(network._coded.axes[0]),)
+    model, bins = paper(overlapping=overlapping), (all_apart(network._coded.axes[0]),)
     solution = standardised(network._coded, read_labelling(network, model, groups, ends, bins))
     return sbm.Fit(network, model, Outcome(solution, {}, True))
 

@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from layersbm import generate
 from layersbm.cli import main
+from models import paper
 from weighing import assert_agrees_with_yardstick, assert_same_fit
 
 FLOWS = generate.flows(seed=1)
@@ -56,7 +57,7 @@ def test_any_weighted_fit_agrees_with_the_yardstick(rows, layers, flags, kind, r
     axis = {"time" if is_timed else "layer": "at"}
     network = sbm.Network(edges, **axis, count="n", weight="w", directed=directed, nodes=range(8))
     moving = moving and layers == "independent"
-    model = sbm.Model(layers, corrected, repeats=repeats, moving=moving)
+    model = paper(layers, corrected, repeats=repeats, moving=moving)
     scored = sbm.score(network, dict(enumerate(rng.integers(3, size=8))), model, bins="none")
     assert_agrees_with_yardstick(scored)
     found = sbm.fit(network, model, start=scored, effort=0.05, seed=seed)
@@ -136,7 +137,7 @@ def test_how_often_a_pair_recurs_informs_the_groups_without_swamping_them():
     edges = generate.flows(noise=0.7, seed=1).edges
     counts = edges.with_columns(n=(pl.col("weight") / 1000).ceil().cast(int)).drop("weight")
     fit = sbm.fit(sbm.Network(counts, count="n"), seed=1)
-    assert (fit.model.repeats, fit.n_groups) == ("once", 4)
+    assert (fit.model.repeats, fit.n_groups) == ("auto", 4)
     assert "how often each pair recurs" in words(fit)
     assert_agrees_with_yardstick(fit)
     mostly_ones = np.random.default_rng(1).zipf(3.5, edges.height) ** 3
@@ -177,7 +178,7 @@ def test_it_is_saved_sampled_and_drawn_from(fit, tmp_path):
 @pytest.mark.parametrize("kind", ["overlapping", "moving"])
 def test_the_other_kinds_of_group_keep_what_the_weights_show(fit, kind):
     network = generate.flows(noise=0.5, factors=(4, 4), seed=1).network
-    other = sbm.fit(network, replace(fit.model, **{kind: True}), effort=0.2, seed=1)
+    other = sbm.fit(network, sbm.Model(**{kind: True}), effort=0.2, seed=1)
     assert other.n_groups == 4
     assert_agrees_with_yardstick(other)
 

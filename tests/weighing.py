@@ -3,21 +3,28 @@
 import itertools
 
 import layersbm as sbm
+import numpy as np
 import polars as pl
 import pytest
 import yardstick
+import yardstick_conditional
 import yardstick_moving
 import yardstick_weights
 from polars.testing import assert_frame_equal
 
 PLAIN_MODELS = [
-    sbm.Model(layers, corrected, False, nested, priors)
+    sbm.Model(layers, corrected, False, nested, priors, "each")
     for layers, corrected, nested, priors in itertools.product(
         ("independent", "covariates", "null"), (True, False), (True, False), ("exact", "paper")
     )
 ]
 SMOOTH_MODELS = [
-    sbm.Model(layers, priors="smooth") for layers in ("independent", "covariates", "null")
+    sbm.Model(layers, priors="smooth", repeats="each")
+    for layers in ("independent", "covariates", "null")
+]
+CONDITIONAL_MODELS = [
+    sbm.Model(layers, nested=nested, priors="conditional", repeats="each")
+    for layers, nested in itertools.product(("independent", "null"), (True, False))
 ]
 
 
@@ -42,7 +49,7 @@ def _numbered(fit):
 def _term_of_weights(fit):
     columns, rows, directed = fit.network._columns, _numbered(fit), fit.network.directed
     ends, are_counts = [columns.source, columns.target], columns.weight is None
-    if are_counts and fit.model.repeats != "once":
+    if are_counts and fit.model.repeats != "once" and "weights" not in fit.terms:
         return {}
     count = pl.col(columns.count) if columns.count else pl.repeat(1, pl.len())
     pair = (
@@ -51,7 +58,10 @@ def _term_of_weights(fit):
         else [pl.min_horizontal(ends).alias("a"), pl.max_horizontal(ends).alias("b")]
     )
     rows = rows.with_columns(_weight=count.sum().over(pair) if are_counts else columns.weight)
-    rows = rows.filter(count > 0 if fit.model.repeats == "each" else pl.col("counted") == 1)
+    rows = rows.filter(count > 0 if fit.model.repeats == "each" else pl.col("counted") > 0)
+    if are_counts:
+        rows = rows.with_columns(pl.col("_weight") / pl.col("counted").sum().over(pair))
+        rows = rows.filter(pl.int_range(pl.len()).over(pair) == 0)
     if rows.filter(pl.col(ends[0]) != pl.col(ends[1]))["_weight"].n_unique() < 2:
         return {}
     layer = pl.struct(columns.axes).rank("dense") if columns.axes else pl.lit(0)
@@ -80,11 +90,8 @@ def _terms_of_edges(fit):
     groups = fit.groups
     if types is not None:
         rows, groups = _numbered(fit), groups.with_columns(node=pl.int_range(pl.len()))
-    if model.repeats != "each":
-        rows = rows.filter(counted=1)
-    elif columns.count:
-        rows = rows.filter(pl.col(columns.count) > 0)
-        rows = rows[[i for i, n in enumerate(rows[columns.count]) for _ in range(int(n))]]
+    if times := columns.count if model.repeats == "each" else "counted":
+        rows = rows[[i for i, n in enumerate(rows[times]) for _ in range(int(n))]]
     if model.moving:
         return _moving_terms(fit, rows)
     axes = [(columns.layer, "unordered")] if columns.layer else []
@@ -95,9 +102,14 @@ def _terms_of_edges(fit):
     hierarchy = [dict(groups.select(pair).rows()) for pair in itertools.pairwise(names)]
     if model.overlapping:
         groups = groups.filter(pl.col("degree") == 0)
-    return yardstick.description_length(
-        list(zip(rows[columns.source], rows[columns.target], layers, strict=True)),
+    edges = list(zip(rows[columns.source], rows[columns.target], layers, strict=True))
+    groups, types = (
         dict(groups.select("node", "group").rows()),
+        types is not None and dict(enumerate(types)),
+    )
+    terms = yardstick.description_length(
+        edges,
+        groups,
         end_groups=rows["source_group", "target_group"].rows() if model.overlapping else None,
         hierarchy=hierarchy if model.nested else None,
         layers=model.layers,
@@ -109,8 +121,37 @@ def _terms_of_edges(fit):
         },
         bin_kind=tuple(kind for _, kind in axes),
         priors=model.priors,
-        types=None if types is None else dict(enumerate(types)),
+        types=types or None,
     )
+    if model.priors != "conditional":
+        return terms
+    shape = {"hierarchy": hierarchy if model.nested else None, "types": types or None}
+    return _given_activity(fit, rows, edges, groups, shape) | {"bins": terms["bins"]}
+
+
+def _given_activity(fit, rows, edges, groups, shape):
+    """The windows and the states are the fit's own: no table shows the first, or all of the second."""
+    tables, directed = fit._tables, fit.network.directed
+    windows, counted = tables.problem.windows.of_layer, tables.counting.counted
+    layer = np.repeat(fit.network._coded.layer, counted)
+    window = windows[np.searchsorted(tables.counting.layers, layer)]
+    window_of = {edge[2]: at for edge, at in zip(edges, window, strict=True)}
+    terms = yardstick.description_length(edges, groups, layers="null", directed=directed, **shape)
+    terms["edges"] = yardstick_conditional.edges_term(edges, groups, window_of, directed)
+    terms["degrees"] = 0.0
+    binned = [
+        (u, v, at - 1) for (u, v, _), at in zip(edges, rows["bin"].rank("dense"), strict=True)
+    ]
+    states, axes = list(tables.problem.patterns(tables.narrowed).states), fit.network._coded.axes
+    if any(states):
+        terms["layers"] -= yardstick_conditional.pattern_gain(
+            binned, groups, states, directed, **shape
+        )
+    if len(axes) == 1 and axes[0].ordered:
+        terms["layers"] -= yardstick_conditional.busy_gain(binned, groups, len(states))
+    if len(axes) == 2 or tables.counting.occasions is not tables.counting.coded:
+        terms["layers"] = None
+    return terms
 
 
 def _moving_terms(fit, rows):
@@ -122,7 +163,7 @@ def _moving_terms(fit, rows):
     groups |= {(node, rows["bin"].min()): group for node, group in lone}
     names = ["group", *(name for name in memberships.columns if name.startswith("level_"))]
     hierarchy = [dict(memberships.select(pair).rows()) for pair in itertools.pairwise(names)]
-    return yardstick_moving.description_length(
+    terms = yardstick_moving.description_length(
         rows[columns.source, columns.target, axis].rows(),
         groups,
         hierarchy=hierarchy if fit.model.nested else None,
@@ -131,6 +172,8 @@ def _moving_terms(fit, rows):
         bins=dict(rows[axis, "bin"].rows()),
         priors=fit.model.priors,
     )
+    unknown = ("edges", "degrees", "membership", "layers") * (fit.model.priors == "conditional")
+    return terms | dict.fromkeys(unknown)
 
 
 def _bins_along(bins, name, kind, values):
@@ -143,12 +186,15 @@ def _bins_along(bins, name, kind, values):
 def assert_agrees_with_yardstick(fit):
     """To 1e-9 of the whole where ln q is exact; beyond, only the degrees term is approximate."""
     expected = yardstick_terms(fit)
-    total = sum(map(abs, expected.values()))
     assert fit.terms.keys() == expected.keys()
+    expected = {name: value for name, value in expected.items() if value is not None}
+    total = sum(map(abs, expected.values()))
     approximate = fit.network.n_edges > 500
     for name, value in expected.items():
         precision = 1e-4 if approximate and name == "degrees" else 1e-9
         precision = 1e-6 if name == "weights" else precision
+        # The core stops its proportional fitting sooner.
+        precision = 1e-3 if name == "layers" and fit.model.priors == "conditional" else precision
         assert fit.terms[name] == pytest.approx(value, abs=precision * total + 1e-9), name
     assert fit.description_length == pytest.approx(sum(fit.terms.values()), rel=1e-12)
 

@@ -112,7 +112,7 @@ def search(
     """Return the best levels found, never worse than a `start` with a number of groups allowed."""
 
 def tune(changes: dict[str, float]) -> dict[str, float]:
-    """For benchmarks: change settings of the search in this process, and return all as they were."""
+    """For benchmarks: change settings of the search in this process. Return all as they were."""
 
 class HeldAxis:
     """One axis of a network whose groups, hierarchy and other axis are held.

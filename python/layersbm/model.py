@@ -34,7 +34,7 @@ class Model:
             `"once"`: one for each pair of nodes. `"runs"`: a pair that lasts through consecutive
             layers counts once, where it begins. Only fits that count alike can be compared.
         moving: Whether a node may change its group from one bin to the next. The bins follow a
-            time, a value or the sorted labels, and each is a network of its own.
+            time, a value or the order of the labels, and each is a network of its own.
     """
 
     layers: Layers = "independent"

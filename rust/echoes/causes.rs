@@ -96,15 +96,17 @@ impl<'a> Causes<'a> {
         self.counted(&best.posteriors)
     }
 
-    /// It begins with all records fresh, and so finds the fewest echoes that will do.
+    /// It begins with as many records fresh as their scatter allows, whatever the unit of counts.
     fn fit(&self, rates: &Rates, [returns, closes, repeats]: Allowed) -> Mixture {
-        let all_fresh = |&(at, _): &(usize, _)| Posterior::sure(self.pairs[at].count);
+        let all = || self.pairs.iter().map(|pair| pair.count).collect();
+        let firsts = if repeats { rates.evened_out() } else { all() };
+        let all_fresh = |&(at, _): &(usize, _)| Posterior::sure(firsts[at]);
         let is_allowed = |kind| if kind == RETURN { returns } else { closes };
         let mut mixture = Mixture {
             openings: std::array::from_fn(|kind| if is_allowed(kind) { 0.2 } else { 0.0 }),
             repeats: repeats.then(|| std::array::from_fn(|class| 0.6 / (1 + class).pow(2) as f64)),
             posteriors: self.doubtful.iter().map(all_fresh).collect(),
-            sums: rates.sums(),
+            sums: rates.sums(firsts.iter().copied()),
             ln_likelihood: 0.0,
         };
         for step in 0..MOST_STEPS {

@@ -60,17 +60,38 @@ pub fn echoes(
     if causes.draw(&ungrouped).fresh == all.fresh {
         return all;
     }
+    let under = |fresh: &[u32], round| {
+        causes.draw(&Rates::new(pairs, groups(pairs, fresh, objective, round, control)))
+    };
+    let is_near =
+        |a: &Echoes, b: &Echoes| (a.n_fresh() - b.n_fresh()).abs() < SETTLED * b.n_fresh();
     // Ties are all taken for fresh at first: without groups, a school class looks like triangles.
     let mut found = Echoes { fresh: ungrouped.evened_out(), opened: [0; 2] };
+    // Dense groups scatter the counts as repeats do, and evening those out could hide them.
+    let as_given = (!is_near(&found, &all)).then(|| under(&all.fresh, 0));
+    if let Some(as_given) = as_given.filter(|it| is_near(it, &all)) {
+        return without_slight(as_given, all);
+    }
     for round in 0..MOST_ROUNDS {
-        let rates = Rates::new(pairs, groups(pairs, &found.fresh, objective, round, control));
-        let before = std::mem::replace(&mut found, causes.draw(&rates)).n_fresh();
-        let before = if round == 0 { all.n_fresh() } else { before };
-        if (found.n_fresh() - before).abs() < SETTLED * before || control.stopped() {
+        let before = std::mem::take(&mut found);
+        found = under(&before.fresh, round);
+        if is_near(&found, &all) {
+            return without_slight(found, all);
+        }
+        if round > 0 && is_near(&found, &before) || control.stopped() {
             break;
         }
     }
     found
+}
+
+/// So few echoes are within the error of the rounds, and matter only where one pair has many.
+fn without_slight(found: Echoes, mut all: Echoes) -> Echoes {
+    let pairs = all.fresh.iter_mut().zip(found.fresh);
+    pairs
+        .filter(|(all, fresh)| **all > 3 * fresh.max(&1))
+        .for_each(|(all, fresh)| *all = fresh.max(1));
+    all
 }
 
 fn groups(

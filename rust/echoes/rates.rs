@@ -41,13 +41,11 @@ impl<'a> Rates<'a> {
         Self { pairs, groups, block_of_pair, n_blocks: numbers.len(), has_loops }
     }
 
-    /// With every record fresh.
-    pub fn sums(&self) -> Sums {
+    /// With so many records of each pair `fresh`.
+    pub fn sums(&self, fresh: impl Iterator<Item = u32>) -> Sums {
         let (degrees, blocks) = (vec![[0.0; 2]; self.pairs.n_nodes], vec![0.0; self.n_blocks]);
         let mut sums = Sums { total: 0.0, degrees, blocks };
-        (0..)
-            .zip(&self.pairs.edges)
-            .for_each(|(at, pair)| self.add(&mut sums, at, pair.count.into()));
+        fresh.enumerate().for_each(|(at, records)| self.add(&mut sums, at, records.into()));
         sums
     }
 
@@ -73,7 +71,7 @@ impl<'a> Rates<'a> {
     /// Each pair's records over the factor by which they scatter more than these rates allow, and
     /// at least one. Groups that show only in the counts still do, and busy pairs make none.
     pub fn evened_out(&self) -> Vec<u32> {
-        let sums = self.sums();
+        let sums = self.sums(self.pairs.edges.iter().map(|pair| pair.count));
         let expected = self.expected(&sums);
         let excess = |(at, pair): (usize, &Edge)| {
             let records = f64::from(pair.count);

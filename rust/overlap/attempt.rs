@@ -90,7 +90,7 @@ impl Attempt<'_> {
                 let n_spans = n_labels(self.setting.bin_of_layer).min(MOST_SPANS);
                 let options = Options {
                     range: GroupRange::ANY,
-                    effort: 0.05,
+                    effort: 0.2,
                     seed: self.rng.u64(..),
                     doubts_start: false,
                 };

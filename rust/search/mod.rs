@@ -106,7 +106,7 @@ pub fn search<'a>(
             _ => optimiser.try_step(step),
         } / best.length().abs().max(1.0);
         // Even a step that finds nothing to do must use up the budget.
-        optimiser.add_work(1 + optimiser.work() / 100);
+        optimiser.count_rebuilding();
         is_growing = matches!(step, Step::Deepen | Step::PartHubs) && gain > GREAT_GAIN.get();
         if !is_growing {
             schedule.charge(step, optimiser.work() as f64 - work, gain);

@@ -47,7 +47,7 @@ class Coded:
     events: Codes | None = None
 
     def in_order(self) -> Coded:
-        """With labels taken in their sorted order, as moving groups take them."""
+        """With labels taken in their order, as moving groups take them."""
         return replace(self, axes=tuple(replace(axis, ordered=True) for axis in self.axes))
 
     def edges_by_row(self) -> Codes:

@@ -100,7 +100,7 @@ def _searched(task: Task) -> list[bool]:
 def _plainer(model: Model) -> list[Model]:
     """The model without overlap, and with degrees or a pattern that all bins share."""
     return [
-        *[replace(model, layers="null")] * (has_states(model) and model.layers != "null"),
+        *([replace(model, layers="null")] if has_states(model) and model.layers != "null" else []),
         *[replace(model, overlapping=False)] * model.overlapping,
         *([replace(model, layers="covariates")] if may_share_degrees(model) else []),
     ]

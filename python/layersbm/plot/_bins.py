@@ -104,8 +104,9 @@ def _mark_states(ax: Axes, scale: Scale, states: Codes) -> None:
     """A band along the top, shaded by state."""
     ax.set_ylim(0, ax.get_ylim()[1] / (1 - _BAND))
     shades = 0.93 - 0.6 * states / max(states.max(), 2)
-    for (low, high), shade in zip(pairwise(scale.limits), shades, strict=True):
-        ax.axvspan(low, high, 1 - _BAND, 1, color=str(shade), lw=0, zorder=0)
+    spans = list(zip(scale.limits[:-1], np.diff(scale.limits), strict=True))
+    style: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "zorder": 0}
+    ax.broken_barh(spans, (1 - _BAND, _BAND), facecolors=list(map(str, shades)), **style)
     _number_bins(ax, scale, states, "state", 0.99 - 0.8 * _BAND)
 
 

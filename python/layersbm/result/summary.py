@@ -185,7 +185,7 @@ def _of_moving(fit: Fit) -> list[tuple[str, str]]:
         facts.append(("events", listing(happened, _MOST_SIZES)))
     if not axis.ordered:
         labels = listing(map(printable, axis.values.to_list()), _MOST_SIZES)
-        facts.append(("order", f"the sorted labels of {axis.column!r}: {labels}"))
+        facts.append(("order", f"the labels of {axis.column!r}: {labels}"))
     return facts
 
 

@@ -19,7 +19,7 @@ from layersbm.data.solution import Solution, n_groups_of
 from layersbm.search.options import derive_seed
 from layersbm.search.search import Search
 
-_WINDOW_EFFORT = 0.04
+_WINDOW_EFFORT = 0.3
 # The bins fall into so many windows at first, and into twice as many for each further round.
 _FIRST_WINDOWS = 4
 _MOST_WINDOWS = 32
