@@ -5,6 +5,7 @@
 #[cfg(feature = "python")]
 mod bindings;
 pub mod bins;
+pub mod communities;
 pub mod control;
 pub mod echoes;
 pub mod edgewise;

@@ -25,6 +25,13 @@ pub fn every_objective() -> impl Iterator<Item = Objective> {
     Priors::ALL.iter().map(|named| named.1).flat_map(of)
 }
 
+/// The planted partition, which only the engine of moves takes.
+pub fn assortative() -> Objective {
+    let mut objective = Objective::new(true, true, false, Priors::Conditional);
+    objective.assortative = true;
+    objective
+}
+
 /// `every_objective`, with a setting drawn for those that need one.
 pub fn every_set_objective(rng: &mut Rng) -> Vec<Objective> {
     every_objective().map(|o| o.settings().take(rng.usize(1..24)).last().unwrap_or(o)).collect()

@@ -7,7 +7,6 @@ import zipfile
 
 import layersbm as sbm
 from layersbm.storage.archive import pack
-from models import paper
 
 WITHOUT_PYARROW = """
 import sys

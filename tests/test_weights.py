@@ -1,7 +1,6 @@
 """Real weights, and counts as weights."""
 
 import math
-from dataclasses import replace
 
 import layersbm as sbm
 import numpy as np

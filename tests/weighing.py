@@ -130,7 +130,7 @@ def _terms_of_edges(fit):
 
 
 def _given_activity(fit, rows, edges, groups, shape):
-    """The windows and the states are the fit's own: no table shows the first, or all of the second."""
+    """The windows and the states are the fit's own, which no table shows in full."""
     tables, directed = fit._tables, fit.network.directed
     windows, counted = tables.problem.windows.of_layer, tables.counting.counted
     layer = np.repeat(fit.network._coded.layer, counted)

@@ -63,7 +63,7 @@ def pattern_gain(edges, groups, states, directed, **model):
 
 
 def _gain_by_activity(edges, groups, directed):
-    """The log-likelihood of m[bin, r, s] = a[bin, r] b[bin, s] ω[r, s], over that without a and b."""
+    """The log-likelihood of m[bin, r, s] = a[bin, r] b[bin, s] ω[r, s], less that of ω alone."""
     number = {group: i for i, group in enumerate(set(groups.values()))}
     counts = np.zeros((1 + max(e[2] for e in edges), len(number), len(number)))
     for u, v, at in edges:

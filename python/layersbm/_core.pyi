@@ -44,6 +44,7 @@ class Objective:
         nested: bool,
         priors: str,
         type_pairs: int = 0,
+        assortative: bool = False,
     ) -> None: ...
     @property
     def independent(self) -> bool: ...
@@ -191,6 +192,22 @@ def events(
 
     `rows` are the columns source, target, layer and count.
     """
+
+class Ties:
+    """An undirected graph in which a pair whose `amounts` add up to n weighs ln(1 + n).
+
+    `rows` are the two ends, and the window of each: if it `has_sides`, twice that plus the side.
+    """
+
+    def __init__(
+        self, n_nodes: int, rows: Sequence[Codes], amounts: NDArray[np.float64], has_sides: bool
+    ) -> None: ...
+    def joined(self, groups: Codes) -> tuple[Codes, float]:
+        """The community of each group, and the resolution that those imply."""
+    def settled(self, labels: Codes, resolution: float) -> Codes:
+        """The community of each node, from these."""
+    def borders(self, labels: Codes) -> tuple[float, float]:
+        """The common neighbours of ties across over those within, and how much they form a rim."""
 
 class Labelling:
     """The group on each end of each edge of a graph, in canonical order.

@@ -35,6 +35,8 @@ class Model:
             layers counts once, where it begins. Only fits that count alike can be compared.
         moving: Whether a node may change its group from one bin to the next. The bins follow a
             time, a value or the order of the labels, and each is a network of its own.
+        assortative: Whether the groups are communities only: each links within itself at a rate of
+            its own, and all link to each other alike. It is flat, and given who is active.
     """
 
     layers: Layers = "independent"
@@ -44,15 +46,24 @@ class Model:
     priors: Priors = "auto"
     repeats: Repeats = "auto"
     moving: bool = False
+    assortative: bool = False
 
     def __post_init__(self) -> None:
         one_of("layers", self.layers, get_args(Layers))
         one_of("priors", self.priors, get_args(Priors))
         one_of("repeats", self.repeats, get_args(Repeats))
-        for name in ("degree_corrected", "overlapping", "nested", "moving"):
+        for name in ("degree_corrected", "overlapping", "nested", "moving", "assortative"):
             object.__setattr__(self, name, flag(name, getattr(self, name)))
         if self.moving and (reason := _against_moving(self)):
             raise InputError(f"Groups cannot be moving {reason}.")
+        if self.assortative and not (
+            self.priors in ("auto", "conditional") and _may_be_conditional(self)
+        ):
+            raise InputError(
+                "Assortative groups take each node's degree as given, so they need degree "
+                "correction and priors='conditional', and cannot overlap or be ranked beside "
+                "models that do."
+            )
         if self.priors == "conditional" and not _may_be_conditional(self):
             raise InputError(
                 "priors='conditional' takes each node's degree as given, so it needs degree "
@@ -87,7 +98,8 @@ def with_priors(models: Sequence[Model]) -> list[Model]:
     """The models with `priors="auto"` decided, alike for all so that their lengths compare."""
     is_open = all(_may_be_conditional(m) and m.priors in ("auto", "conditional") for m in models)
     priors: Priors = "conditional" if is_open else "smooth"
-    return [replace(model, priors=priors) if model.priors == "auto" else model for model in models]
+    flattened = (replace(model, nested=False) if model.assortative else model for model in models)
+    return [replace(m, priors=priors) if m.priors == "auto" else m for m in flattened]
 
 
 def as_model(given: object) -> Model:
@@ -106,7 +118,7 @@ def pays_membership(model: Model) -> bool:
 
 def keeps_types(model: Model) -> bool:
     """Whether no group holds nodes of two types. The other models leave the types aside."""
-    return not (model.overlapping or model.moving)
+    return not (model.overlapping or model.moving or model.assortative)
 
 
 def may_share_degrees(model: Model) -> bool:
@@ -133,7 +145,7 @@ def in_words(model: Model) -> str:
     else:
         parts.append("degree-corrected" if model.degree_corrected else "no degree correction")
     parts += ["overlapping"] * model.overlapping
-    parts += ["flat"] * (not model.nested)
+    parts += ["assortative"] if model.assortative else ["flat"] * (not model.nested)
     parts += ["the paper's priors"] * (model.priors == "paper")
     parts += ["smooth prior"] * (model.priors == "smooth" and model.degree_corrected)
     parts += ["each pair once"] * (model.repeats == "once")

@@ -199,19 +199,21 @@ impl Objective {
 #[pymethods]
 impl Objective {
     #[new]
-    #[pyo3(signature = (*, independent, degree_corrected, nested, priors, type_pairs = 0))]
+    #[pyo3(signature = (*, independent, degree_corrected, nested, priors, type_pairs = 0, assortative = false))]
     fn new(
         independent: bool,
         degree_corrected: bool,
         nested: bool,
         priors: &str,
         type_pairs: u32,
+        assortative: bool,
     ) -> PyResult<Self> {
         let named = Priors::ALL.iter().find(|named| named.0 == priors);
         let priors = named.ok_or_else(|| PyValueError::new_err("no such priors"))?.1;
         let mut objective =
             objective::Objective::new(independent, degree_corrected, nested, priors);
-        objective.type_pairs = type_pairs;
+        require(!assortative || objective.is_conditional() && !nested, "no such model")?;
+        (objective.type_pairs, objective.assortative) = (type_pairs, assortative);
         Ok(Self(objective, Arc::default()))
     }
 

@@ -3,6 +3,7 @@
 //! `python/layersbm/_core.pyi` documents the module.
 
 mod bins;
+mod communities;
 mod control;
 mod echoes;
 mod groups;
@@ -23,6 +24,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("TERMS", crate::objective::NAMES)?;
     module.add_class::<bins::HeldAxis>()?;
     module.add_function(wrap_pyfunction!(bins::place_cuts, module)?)?;
+    module.add_class::<communities::Ties>()?;
     module.add_class::<control::Control>()?;
     module.add_function(wrap_pyfunction!(echoes::echoes, module)?)?;
     module.add_function(wrap_pyfunction!(echoes::events, module)?)?;

@@ -14,22 +14,26 @@ pub struct Activity {
 }
 
 impl Activity {
-    /// None if no bin spans several windows. `item_of` is the item for a node in a bin.
+    /// None if no bin spans several windows, unless `every_bin` gets columns. `item_of` is the item
+    /// for a node in a bin.
     pub fn new(
         graph: &Multigraph,
+        every_bin: bool,
         bin_of_layer: &[u32],
         n_items: usize,
         item_of: impl Fn(u32, u32) -> u32 + Sync,
     ) -> Option<Self> {
-        let cell = |layer: usize| packed(bin_of_layer[layer], graph.windows[layer]);
-        let mut cells: Vec<u64> = (0..graph.windows.len()).map(cell).collect();
+        let cell =
+            |layer: usize| packed(bin_of_layer[layer], *graph.windows.get(layer).unwrap_or(&0));
+        let n_layers = if every_bin { graph.n_layers } else { graph.windows.len() };
+        let mut cells: Vec<u64> = (0..n_layers).map(cell).collect();
         cells.dedup();
         cells.sort_unstable();
         cells.dedup();
         let (mut columns, mut columns_of_bin) = (Vec::new(), Vec::new());
         for of_bin in cells.chunk_by(|a, b| a >> 32 == b >> 32) {
             let first = columns.len();
-            columns.extend_from_slice(if of_bin.len() > 1 { of_bin } else { &[] });
+            columns.extend_from_slice(if every_bin || of_bin.len() > 1 { of_bin } else { &[] });
             columns_of_bin.push(first..columns.len());
         }
         if columns.is_empty() {

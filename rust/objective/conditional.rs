@@ -23,7 +23,7 @@ impl Term for Conditional {
 
     #[inline(always)]
     fn group_ends(objective: &Objective, [out, inward]: [Sequence; 2], _: u32, _: u32) -> f64 {
-        if !objective.is_conditional() {
+        if !objective.is_conditional() || objective.assortative {
             return FREE;
         }
         ln_given(out.ends.into()) + ln_given(inward.ends.into())
@@ -31,7 +31,11 @@ impl Term for Conditional {
 
     #[inline(always)]
     fn bin(objective: &Objective, n_edges: u64) -> f64 {
-        if objective.is_conditional() { -2.0 * ln_given(n_edges) } else { FREE }
+        if objective.is_conditional() && !objective.assortative {
+            -2.0 * ln_given(n_edges)
+        } else {
+            FREE
+        }
     }
 
     #[inline(always)]

@@ -11,7 +11,11 @@ impl Term for Edges {
 
     #[inline(always)]
     fn block(objective: &Objective, count: u32, flippable: bool) -> f64 {
-        -Self::parallel_edges(objective, count, flippable)
+        if objective.assortative {
+            FREE
+        } else {
+            -Self::parallel_edges(objective, count, flippable)
+        }
     }
 
     /// ln of the ways to permute the edges, and to flip them.

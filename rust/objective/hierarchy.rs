@@ -11,8 +11,8 @@ impl Term for Hierarchy {
     const NAME: &str = "hierarchy";
 
     #[inline(always)]
-    fn upper_block(_: &Objective, count: u32, pairs: u64) -> f64 {
-        ln_multiset(pairs, count.into())
+    fn upper_block(objective: &Objective, count: u32, pairs: u64) -> f64 {
+        if objective.assortative { FREE } else { ln_multiset(pairs, count.into()) }
     }
 
     /// With types, each is a root, and a bin's edges are dealt to the pairs of them that have any.

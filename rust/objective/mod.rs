@@ -6,6 +6,7 @@
 //!
 //! The prior of the bins needs no edges, and lives in Python.
 
+pub mod assortative;
 pub mod conditional;
 pub mod degrees;
 pub mod edges;
@@ -61,7 +62,7 @@ macro_rules! objective {
 objective! {
     terms: [edges::Edges, partition::Partition, degrees::Histogram, membership::Membership,
         hierarchy::Hierarchy, layers::Layers, smooth::Smooth, paths::Paths, paths::Attendance,
-        weights::Weights, conditional::Conditional];
+        weights::Weights, conditional::Conditional, assortative::Assortative, assortative::Rates];
 
     /// What is paid once, whatever the counts.
     fn once();
@@ -99,6 +100,10 @@ objective! {
     fn squares(sum: f64);
     /// So many edges in a block that its bin's windows make `ratio` times as likely by chance.
     fn overlap(count: f64, ratio: f64);
+    /// In a planted partition, in place of `block`: so many edges where chance would put this share.
+    fn class(count: u64, chance: f64);
+    /// And in place of `upper_block`: the E_ℓ edges of one bin, among B groups.
+    fn classes(n_edges: u64, n_groups: u32);
     /// E edges among nodes that have these degrees over all bins, on either side.
     fn pairings(n_edges: u64, degrees: &[u32], directed: bool);
     /// So many nodes have each type.
@@ -147,6 +152,8 @@ pub struct Objective {
     pub noise: Option<Noise>,
     /// How many pairs of types have an edge. 0 if there are no types, or they are left aside.
     pub type_pairs: u32,
+    /// Whether the groups are a planted partition. It is then flat, and given who is active.
+    pub assortative: bool,
 }
 
 /// What the engines must count for the terms.
@@ -165,6 +172,7 @@ impl Objective {
             setting: None,
             noise: None,
             type_pairs: 0,
+            assortative: false,
         }
     }
 
@@ -176,6 +184,7 @@ impl Objective {
             nested: false,
             setting: None,
             noise: None,
+            assortative: false,
             ..self
         }
     }
@@ -188,7 +197,13 @@ impl Objective {
 
     /// The same with the bins as edge covariates, which leaves the activity in them to the groups.
     pub fn as_covariates(self) -> Self {
-        Self { independent: false, priors: Priors::Exact, setting: None, ..self }
+        Self {
+            independent: false,
+            priors: Priors::Exact,
+            setting: None,
+            assortative: false,
+            ..self
+        }
     }
 
     /// Whether the degrees are given, and not described.

@@ -4,6 +4,7 @@
 //! are in one *state*. The *windows* within which activity is taken as given are chosen here too.
 
 mod busy;
+mod planted;
 mod scaling;
 mod states;
 mod table;

@@ -4,9 +4,9 @@
 use super::table::Table;
 use crate::math::ln;
 
-const MOST_ROUNDS: usize = 200;
+pub const MOST_ROUNDS: usize = 200;
 /// The fit ends once a round gains less than so many nats for each edge.
-const LEAST_GAIN: f64 = 1e-5;
+pub const LEAST_GAIN: f64 = 1e-5;
 
 /// One group's ends in one table, on one side, and the activity that is fitted to them.
 struct Margin {

@@ -22,6 +22,7 @@ pub struct Table {
 
 pub struct Pricing {
     objective: Objective,
+    is_planted: bool,
     pub directed: bool,
     /// Each node's group, and the levels above, the roots included.
     levels: Partitions,
@@ -32,7 +33,8 @@ impl Pricing {
     pub fn new(graph: &Multigraph, objective: Objective, mut levels: Partitions) -> Self {
         levels.push(graph.roots_of(&objective, &levels));
         let sizes = levels.iter().map(|labels| sizes(labels)).collect();
-        Self { objective: objective.as_covariates(), directed: graph.directed, levels, sizes }
+        let (is_planted, objective) = (objective.assortative, objective.as_covariates());
+        Self { objective, is_planted, directed: graph.directed, levels, sizes }
     }
 
     pub fn groups(&self) -> &[u32] {
@@ -54,6 +56,9 @@ impl Pricing {
         if let [table] = tables {
             return table.nats;
         }
+        if self.is_planted {
+            return self.planted(tables);
+        }
         let all = self.joined(tables.iter().copied());
         all.nats - gain_by_activity(tables, &all, self.directed)
     }
@@ -71,7 +76,15 @@ impl Pricing {
         }))
     }
 
+    fn planted(&self, tables: &[&Table]) -> f64 {
+        super::planted::cost(&self.objective, tables, self.sizes[0].len(), self.directed)
+    }
+
     fn priced(&self, blocks: Vec<Block>) -> Table {
+        if self.is_planted {
+            let table = Table { blocks, nats: 0.0 };
+            return Table { nats: self.planted(&[&table]), ..table };
+        }
         let (objective, mut upper) = (&self.objective, blocks.clone());
         let flippable = |block: &Block| !self.directed && block.groups[0] == block.groups[1];
         let mut terms = objective.bin(blocks.iter().map(|block| u64::from(block.count)).sum())

@@ -77,6 +77,16 @@ impl<'a> Profiles<'a> {
         terms
     }
 
+    /// The profiles of two groups after a move from the first to the second.
+    #[inline]
+    pub fn after<'m>(&self, moving: &'m mut MovingProfile, groups: [u32; 2]) -> &'m [Vec<f64>; 2] {
+        for ((after, group), sign) in moving.after.iter_mut().zip(groups).zip([-1.0, 1.0]) {
+            after.clear();
+            after.extend(self.of(group).iter().zip(&moving.ends).map(|(had, by)| had + sign * by));
+        }
+        &moving.after
+    }
+
     /// The change in `terms` under a move, and the work that it took. It is reckoned in two parts:
     /// the profiles change under the old counts, and then the counts change.
     #[inline(never)]
@@ -88,10 +98,7 @@ impl<'a> Profiles<'a> {
         groups: [u32; 2],
     ) -> (f64, u64) {
         let (mut nats, mut n_blocks) = (0.0, 2 * tally.len() as u64);
-        for ((after, group), sign) in moving.after.iter_mut().zip(groups).zip([-1.0, 1.0]) {
-            after.clear();
-            after.extend(self.of(group).iter().zip(&moving.ends).map(|(had, by)| had + sign * by));
-        }
+        self.after(moving, groups);
         let after = |group: u32| match groups.iter().position(|&moved| moved == group) {
             Some(which) => &moving.after[which][..],
             None => self.of(group),

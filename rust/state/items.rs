@@ -154,7 +154,9 @@ fn activity(
     n_items: usize,
     item_of: impl Fn(u32, u32) -> u32 + Sync,
 ) -> Option<Activity> {
-    objective.is_conditional().then(|| Activity::new(graph, bin_of_layer, n_items, item_of))?
+    objective
+        .is_conditional()
+        .then(|| Activity::new(graph, objective.assortative, bin_of_layer, n_items, item_of))?
 }
 
 /// The rows of the nodes, and the terms of the parallel edges.

@@ -13,6 +13,7 @@ mod mixture;
 mod moves;
 mod nodes;
 mod paths;
+mod planted;
 mod relabel;
 mod rows;
 mod tally;
@@ -40,6 +41,7 @@ pub use weights::WeightSums;
 use crate::graph::{Adjacency, Buckets, n_labels};
 use crate::objective::{Objective, Terms};
 use level::Step;
+use planted::Planted;
 
 /// From so many links and items, a pass over all repays the start of threads.
 const LARGE: usize = 50_000;
@@ -67,6 +69,8 @@ pub struct State<'a> {
     members: Members<'a>,
     pub weights: Option<WeightSums<'a>>,
     pub profiles: Option<Profiles<'a>>,
+    /// In place of `profiles`, if the groups are a planted partition.
+    planted: Option<Box<Planted<'a>>>,
     length: f64,
 }
 
@@ -169,9 +173,12 @@ impl<'a> State<'a> {
         let weights = (items.weights.as_ref()).map(|rows| {
             WeightSums::new(items.objective, rows, &labels, (&by_group, n_slots), share)
         });
-        let profiles = (items.activity.as_ref())
-            .map(|activity| Profiles::new(items.objective, activity, &levels[0], &labels));
-        Self { items, labels, levels, members, weights, profiles, length: 0.0 }
+        let (objective, activity) = (items.objective, items.activity.as_ref());
+        let profiles = (activity.filter(|_| !objective.assortative))
+            .map(|activity| Profiles::new(objective, activity, &levels[0], &labels));
+        let planted = (activity.filter(|_| objective.assortative))
+            .map(|activity| Planted::new(objective, activity, &levels[0], &labels).into());
+        Self { items, labels, levels, members, weights, profiles, planted, length: 0.0 }
     }
 
     /// Replaces all levels above the groups, which `hierarchy` numbers as `partitions` does.
@@ -225,6 +232,7 @@ impl<'a> State<'a> {
         }
         terms += self.weights.as_ref().map_or(Terms::NONE, WeightSums::terms);
         terms += self.profiles.as_ref().map_or(Terms::NONE, |profiles| profiles.terms(lowest));
+        terms += self.planted.as_ref().map_or(Terms::NONE, |planted| planted.terms(lowest));
         upper.iter().fold(terms, |terms, level| terms + level.blocks(true) + level.partition(true))
     }
 
@@ -252,6 +260,13 @@ impl<'a> State<'a> {
         }
         if let Some(profiles) = &self.profiles {
             nats += moving.change_of_profiles(profiles, &self.levels[0], to);
+        }
+        if let Some(planted) = &self.planted {
+            let (n_groups, above) = (self.levels[0].n_groups, self.levels[0].step_above(step));
+            let n_groups = [n_groups, n_groups + above.gained - above.lost];
+            let (tally, profile) = moving.tally_and_profile();
+            nats += planted.change(tally, profile, [step.from, to], n_groups);
+            moving.work += 8 + moving.profile.ends.len() as u64 / 2;
         }
         if let Members::Nodes(nodes) = &self.members {
             let (level, n) = (&self.levels[0], step.lost as i32);
@@ -334,6 +349,10 @@ impl<'a> State<'a> {
         }
         if let Some(profiles) = &mut self.profiles {
             profiles.apply(&moving.profile, [step.from, to]);
+        }
+        if let Some(planted) = &mut self.planted {
+            let (tally, profile) = moving.tally_and_profile();
+            planted.apply(tally, profile, [step.from, to]);
         }
         if let Members::Nodes(nodes) = &mut self.members {
             nodes.apply(step.from, -1, &moving.kinds);

@@ -188,6 +188,10 @@ impl Move {
         &self.tallies[0]
     }
 
+    pub(super) fn tally_and_profile(&mut self) -> (&[Link], &mut MovingProfile) {
+        (&self.tallies[0], &mut self.profile)
+    }
+
     /// The tally by the groups of a level, worked out when first needed.
     #[inline]
     pub(super) fn tally_at(&mut self, state: &State, height: usize) -> &[Link] {

@@ -40,6 +40,7 @@ impl State<'_> {
             members: Members::Nodes(nodes),
             weights: None,
             profiles: None,
+            planted: None,
             length: 0.0,
         })
     }
@@ -80,7 +81,7 @@ impl State<'_> {
     }
 
     fn has_only_counts(&self) -> bool {
-        self.weights.is_none() && self.profiles.is_none()
+        self.weights.is_none() && self.items.activity.is_none()
     }
 
     /// Whether reading only the links of so many items is quicker than counting all afresh. Each

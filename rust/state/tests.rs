@@ -118,10 +118,10 @@ proptest! {
     }
 
     #[test]
-    fn changes_with_windows_are_exact(mut graph in multigraphs(14, 40), seed: u64, sparse: bool) {
+    fn changes_with_windows_and_of_communities_are_exact(mut graph in multigraphs(14, 40), seed: u64, sparse: bool) {
         FORCE_SPARSE.set(sparse);
         let rng = &mut Rng::with_seed(seed);
-        for objective in every_objective().filter(Objective::is_conditional) {
+        for objective in every_objective().filter(Objective::is_conditional).chain([assortative()]) {
             graph.windows = random_labels(rng, graph.n_layers);
             let bins = random_labels(rng, graph.n_layers);
             for items in [Items::nodes(&graph, objective, &bins), Items::visits(&graph, objective, &bins)] {

@@ -16,14 +16,14 @@ from layersbm.base.files import (
 )
 from layersbm.base.wording import listing
 from layersbm.cli import places
-from layersbm.errors import InputError
+from layersbm.errors import InputError, warn
 from layersbm.export.documents import as_json, described_document
 from layersbm.export.flat import as_parquet, csv_pieces
 from layersbm.io.reading import naming, read_node_table
 from layersbm.network import Network
 from layersbm.network.node_tables import by_node
 from layersbm.result import summary
-from layersbm.result.fit import Fit
+from layersbm.result.fit import Fit, Level
 from layersbm.result.ranking import Ranking, best_of
 from layersbm.storage.saving import SUFFIX
 
@@ -41,7 +41,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--facts", metavar="FILE", help="a row for each node, with columns that describe the groups"
     )
     group.add_argument("--graphml", metavar="FILE", help="write the network and groups for Gephi")
+    group.add_argument(
+        "--level",
+        type=_level,
+        default=0,
+        metavar="N",
+        help="what stands as the groups in --out and --graphml: a level of the hierarchy, or "
+        "communities (default: 0)",
+    )
     group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
+
+
+def _level(text: str) -> Level:
+    if text != "communities" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"give a number from 0, or communities, not {text!r}")
+    return int(text) if text.isdecimal() else "communities"
 
 
 def facts_from(args: argparse.Namespace, network: Network) -> pl.DataFrame | None:
@@ -104,13 +118,18 @@ def _outdated(args: argparse.Namespace, folder: Path) -> list[Path]:
 
 
 def hand_over(args: argparse.Namespace, facts: pl.DataFrame | None, result: Fit | Ranking) -> None:
+    top = len(best_of(result)._solution.levels) - 1
+    # How many levels there are is known only now, and too high a one must not cost the fit.
+    level = args.level if args.level == "communities" else min(args.level, top)
+    if level != args.level:
+        warn(f"The fit has no level {args.level}, so its highest, {top}, is written.")
     try:
         if args.out is not None:
             folder = as_path("--out", args.out)
             with written_together(folder, _outdated(args, folder)):
-                _write(folder, result, facts)
+                _write(folder, result, facts, level)
         if args.graphml is not None:
-            best_of(result).write_graphml(args.graphml)
+            best_of(result).write_graphml(args.graphml, level=level)
         if args.report is not None:
             title = listing(Path(file).name for file in args.file)
             result.report(args.report, title=title, facts=facts)
@@ -126,15 +145,19 @@ def _printed(result: Fit | Ranking, facts: pl.DataFrame | None, *, as_document: 
     return summary.of_fit(result, facts).text()
 
 
-def _write(folder: Path, result: Fit | Ranking, facts: pl.DataFrame | None) -> None:
+def _write(folder: Path, result: Fit | Ranking, facts: pl.DataFrame | None, level: Level) -> None:
     if isinstance(result, Ranking):
         result.save(folder / f"ranking{SUFFIX}")
         _write_both_forms(result.table, folder / "ranking.csv")
         result = result.best
     result.save(folder / f"fit{SUFFIX}")
+    at_level = result._at(level)
     for name in (*_TABLES, *["moves"] * result.model.moving):
-        _write_both_forms(getattr(result, name), folder / f"{name}.csv")
-    _write_both_forms(result.describe(facts), folder / "descriptions.csv")
+        _write_both_forms(
+            getattr(result if name == "bins" else at_level, name), folder / f"{name}.csv"
+        )
+    _write_both_forms(result.communities, folder / "communities.csv")
+    _write_both_forms(result.describe(facts, level=level), folder / "descriptions.csv")
 
 
 def _write_both_forms(table: pl.DataFrame, path: Path) -> None:

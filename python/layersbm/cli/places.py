@@ -17,6 +17,7 @@ Places: TypeAlias = list[tuple[str, Path]]
 # The tables in a folder of results, each with columns by which it is known for ours.
 FIT_TABLES = {
     "groups": ("node", "group"),
+    "communities": ("node", "community"),
     "edges": ("source_group", "target_group", "bin"),
     "bins": ("bin", "edges"),
     "memberships": ("node", "bin", "group"),

@@ -37,6 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser, *, one_model: bool) -> None:
         action="store_true",
         help="nodes may change groups from bin to bin" if one_model else "rank moving groups too",
     )
+    group.add_argument(
+        "--assortative",
+        action="store_true",
+        help="the groups are communities only" if one_model else "rank models of communities too",
+    )
     group.add_argument("--flat", action="store_true", help="no hierarchy of groups")
     group.add_argument(
         "--priors",
@@ -86,6 +91,7 @@ def model_from(args: argparse.Namespace) -> Model:
         degree_corrected=not args.no_degree_correction,
         overlapping=args.overlapping,
         moving=args.moving,
+        assortative=args.assortative,
     )
 
 

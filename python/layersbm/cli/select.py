@@ -19,7 +19,8 @@ def run(args: argparse.Namespace) -> None:
     network = reading.network_from(args)
     models = variants_of(searching.shared_model(args), args.overlapping)
     options = searching.options_from(args) | searching.resuming_from(args)
-    options |= running.options_from(args) | {"overlapping": args.overlapping, "moving": args.moving}
+    options |= running.options_from(args)
+    options |= {name: getattr(args, name) for name in ("overlapping", "moving", "assortative")}
     facts = output.facts_from(args, network)
     output.check(args, network, ranks=True)
     with running.executor_from(args) as executor:

@@ -36,6 +36,14 @@ class Solution:
     ends: Ends | None = None
     paths: Paths | None = None
 
+    def merged(self, parent: Codes, above: Sequence[Codes]) -> "Solution":
+        """With each group's `parent` in its place, and these levels `above`. It is not standard."""
+        ends, paths = self.ends, self.paths
+        if ends is not None:
+            ends = Ends(ends.row, parent[ends.source_group], parent[ends.target_group], ends.count)
+        paths = paths and replace(paths, group=parent[paths.group])
+        return Solution((parent[self.levels[0]], *above), self.bins, ends, paths)
+
 
 def n_groups_of(solution: Solution) -> int:
     if solution.paths is not None:

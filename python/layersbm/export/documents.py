@@ -11,6 +11,7 @@ from layersbm.network.overview import facts
 from layersbm.result.fit import Fit
 from layersbm.result.notes import notes
 from layersbm.result.ranking import Ranking, best_of
+from layersbm.result.telling.evidence import on_evidence
 
 
 def fit_document(fit: Fit) -> dict[str, Any]:
@@ -18,7 +19,7 @@ def fit_document(fit: Fit) -> dict[str, Any]:
     return {
         "network": facts(fit.network),
         "model": asdict(fit.model),
-        "notes": notes(fit),
+        "notes": [*filter(None, [on_evidence(fit)]), *notes(fit)],
         "description_length": fit.description_length,
         "terms": fit.terms,
         "n_groups": fit.n_groups,
@@ -29,6 +30,7 @@ def fit_document(fit: Fit) -> dict[str, Any]:
         "change_points": flat(pl.Series(fit.change_points)).to_list(),
         "bins": rows(fit.bins),
         "groups": rows(fit.groups),
+        "communities": rows(fit.communities),
         **({"moves": rows(fit.moves)} if fit.model.moving else {}),
     }
 

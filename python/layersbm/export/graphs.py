@@ -25,7 +25,8 @@ def exported_nodes(fit: Fit) -> pl.DataFrame:
         )
         groups = nodes.join(rows, on=nodes.columns, maintain_order="left")
     listing = fit.network._labelled(fit.network._listing)
-    return listing.hstack(groups.drop(nodes.columns)).with_columns(_ids(fit.network))
+    groups = groups.drop(nodes.columns).with_columns(fit.communities["community"])
+    return listing.hstack(groups).with_columns(_ids(fit.network))
 
 
 def _ids(network: Network) -> pl.Series:

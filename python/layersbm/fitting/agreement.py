@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from layersbm.base.checks import checks_keywords
 from layersbm.base.forks import needs_polars
+from layersbm.data.information import information
 from layersbm.errors import InputError, suggest
 from layersbm.network.encoding import SIDES
 from layersbm.network.node_tables import node_table
@@ -16,11 +17,12 @@ from layersbm.network.node_tables import node_table
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Agreement:
-    """The result of `compare`. Both measures are 1 for the same partition, whatever its labels.
+    """The result of `compare`. Each measure is 1 for the same partition, whatever its labels.
 
     Attributes:
         nmi: The mutual information over the mean of the two entropies, from 0 to 1. Many small
             groups raise it by chance.
+        ami: The same, adjusted for chance: 0 on average for unrelated partitions.
         adjusted_rand: The adjusted Rand index: agreement on which pairs of nodes share a group,
             0 on average for unrelated partitions.
         table: `first`, `second`, `nodes`: how many nodes have each pair of labels, most first.
@@ -33,12 +35,13 @@ class Agreement:
     table: pl.DataFrame
     n_nodes: int
     n_left_out: int
+    ami: float
 
     def __repr__(self) -> str:
         left_out = f"; {self.n_left_out:,} labelled on one side only" if self.n_left_out else ""
         return (
-            f"Agreement(NMI {self.nmi:.3f}, adjusted Rand {self.adjusted_rand:.3f}, "
-            f"over {self.n_nodes:,} nodes{left_out})"
+            f"Agreement(AMI {self.ami:.3f}, NMI {self.nmi:.3f}, "
+            f"adjusted Rand {self.adjusted_rand:.3f}, over {self.n_nodes:,} nodes{left_out})"
         )
 
 
@@ -54,8 +57,8 @@ def compare(first: Any, second: Any, *, by: str | tuple[str, str] | None = None)
             with a `node` column.
         second: The same.
         by: The column of labels in `second`, such as `"party"`, or a pair that names one for each
-            side, such as `("level_1", "party")`. By default `group`, or a table's only other
-            column.
+            side, such as `("level_1", "party")` or `("community", "party")`. By default `group`, or
+            a table's only other column.
 
     Raises:
         InputError: If a column is missing, a node has two labels, or no node is on both sides.
@@ -87,13 +90,16 @@ def compare(first: Any, second: Any, *, by: str | tuple[str, str] | None = None)
     joint = table["nodes"].to_numpy().astype(float)
     a, b = (both[side].unique_counts().to_numpy().astype(float) for side in ("first", "second"))
     left_out = left.height + right.height - 2 * both.height
-    return Agreement(_nmi(joint, a, b), _adjusted_rand(joint, a, b), table, both.height, left_out)
+    nmi, ami = information(*(both[side].rank("dense").to_numpy() for side in ("first", "second")))
+    return Agreement(nmi, _adjusted_rand(joint, a, b), table, both.height, left_out, ami)
 
 
 def _labels(given: Any, column: str | None, side: str) -> pl.DataFrame:
     """Return the columns `node` and `side`, with one row for each labelled node."""
     of_result = isinstance(getattr(given, "groups", None), pl.DataFrame)
     table = given.groups if of_result else node_table(given, f"The {side} side", "group")
+    if of_result and column == "community" and hasattr(given, "communities"):
+        table = given.communities
     if "node" not in table.columns:
         raise InputError(f"The {side} table needs a column 'node'; it has {table.columns}.")
     has_sides = "side" in table.columns and set(table["side"].cast(pl.String).unique()) <= {*SIDES}
@@ -120,13 +126,6 @@ def _labels(given: Any, column: str | None, side: str) -> pl.DataFrame:
             "Keep one row for each node."
         )
     return labels
-
-
-def _nmi(joint: NDArray[np.float64], a: NDArray[np.float64], b: NDArray[np.float64]) -> float:
-    if len(joint) == len(a) == len(b):
-        return 1.0
-    both, first, second = (-(x / x.sum()) @ np.log(x / x.sum()) for x in (joint, a, b))
-    return max(0.0, float(2 - 2 * both / (first + second)))
 
 
 def _adjusted_rand(

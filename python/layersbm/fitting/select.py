@@ -33,6 +33,7 @@ def select(
     *,
     overlapping: bool = False,
     moving: bool = False,
+    assortative: bool = False,
     bins: Bins = None,
     max_bins: int = 200,
     n_groups: GroupRange = None,
@@ -59,6 +60,7 @@ def select(
         overlapping: Whether to add the overlapping variant of each model.
         moving: Whether to add models in which nodes change groups from bin to bin. Without it,
             where the layers have an order, the verdict says if a quick trial of them wins.
+        assortative: Whether to add models of communities only, and so to ask if there is more.
         bins: As for `fit`. Where labels are searched, each model that is not conditional is also
             ranked with them apart.
         time_limit: Seconds for the whole ranking, shared among the models. No verdict is drawn
@@ -70,7 +72,8 @@ def select(
         InputError: The data or an option is bad. The message names the cause and the fix.
         Interrupted: Ctrl-C was pressed. Its `result` ranks the models that were begun.
     """
-    chosen = _check_models(models, flag("overlapping", overlapping), flag("moving", moving))
+    added = {"overlapping": overlapping, "moving": moving, "assortative": assortative}
+    chosen = _check_models(models, *(flag(*each) for each in added.items()))
     network = as_network(network)
     means = check_means(threads, time_limit, progress, executor)
     check_room_to_fit(network, means.threads * (executor is None))
@@ -84,6 +87,8 @@ def select(
     for model in chosen:
         plan_for(model, coded, asked)
     chosen = [settled(model, network, means.threads) for model in chosen]
+    if coded.n_layers == 1:
+        chosen = _without_twins(chosen)
     variants = [(model, plan) for model in chosen for plan in _plans(model, coded, asked)]
     candidates = [
         Task(model, plan, options, candidate=number).starting_from(earlier)
@@ -110,6 +115,14 @@ def _trial_of_moving(coded: Coded, last: Task, asked: Plan) -> Task | None:
     return Task(model, asked, replace(last.options, effort=_TRIAL_EFFORT), candidate=TRIAL)
 
 
+def _without_twins(models: list[Model]) -> list[Model]:
+    """On one layer, models that differ only in how layers enter are the same: keep the first."""
+    first: dict[Model, Model] = {}
+    for model in models:
+        first.setdefault(replace(model, layers="independent", moving=False), model)
+    return list(first.values())
+
+
 def _moving(model: Model) -> Model:
     return replace(model, layers="independent", overlapping=False, moving=True)
 
@@ -125,7 +138,9 @@ def variants_of(model: Model, overlapping: bool) -> list[Model]:
     ]
 
 
-def _check_models(models: Iterable[Model] | None, overlapping: bool, moving: bool) -> list[Model]:
+def _check_models(
+    models: Iterable[Model] | None, overlapping: bool, moving: bool, assortative: bool
+) -> list[Model]:
     """The distinct models, the simpler first."""
     if models is None:
         models = variants_of(DEFAULT_MODEL, overlapping)
@@ -142,6 +157,7 @@ def _check_models(models: Iterable[Model] | None, overlapping: bool, moving: boo
         replace(model, overlapping=True) for model in chosen if overlapping and not model.moving
     ]
     chosen += [_moving(model) for model in chosen if moving]
+    chosen += [replace(model, assortative=True) for model in chosen if assortative]
     chosen = with_priors(chosen)
     priors = {model.priors for model in chosen}
     if len(priors) > 1 and (loner := min(priors & {"conditional", "paper"}, default=None)):
@@ -150,7 +166,8 @@ def _check_models(models: Iterable[Model] | None, overlapping: bool, moving: boo
             "description lengths do not compare. Rank each kind in a call of its own."
         )
     return sorted(
-        dict.fromkeys(chosen), key=lambda m: (m.layers != "null", m.moving, m.overlapping)
+        dict.fromkeys(chosen),
+        key=lambda m: (m.layers != "null", m.moving, m.overlapping, not m.assortative),
     )
 
 

@@ -18,7 +18,7 @@ from layersbm.plot._facts import fact_of, group_labels
 from layersbm.plot._panels import panels_of, titles_of
 from layersbm.plot._text import as_text
 from layersbm.plot._tree import Tree
-from layersbm.result.fit import Fit
+from layersbm.result.fit import Fit, Level
 
 _STRIP = 0.03
 
@@ -32,6 +32,7 @@ def blocks(
     weights: bool | None = None,
     facts: Any = None,
     label_by: str | None = None,
+    level: Level = 0,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw the number of edges between each two groups, in the order of the hierarchy.
@@ -48,9 +49,10 @@ def blocks(
         facts: A table with a column `node`, or a dict by node, to label each row with the value
             most common in its group.
         label_by: The column of `facts`, if it has several.
+        level: The level of the hierarchy whose groups are drawn, or `"communities"`.
         ax: Where to draw a single panel. By default, a new figure.
     """
-    fit = canvas.check_fit(fit)
+    fit = canvas.check_fit(fit)._at(level)
     shown, left_out = panels_of(
         fit, bins, ax is None if per_bin is None else flag("per_bin", per_bin)
     )

@@ -21,7 +21,7 @@ from layersbm.plot._facts import fact_of
 from layersbm.plot._panels import bin_names, check_bins
 from layersbm.plot._text import as_text, shortened
 from layersbm.plot._tree import Tree
-from layersbm.result.fit import Fit
+from layersbm.result.fit import Fit, Level
 
 _MOST_COLUMNS = 20
 _ALONG = np.linspace(0, 1, 20)
@@ -35,6 +35,7 @@ def flows(
     bins: Iterable[int] | None = None,
     facts: Any = None,
     color_by: str | None = None,
+    level: Level = 0,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw a column of groups for each bin, and ribbons for the nodes that go from one to the next.
@@ -49,9 +50,10 @@ def flows(
         facts: A table with a column `node`, or a dict by node, to colour the nodes by a fact in
             place of their group.
         color_by: The column of `facts`, if it has several.
+        level: The level of the hierarchy whose groups are drawn, or `"communities"`.
         ax: Where to draw. By default, a new figure.
     """
-    fit = canvas.check_fit(fit)
+    fit = canvas.check_fit(fit)._at(level)
     shown, note = check_bins(fit, bins), ""
     if bins is None and len(shown) > _MOST_COLUMNS:
         shown = np.linspace(0, len(shown) - 1, _MOST_COLUMNS).round().astype(int).tolist()

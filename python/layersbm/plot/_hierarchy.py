@@ -17,7 +17,7 @@ from layersbm.plot._facts import fact_of, group_labels
 from layersbm.plot._panels import MOST_LINES, Edges, Lines, panels_of, titles_of
 from layersbm.plot._text import as_text
 from layersbm.plot._tree import Tree
-from layersbm.result.fit import Fit
+from layersbm.result.fit import Fit, Level
 
 _MOST_RINGS = 4
 
@@ -30,6 +30,7 @@ def hierarchy(
     bins: int | Iterable[int] | None = None,
     facts: Any = None,
     label_by: str | None = None,
+    level: Level = 0,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw the nodes on a circle, the hierarchy inside it, and the edges bundled along that.
@@ -45,9 +46,10 @@ def hierarchy(
         facts: A table with a column `node`, or a dict by node, to label each group with the value
             most common in it.
         label_by: The column of `facts`, if it has several.
+        level: The level of the hierarchy whose groups are drawn, or `"communities"`.
         ax: Where to draw a single panel. By default, a new figure.
     """
-    fit = canvas.check_fit(fit)
+    fit = canvas.check_fit(fit)._at(level)
     shown, left_out = panels_of(fit, bins, flag("per_bin", per_bin))
     labels = group_labels(fit, fact_of(fit, facts, label_by, "label_by"))
     circle, edges = Circle(Tree(fit), fit._solution.levels[0], fit._tables.degrees), Edges(fit)

@@ -18,7 +18,7 @@ from layersbm.plot._colors import palette
 from layersbm.plot._facts import column_of, fact_of, group_labels
 from layersbm.plot._panels import MOST_LINES, Edges, Lines, check_bins, titles_of
 from layersbm.plot._text import as_text, shortened
-from layersbm.result.fit import Fit
+from layersbm.result.fit import Fit, Level
 
 _MOST_DOTS = 200_000
 _MOST_KEYS = 24
@@ -35,6 +35,7 @@ def network(
     bins: int | Iterable[int] | None = None,
     facts: Any = None,
     label_by: str | None = None,
+    level: Level = 0,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw the nodes where you place them, coloured by group and sized by degree.
@@ -52,9 +53,10 @@ def network(
         facts: A table with a column `node`, or a dict by node, to label each group in the key
             with the value most common in it.
         label_by: The column of `facts`, if it has several.
+        level: The level of the hierarchy whose groups are drawn, or `"communities"`.
         ax: Where to draw. By default, a new figure.
     """
-    fit = canvas.check_fit(fit)
+    fit = canvas.check_fit(fit)._at(level)
     shown, table = (
         check_bins(fit, bins),
         by_node(fit.network._node_table, _unpaired(positions), "positions"),

@@ -50,7 +50,8 @@ class Evidence:
         self.coded, model = self.fit.network._coded, self.fit.model
         self.counting = self.fit._tables.counting.with_every_pair()
         # An edge is likelier between busy nodes, on which the conditional prior is silent.
-        model = replace(model, priors="smooth") if model.priors == "conditional" else model
+        if model.priors == "conditional":
+            model = replace(model, priors="smooth", assortative=False)
         self.problem = Problem.of(self.counting, model)
         self.slots = Slots(self.fit)
 

@@ -82,7 +82,7 @@ def _plan(fit: Fit, facts: pl.DataFrame | None, names: pl.DataFrame | None) -> I
             partial(plot.bins, fit, dates=True),
             f"How the edges spread over {columns}. The model treats those of one bin alike.",
         )
-    if 1 < fit.n_bins <= _MOST_CIRCLES and not is_nearly_complete(fit):
+    if 1 < fit.n_bins <= _MOST_CIRCLES and not is_nearly_complete(fit.network._coded):
         yield (
             "Edges by bin",
             partial(plot.hierarchy, fit, per_bin=True, facts=in_panels),
@@ -91,7 +91,7 @@ def _plan(fit: Fit, facts: pl.DataFrame | None, names: pl.DataFrame | None) -> I
     if has_groups and do_weights_matter(fit):
         draw = partial(plot.blocks, fit, facts=names)
         yield "Weights between groups", draw, "The median weight of the edges."
-    if has_groups and not is_nearly_complete(fit):
+    if has_groups and not is_nearly_complete(fit.network._coded):
         yield (
             "Edges between groups",
             partial(plot.blocks, fit, weights=False, facts=in_panels),

@@ -9,18 +9,37 @@ from layersbm.result.notes import notes
 from layersbm.result.questions import on_activity, on_states
 from layersbm.result.ranking import Ranking, best_of
 from layersbm.result.telling.evidence import on_evidence
-from layersbm.result.telling.groups import Groups
+from layersbm.result.telling.groups import FOLLOWING, Groups
+from layersbm.result.telling.overview import headline, on_separation
 from layersbm.result.telling.stories import Stories
-from layersbm.result.verdict import doubt, has_verdict, on_layers, on_moving, on_weights
+from layersbm.result.verdict import (
+    doubt,
+    has_verdict,
+    on_communities,
+    on_layers,
+    on_moving,
+    on_weights,
+)
 
 _LARGEST = 3
 
 
 def answer(result: Fit | Ranking, groups: Groups) -> list[str]:
     story = Stories(groups).worth_telling(1)
-    sentences = [_on_groups(groups), _on_largest(groups), _on_bins(result), on_states(groups.fit)]
+    sentences = [
+        _on_groups(groups),
+        on_separation(groups.fit),
+        _on_largest(groups),
+        _on_bins(result),
+        on_states(groups.fit),
+    ]
     if isinstance(result, Ranking) and has_verdict(result):
-        sentences += [on_activity(result.best), on_weights(result), on_moving(result)]
+        sentences += [
+            on_activity(result.best),
+            on_communities(result._entries),
+            on_weights(result),
+            on_moving(result),
+        ]
     sentences += [*(each.as_greatest() for each in story), on_evidence(groups.fit)]
     return [sentence for sentence in sentences if sentence]
 
@@ -39,14 +58,16 @@ def _on_groups(groups: Groups) -> str:
     nodes = f"The {counted(fit.network.n_nodes, 'node')}"
     if fit.n_groups == 1:
         return f"{nodes} form a single group."
-    found = f"{nodes} fall into {fit.n_groups:,} groups"
+    found = f"{nodes} fall into {headline(fit)}."
     if (fact := groups.leading_fact) is None:
-        return f"{found}{', which follow none of the facts given' * bool(groups.facts)}."
+        return found + " The groups follow none of the facts given." * bool(groups.facts)
     name, level = printable(fact.name, 40), groups.best_levels[fact.name]
+    if (ami := groups.agreement(fact)) < FOLLOWING:
+        return f"{found} The groups are only loosely related to {name} (AMI {ami:.2f})."
     if not level:
-        return f"{found}, which follow {name}."
+        return f"{found} The groups follow {name}."
     wider = count_of(fit._solution.levels[level])
-    return f"{found}, which join into {wider} wider ones that match {name} best."
+    return f"{found} The groups join into {wider} wider ones that match {name} best."
 
 
 def _on_largest(groups: Groups) -> str:

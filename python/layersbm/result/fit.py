@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import Any
+from dataclasses import replace
+from functools import cached_property, reduce
+from typing import Any, Literal, TypeAlias
 
+import numpy as np
 import polars as pl
 
-from layersbm.base.checks import checks_keywords, whole
+from layersbm.base.checks import checks_keywords, one_of, whole
 from layersbm.base.files import PathLike, as_path, write_whole
 from layersbm.base.forks import needs_polars
 from layersbm.data.arrays import count_of, matched
 from layersbm.data.grid import first_values
-from layersbm.data.solution import Solution, n_groups_of
+from layersbm.data.solution import Solution, n_groups_of, standardised
 from layersbm.errors import checked_kind
 from layersbm.model import Model
 from layersbm.network import Network
@@ -23,6 +25,8 @@ from layersbm.result.telling.changes import Contrasts
 from layersbm.result.telling.groups import Groups
 from layersbm.result.telling.table import description_table
 from layersbm.search.task import Outcome
+
+Level: TypeAlias = int | Literal["communities"]
 
 
 class Fit:
@@ -116,13 +120,42 @@ class Fit:
         return self._network._labelled(self._tables.groups.clone())
 
     @property
+    def communities(self) -> pl.DataFrame:
+        """`node` and `community`: the sets that link more within than between, largest first.
+
+        They are found from the groups when first read, and are mostly fewer. In a two-mode network
+        a community holds both kinds. A node with several groups has the community of its usual one.
+        """
+        community = self._tables.communities.solution.levels[0].astype(np.int32)
+        return self._network._labelled(self._network._node_table.with_columns(community=community))
+
+    def _at(self, level: Level) -> Fit:
+        """With the groups of this level, for tables and figures. Its length is not theirs."""
+        solution, levels = self._solution, self._solution.levels
+        if isinstance(level, str):
+            one_of("level", level, ("communities",))
+            solution = self._tables.communities.solution
+        elif level := whole("level", level, 0, len(levels) - 1):
+            parent = reduce(lambda below, parents: parents[below], levels[1 : level + 1])
+            solution = standardised(
+                self._network._coded, solution.merged(parent, levels[level + 1 :])
+            )
+        if solution is self._solution:
+            return self
+        view = Fit(
+            self._network, self._model, replace(self._outcome, solution=solution), self._seed
+        )
+        view._built.communities = self._built.communities
+        return view
+
+    @property
     def edges(self) -> pl.DataFrame:
         """The network's rows in their order, with `source_group`, `target_group` and `bin`.
 
         With overlap, a row whose `count` edges are labelled differently is split, and `row` names
         its origin. A row with a count of 0 is in no bin. A column of yours that has one of these
-        names is kept as `<name>_input`. Where each pair counts once, `counted` is 1 on the row that
-        stood for its pair, and otherwise 0.
+        names is kept as `<name>_input`. Unless every record counts, `counted` says how many of a
+        row's edges the model weighed.
         """
         return self._tables.edges.clone()
 
@@ -133,7 +166,7 @@ class Fit:
         An ordered axis gives `<column>_low` and `<column>_high`, the least and greatest value of
         the bin along that axis, and `<column>_cut_nats`: the nats that would be lost without the
         cut at the bin's lower end, all else held. Labels have a row each, and `edges` then counts
-        that label's.
+        that label's. With an ordered axis, bins alike in who links to whom share a `state`.
         """
         return self._tables.bins.clone()
 
@@ -179,8 +212,8 @@ class Fit:
     def block_counts(self) -> pl.DataFrame:
         """`bin`, `source_group`, `target_group`, `edges`, for the pairs that have an edge.
 
-        In an undirected network a pair stands once, with the lower group first. Where each pair of
-        nodes counts once, `edges` counts all records, and `counted` those that the model weighed.
+        In an undirected network a pair stands once, with the lower group first. Unless every record
+        counts, `edges` counts all records, and `counted` those that the model weighed.
         With weights, `weight` is their median.
         """
         return self._tables.block_counts.clone()
@@ -201,7 +234,7 @@ class Fit:
         return self._contrasts.table()
 
     @checks_keywords
-    def describe(self, facts: Any = None, *, level: int = 0) -> pl.DataFrame:
+    def describe(self, facts: Any = None, *, level: Level = 0) -> pl.DataFrame:
         """Say what each group is, in a row of figures and in words.
 
         The columns are `group`, `nodes` (how many), `chief_nodes` (the five with most edges),
@@ -216,9 +249,12 @@ class Fit:
 
         Args:
             facts: What you know about the nodes: a table with a column `node`, or a dict by node.
-            level: The level to describe: 0 for the groups, 1 for `level_1` above them, and so on.
+            level: The level to describe: 0 for the groups, 1 for `level_1` above them, and so on;
+                or `"communities"`.
         """
         needs_polars()
+        if isinstance(level, str):
+            return description_table(Groups(self._at(level), facts, noun="community"))
         level = whole("level", level, 0, len(self._solution.levels) - 1)
         return description_table(Groups(self, facts, level))
 
@@ -241,28 +277,29 @@ class Fit:
 
         save(self, path)
 
-    def to_networkx(self) -> Any:
+    def to_networkx(self, *, level: Level = 0) -> Any:
         """Return a NetworkX `MultiGraph` or `MultiDiGraph`, with an edge for each row.
 
-        The nodes carry the columns of `groups`, and the edges those of `edges`. With overlap,
+        The nodes carry the columns of `groups` and their `community`, and the edges those of
+        `edges`. `level` is as for `describe`, and says what stands as `group`. With overlap,
         `group` is the one that holds most of a node's ends, and `groups` lists them all. With
         moving groups, `path` lists each group with the bin from which it holds, as in `0:2 7:1`.
         """
         from layersbm.export.graphs import to_networkx
 
-        return to_networkx(self)
+        return to_networkx(self._at(level))
 
-    def to_igraph(self) -> Any:
+    def to_igraph(self, *, level: Level = 0) -> Any:
         """Return an igraph `Graph` with the attributes of `to_networkx`, and labels as `name`."""
         from layersbm.export.graphs import to_igraph
 
-        return to_igraph(self)
+        return to_igraph(self._at(level))
 
-    def write_graphml(self, path: PathLike) -> None:
+    def write_graphml(self, path: PathLike, *, level: Level = 0) -> None:
         """Write the graph of `to_networkx` as GraphML, which Gephi opens."""
         from layersbm.export.graphml import as_graphml
 
-        write_whole(as_path("path", path), as_graphml(self))
+        write_whole(as_path("path", path), as_graphml(self._at(level)))
 
     def to_json(self) -> str:
         """Return the figures, the model, the groups and the bins as JSON."""

@@ -32,7 +32,7 @@ def notes(fit: Fit) -> list[str]:
 
 def _on_left_aside(fit: Fit) -> str:
     coded, notes = fit.network._coded, []
-    if coded.types is not None and not keeps_types(fit.model):
+    if coded.types is not None and (fit.model.moving or fit.model.overlapping):
         notes.append("This model leaves the types of the nodes aside, so a group may hold several.")
     if coded.weight is not None and fit.model.overlapping:
         notes.append("The weights steer the groups, but not the search for their overlap.")

@@ -82,18 +82,20 @@ class Ranking:
         `complete`, `description_length`, `log10_odds` (0 for the best, else negative) and
         `evidence` (against the row, in words). Where labels were searched, `merged` tells the rows
         in which they were free to merge from those that keep them apart. Where the models
-        differ in their `priors`, or some are `moving`, that is a column too.
+        differ in their `priors`, or some are `moving` or `assortative`, that is a column too.
         """
         needs_polars()
         weighs_merging = any(entry.merged is not None for entry in self._entries)
         mixes_priors = len({fit.model.priors for fit in self.fits}) > 1
         weighs_moving = any(fit.model.moving for fit in self.fits)
+        weighs_communities = any(fit.model.assortative for fit in self.fits)
         return pl.DataFrame(
             {
                 "layers": entry.fit.model.layers,
                 "degree_corrected": entry.fit.model.degree_corrected,
                 "overlapping": entry.fit.model.overlapping,
                 **({"moving": entry.fit.model.moving} if weighs_moving else {}),
+                **({"assortative": entry.fit.model.assortative} if weighs_communities else {}),
                 "nested": entry.fit.model.nested,
                 **({"priors": entry.fit.model.priors} if mixes_priors else {}),
                 **({"merged": entry.merged} if weighs_merging else {}),
@@ -121,7 +123,8 @@ class Ranking:
             return "best so far" if any(e.at_limit for e in self._entries) else "best"
         if nats == 0:
             return "tied"
-        if entry.unsettled:
+        # A row that is nearer than one that cannot be told from the best cannot be told either.
+        if any(other.unsettled and other.length >= entry.length for other in self._entries):
             return "cannot tell"
         return next((word for odds, word in EVIDENCE if nats >= math.log(odds)), "negligible")
 

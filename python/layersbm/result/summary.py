@@ -22,6 +22,7 @@ from layersbm.result.questions import on_states
 from layersbm.result.tables import value_ranges
 from layersbm.result.telling.evidence import on_evidence
 from layersbm.result.telling.groups import Groups
+from layersbm.result.telling.overview import headline, on_separation
 from layersbm.result.telling.stories import Stories
 from layersbm.result.verdict import verdict
 
@@ -68,16 +69,18 @@ def _sections(fit: Fit, facts: Any) -> list[Section]:
 
 def of_ranking(ranking: Ranking, node_facts: Any = None) -> Summary:
     table = ranking.table
-    columns = {"layers": table["layers"], "degree-corrected": table["degree_corrected"]}
+    columns = {"layers": table["layers"]}
     for name, usual in (
+        ("degree_corrected", True),
         ("overlapping", False),
         ("moving", False),
+        ("assortative", False),
         ("nested", True),
         ("merged", None),
         ("priors", None),
     ):
         if name in table.columns and table[name].ne_missing(usual).any():
-            columns[name] = table[name]
+            columns[name.replace("_", "-")] = table[name]
     columns |= {
         "groups": table["n_groups"],
         "bins": table["n_bins"],
@@ -111,13 +114,16 @@ def of_batch(table: pl.DataFrame, written_to: object = ".table") -> Summary:
 
 
 def of_fit(fit: Fit, node_facts: Any = None) -> Summary:
-    bins = f" in {counted(fit.n_bins, 'bin')}" if fit.n_bins > 1 else ""
-    sentences = [f"{counted(fit.n_groups, 'group')}{bins} ({in_words(fit.model)})"]
+    bins = f"{counted(fit.n_bins, 'bin')}; " if fit.n_bins > 1 else ""
+    sentences = [f"{headline(fit)} ({bins}{in_words(fit.model)})"]
     if not fit.complete:
         sentences.append("The search was cut short. Pass this fit as start= to go on.")
     if fit.at_max_bins:
         sentences.append("The search for bins stopped at max_bins.")
-    sentences += [*filter(None, [on_evidence(fit), on_states(fit)]), *notes(fit)]
+    sentences += [
+        *filter(None, [on_separation(fit), on_evidence(fit), on_states(fit)]),
+        *notes(fit),
+    ]
     groups = fit.groups
     sizes = np.bincount(groups["group"].to_numpy(), minlength=fit.n_groups)
     facts = [
@@ -129,6 +135,9 @@ def of_fit(fit: Fit, node_facts: Any = None) -> Summary:
             listing(map(str, sizes.tolist()), _MOST_SIZES),
         ),
     ]
+    if 1 < fit._tables.communities.count != fit.n_groups:
+        members = np.bincount(fit._tables.communities.solution.levels[0]).tolist()
+        facts.insert(-1, ("community sizes", listing(map(str, members), _MOST_SIZES)))
     if upper := fit._solution.levels[1:]:
         widths = [fit.n_groups, *map(count_of, upper)]
         facts.append(("groups by level", ", ".join(map(str, widths))))

@@ -14,6 +14,7 @@ from layersbm.result.notes import notes
 from layersbm.result.odds import DECISIVE, NEGLIGIBLE, odds, tied
 from layersbm.result.questions import on_activity, on_pattern, on_states
 from layersbm.result.telling.evidence import on_evidence
+from layersbm.result.telling.overview import headline, on_separation
 
 if TYPE_CHECKING:
     from layersbm.result.ranking import Entry, Ranking
@@ -26,7 +27,8 @@ def verdict(ranking: Ranking) -> list[str]:
     if not has_verdict(ranking):
         return [_no_verdict(ranking), f"Best so far: {_described(entries[0])}.", *caveats]
     sentences = [on_layers(entries), on_activity(ranking.best), on_weights(ranking)]
-    sentences += [on_moving(ranking), f"Best: {_described(entries[0])}.", on_states(ranking.best)]
+    sentences += [on_moving(ranking), on_communities(entries), f"Best: {_described(entries[0])}."]
+    sentences += [on_separation(ranking.best), on_states(ranking.best)]
     sentences += [_on_merging(entries), _on_overlap(entries), _on_scatter(entries), *caveats]
     return [sentence for sentence in sentences if sentence]
 
@@ -42,8 +44,11 @@ def doubt(ranking: Ranking) -> str:
 
 def _described(entry: Entry) -> str:
     fit = entry.fit
-    bins = f" and {counted(fit.n_bins, 'bin')}" if 1 < fit.n_bins < fit.network.n_layers else ""
-    return f"{in_words(fit.model)}, with {counted(fit.n_groups, 'group')}{bins}"
+    bins = f"{counted(fit.n_bins, 'bin')}; " if 1 < fit.n_bins < fit.network.n_layers else ""
+    model = in_words(fit.model)
+    # With one layer there is nothing that a null model would deny.
+    model = model.partition(", ")[2] if fit.network.n_layers == 1 else model
+    return f"{headline(fit)} ({bins}{model})"
 
 
 def _no_verdict(ranking: Ranking) -> str:
@@ -156,6 +161,18 @@ def on_moving(ranking: Ranking) -> str:
     if nats < NEGLIGIBLE:
         return f"The data do not say whether {whether} ({odds(max(nats, 0))})."
     return f"{yes}, in {counted(n_moves(best), 'move')} ({odds(nats)})."
+
+
+def on_communities(entries: Sequence[Entry]) -> str:
+    if entries[0].fit.n_groups == 1:
+        return ""
+    return _answer(
+        entries,
+        lambda entry: not entry.fit.model.assortative,
+        whether="there is more to the network than communities",
+        yes="There is more to the network than communities",
+        no="Communities are all that there is to the network",
+    )
 
 
 def _on_overlap(entries: Sequence[Entry]) -> str:

@@ -159,7 +159,8 @@ class Problem:
         model = self.model
         by_bin = model.layers == "independent" or model.priors == "conditional"
         scopes = [False, True] if may_share_degrees(model) else [by_bin]
-        switches = {"degree_corrected": model.degree_corrected, "nested": model.nested}
+        names = "degree_corrected", "nested", "assortative"
+        switches = {name: getattr(model, name) for name in names}
         type_pairs = len(self.counting.type_pairs[0]) if keeps_types(model) else 0
         return [
             _core.Objective(independent=x, **switches, priors=model.priors, type_pairs=type_pairs)
@@ -211,12 +212,28 @@ class Problem:
             terms, form = _core.score(self.graph, form, of_layer, list(solution.levels))
         else:
             terms, form = _core.score_overlap(self.graph, form, of_layer, self.labelling(solution))
+        terms["edges"] += self._of_types
         terms["degrees"] += self.form_cost(count_of(of_layer))
         del terms["weights"]
         if self.counting.weights is not None:
             terms["weights"] = self.weighing(solution).nats
         terms["bins"] = bins_term(self.coded.axes, solution.bins)
         return terms, self._with_weights(form, solution)
+
+    @cached_property
+    def _of_types(self) -> float:
+        """Communities hold several types. This is what knowing the types saves all the same."""
+        types, model = self.coded.types, self.model
+        if types is None or not model.assortative:
+            return 0.0
+        switches = {"independent": True, "degree_corrected": True, "nested": False}
+        of_layer = np.zeros(self.coded.n_layers, dtype=np.uint32)
+
+        def length(groups: Codes, type_pairs: int) -> float:
+            form = _core.Objective(**switches, priors="conditional", type_pairs=type_pairs)
+            return math.fsum(_core.score(self.graph, form, of_layer, [groups])[0].values())
+
+        return length(types, len(self.counting.type_pairs[0])) - length(types * 0, 0)
 
     def _with_weights(self, form: _core.Objective, solution: Solution) -> _core.Objective:
         if (weights := self.counting.weights) is None or solution.ends is not None:

@@ -11,6 +11,7 @@ import polars as pl
 from layersbm.base.values import number, percent
 from layersbm.base.wording import counted, joined, printable, quoted
 from layersbm.data.arrays import Integers, count_of, tally
+from layersbm.data.information import information
 from layersbm.data.solution import mixtures
 from layersbm.model import keeps_types
 from layersbm.network.node_tables import by_node, usual_column
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 
 _CHIEFS, _CHIEFS_TOLD = 5, 3
 _FEW = 2
+FOLLOWING = 0.3
+"""The AMI from which groups are said to follow a fact."""
 _TRAITS_TOLD = 2
 _LEAST_SHARE = 0.05  # of a group's links, for a partner to be told
 
@@ -35,14 +38,14 @@ _LEAST_SHARE = 0.05  # of a group's links, for a partner to be told
 class Groups:
     """The groups at one level of a fit, in the light of some facts about the nodes."""
 
-    def __init__(self, fit: Fit, facts: Any = None, level: int = 0) -> None:
-        self.fit, self.level = fit, level
+    def __init__(self, fit: Fit, facts: Any = None, level: int = 0, noun: str = "group") -> None:
+        self.fit, self.level, self._noun = fit, level, noun
         nodes = fit.network._node_table
         self.known = pl.DataFrame() if facts is None else by_node(nodes, facts, "facts")
         self._above = [np.arange(fit.n_groups, dtype=np.uint32)]
         for parent in fit._solution.levels[1:]:
             self._above.append(parent[self._above[-1]])
-        self._is_complete = is_nearly_complete(fit)
+        self._is_complete = is_nearly_complete(fit.network._coded)
         self.chiefs_are = "strongest" if self._is_complete else "busiest"
         self.n_groups = count_of(self._above[level])
 
@@ -54,6 +57,11 @@ class Groups:
     def best_levels(self) -> dict[str, int | None]:
         levels = [above[self.fit._solution.levels[0]] for above in self._above]
         return {fact.name: best_level(fact, levels, len(self.facts)) for fact in self.facts}
+
+    def agreement(self, fact: Fact) -> float:
+        """The AMI with the level that matches it best."""
+        group = self._above[self.best_levels[fact.name] or 0][self.fit._solution.levels[0]]
+        return information(fact.kind[fact.kind >= 0], group[fact.kind >= 0])[1]
 
     @property
     def leading_fact(self) -> Fact | None:
@@ -141,7 +149,8 @@ class Groups:
 
     def size_in_words(self, group: int) -> str:
         size, types = counted(int(self.sizes[group]), "node"), self.fit.network._types
-        if types is None or not keeps_types(self.fit.model) or not self.sizes[group]:
+        is_of_one_type = keeps_types(self.fit.model) and self._noun == "group"
+        if types is None or not is_of_one_type or not self.sizes[group]:
             return size
         return f"{size} of the {types.name} {quoted(types[self.chiefs[group][0]])}"
 
@@ -158,7 +167,7 @@ class Groups:
         if self._is_complete:
             return weights
         told = [
-            f"{percent(share)} to group {self.name(other)}"
+            f"{percent(share)} to {self._noun} {self.name(other)}"
             for rank, (other, share) in enumerate(zip(others, shares, strict=True))
             if share >= _LEAST_SHARE or (rank == 0 and inward < 0.5)
         ]
@@ -171,7 +180,7 @@ class Groups:
         row = self.heaviest.row(group, named=True)
         if (other := row["other"]) is None:
             return ""
-        where = "within it" if other == group else f"to group {self.name(other)}"
+        where = "within it" if other == group else f"to {self._noun} {self.name(other)}"
         return f"Its edges are heaviest {where}, with a median of {number(row['weight'], 3)}."
 
     def in_words(self, group: int) -> str:
@@ -197,5 +206,7 @@ class Groups:
                 found += [f"{name} matches no level beyond chance"] * (not is_name)
                 continue
             groups = counted(count_of(self._above[level]), "group")
-            found.append(f"{name} is best matched by level {level}, which has {groups}")
+            ami = self.agreement(fact)
+            how = "best matched by" if ami >= FOLLOWING else "only loosely related to"
+            found.append(f"{name} is {how} level {level}, which has {groups} (AMI {ami:.2f})")
         return found

@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from layersbm.data.arrays import Integers, count_of, ordered
+from layersbm.data.coded import Coded
 from layersbm.result.odds import DECISIVE
 
 if TYPE_CHECKING:
@@ -19,9 +20,8 @@ _NEARLY_COMPLETE = 0.9
 _STRAY = 0.05  # of the edges to the chief partner: so few heavy edges are no habit of a group
 
 
-def is_nearly_complete(fit: Fit) -> bool:
+def is_nearly_complete(coded: Coded) -> bool:
     """Whether only the weights can tell who goes with whom."""
-    coded = fit.network._coded
     if coded.weight is None:
         return False
     sizes = np.bincount(coded.types) if coded.types is not None else np.ones(coded.n_nodes)

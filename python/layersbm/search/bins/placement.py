@@ -40,7 +40,7 @@ def placed(problem: Problem, solution: Solution, plan: Plan, control: _core.Cont
     return solution
 
 
-def _where_they_pay(problem: Problem, solution: Solution, number: int, cuts: Codes) -> Solution:
+def _where_they_pay(problem: Problem, solution: Solution, number: int, cuts: Integers) -> Solution:
     """Move the cuts, but none to where the counted edges would be better off without it."""
     counting = problem.counting
     axis, found = (

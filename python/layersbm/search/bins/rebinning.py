@@ -59,7 +59,7 @@ def _rebin_given_activity(search: Search, solution: Solution, stream: int, round
     groups' pull on each other does. Only those stay that pay given who is active.
     """
     problem, form = search.problem, search.problem.held_for(solution)
-    forms = form.as_covariates(), form
+    forms = [form.as_covariates(), *[form] * (not problem.model.assortative)]
     proposed = [solution, *(_rebin(search, solution, each, stream, rounds, {}) for each in forms)]
     distinct = [
         a for i, a in enumerate(proposed) if not any(same(a.bins, b.bins) for b in proposed[:i])
