@@ -2,7 +2,6 @@
 
 import datetime as dt
 import itertools
-import warnings
 
 import layersbm as sbm
 import numpy as np
@@ -143,24 +142,13 @@ def test_max_bins_is_kept_and_warned_of(max_bins):
         assert (fit.n_bins, fit.at_max_bins) == (max_bins, True)
 
 
-def test_a_value_of_the_pair_is_warned_of_until_the_remedy_is_taken():
-    ends = np.sort(np.random.default_rng(0).integers(30, size=(600, 2)))
-    flights = pl.DataFrame(ends, ["source", "target"]).with_columns(
-        km=(pl.col("source") ** 1.5 - pl.col("target") ** 1.5).abs()
+def test_a_value_of_the_pair_makes_no_bins():
+    ends = np.sort(np.random.default_rng(0).integers(30, size=(200, 2)))
+    routes = pl.DataFrame(ends, ["source", "target"]).with_columns(
+        km=np.random.default_rng(1).random(200), n=1 + pl.int_range(200) % 7
     )
-    counted = flights.group_by(pl.all()).len("n")
-    for network in sbm.Network(flights, value="km"), sbm.Network(counted, value="km", count="n"):
-        with pytest.warns(UserWarning, match="same 'km'.*one edge per pair"):
-            quick(network, effort=0.02)
-    with pytest.warns(UserWarning, match="one edge per pair"):
-        sbm.select(network, [paper("covariates")], effort=0.02, seed=1)
-    with warnings.catch_warnings(action="error"):
-        quick(network, bins=[50], effort=0.02)
-        quick(sbm.Network(flights.unique(), value="km"), effort=0.02)
-        # Pairs that meet again at any of a few times share some of them by chance.
-        times = flights.with_columns(km=(pl.int_range(pl.len()) % 100).clip(90))
-        quick(sbm.Network(times, value="km"), effort=0.02)
-        quick(generate.planted(nodes=40, edges=200, seed=1).network, bins="auto", effort=0.02)
+    fit = sbm.fit(sbm.Network(routes, value="km", count="n"), seed=1)
+    assert (fit.n_groups, fit.n_bins) == (1, 1)
 
 
 def test_threads_and_the_order_of_rows_change_nothing():

@@ -154,7 +154,7 @@ def test_two_axes_are_compared_one_at_a_time():
     early, groups = planted({"a": USUAL, "b": USUAL})
     late, _ = planted({"a": USUAL, "b": ALLIED})
     edges = pl.concat([early.with_columns(t=1), late.with_columns(t=2)])
-    fit = sbm.score(sbm.Network(edges, layer="layer", time="t"), groups, bins="none")
+    fit = sbm.score(sbm.Network(edges, layer="layer", time="t"), groups, paper(), bins="none")
     assert set(fit.changes["bin", "along"].rows()) == {(3, "t"), (3, "layer"), (1, "layer")}
     assert "At t = 2, for layer b" in str(fit)
 

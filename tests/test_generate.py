@@ -122,7 +122,7 @@ def test_a_draw_from_a_fit_keeps_what_the_model_fixes(model, directed):
 def test_a_draw_keeps_the_labels_and_spells_out_the_counts():
     table = pl.DataFrame({"from": ["a", "b", "c"], "to": ["b", "c", "a"], "n": [3, 0, 2]})
     network = sbm.Network(table, source="from", target="to", count="n", nodes=list("abcz"))
-    drawn = generate.from_fit(sbm.score(network, dict.fromkeys("abcz", 0)), seed=1)
+    drawn = generate.from_fit(sbm.score(network, dict.fromkeys("abcz", 0), paper()), seed=1)
     assert sorted([*drawn.edges["from"], *drawn.edges["to"]]) == list("aaaaabbbcc")
     assert drawn.nodes.to_list() == list("abcz")
 

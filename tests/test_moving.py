@@ -129,14 +129,14 @@ def test_the_tables_tell_one_story(fit):
         fit.flows.filter(pl.col("from_group") != pl.col("to_group"))["nodes"].sum() == moved.height
     )
     assert f"{moved.height} by" in words(fit)
-    assert "the sorted labels of 'layer': 0, 1, 2" in words(fit)
+    assert "the labels of 'layer': 0, 1, 2" in words(fit)
     assert sbm.fit(TRUTH.network, effort=0.01, seed=1).moves.is_empty()
 
 
 def test_select_says_whether_nodes_move():
     ranking = sbm.select(TRUTH.network, moving=True, effort=0.1, seed=1)
     assert ranking.best.model.moving
-    assert ranking.table["moving"].sum() == 2
+    assert ranking.table["moving"].sum() == 1
     assert "Nodes change groups" in ranking.verdict
     still = generate.snapshots(**SMALL, stay=1, seed=1).network
     ranking = sbm.select(still, moving=True, effort=0.1, seed=1)
@@ -148,7 +148,7 @@ def test_select_says_whether_nodes_move():
 def test_select_points_to_moving_groups_where_they_would_win(tmp_path):
     ranking = sbm.select(TRUTH.network, effort=0.1, seed=1)
     assert "moving=True" in ranking.verdict
-    assert len(ranking.fits) == 6
+    assert len(ranking.fits) == 2
     ranking.save(tmp_path / "ranking.layersbm")
     assert sbm.load(tmp_path / "ranking.layersbm").verdict == ranking.verdict
     named = TRUTH.edges.with_columns(pl.format("kind {}", "layer").alias("layer"))

@@ -41,7 +41,9 @@ def share_right(fit, truth):
 
 
 def test_nodes_that_change_group_are_found(drift, found):
-    assert found.description_length < sbm.fit(drift.network, **QUICK).description_length - 50
+    assert (
+        found.description_length < sbm.fit(drift.network, paper(), **QUICK).description_length - 50
+    )
     assert found.description_length <= planted_length(drift, OVERLAP)
     assert found.n_groups == 4
     assert share_right(found, drift) >= 0.95

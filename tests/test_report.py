@@ -117,9 +117,11 @@ def test_the_page_opens_with_the_answer_and_shows_each_cut(tab, tmp_path):
     fit.report(tmp_path / "r.html", facts=facts)
     tab.goto((tmp_path / "r.html").as_uri())
     answer = tab.inner_text("#answer")
-    assert answer.startswith(f"The 60 nodes fall into {fit.n_groups} groups, which follow team.")
+    assert answer.startswith(f"The 60 nodes fall into {fit.n_groups} groups")
+    assert "The groups follow team." in answer
     assert "100% team <b>0" in answer
-    assert "2 change points along time. The greatest change is at time = " in answer
+    assert "2 change points along time." in answer
+    assert "The greatest change is at time = " in answer
     for choice, at in enumerate(fit.bins.drop_nulls().sort("time_cut_nats")["bin"].reverse()):
         tab.select_option("#cut", str(choice))
         assert tab.inner_text("#story").startswith(f"At time = {(20, 70)[at - 1]}")

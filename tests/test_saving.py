@@ -134,7 +134,7 @@ def test_every_truncation_and_every_changed_byte_is_noticed(sound):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"), [({"version": 2}, "version 2, from a newer"), ({"kind": "x"}, "altered")]
+    ("change", "message"), [({"version": 3}, "version 3, from a newer"), ({"kind": "x"}, "altered")]
 )
 def test_an_edited_or_newer_file_is_refused(sound, change, message):
     members = members_of(sound)

@@ -1,5 +1,7 @@
 """Planted networks on which a careless search loses the groups."""
 
+import itertools
+
 import layersbm as sbm
 import numpy as np
 import polars as pl
@@ -65,7 +67,7 @@ def test_vast_groups_are_split_until_the_last_is_found():
 
 def test_a_search_ends_where_every_node_is_a_group():
     edges = {"source": [0, 1, 0], "target": [0, 1, 1], "n": [200, 200, 3]}
-    fit = sbm.fit(sbm.Network(edges, count="n"), seed=1, time_limit=60)
+    fit = sbm.fit(sbm.Network(edges, count="n"), paper(), seed=1, time_limit=60)
     assert fit.complete
     assert fit.n_groups == 2
 
@@ -98,12 +100,17 @@ def test_a_poor_start_is_as_safe_as_none(truth):
     assert resumed.description_length == pytest.approx(fresh.description_length, rel=1e-3)
 
 
-def test_a_search_that_was_still_gaining_says_so(shared_data, tmp_path):
-    fit = sbm.fit(sbm.read(shared_data / "arxiv.csv"), seed=1)
-    assert fit.description_length < 320_000
-    fit.save(tmp_path / "fit.layersbm")
-    assert "still gaining" in str(sbm.load(tmp_path / "fit.layersbm"))
-    assert "still gaining" not in str(sbm.fit(sbm.generate.planted(seed=1).network, seed=1))
+def test_a_search_that_came_to_rest_does_not_ask_for_more_effort():
+    network = sbm.generate.planted(nodes=5_000, edges=50_000, seed=1).network
+    assert "still gaining" not in str(sbm.fit(network, seed=1))
+
+
+def test_more_effort_never_gives_a_longer_description():
+    network = sbm.generate.planted(nodes=300, edges=2_000, groups=30, layers=1, seed=1).network
+    for model in (paper(), sbm.Model()):
+        efforts = (0.05, 0.5, 0.9, 1, 1.1, 4)
+        lengths = [sbm.fit(network, model, effort=e, seed=1).description_length for e in efforts]
+        assert all(more <= less + 1e-6 for less, more in itertools.pairwise(lengths))
 
 
 @pytest.mark.parametrize("layers", ["covariates", "independent"])

@@ -12,13 +12,13 @@ from layersbm.fitting.race import Race
 from layersbm.result.ranking import Entry
 from layersbm.search.options import Options
 from layersbm.search.task import Outcome, Task
-from models import paper
+from models import SIX, paper
 
 HIDDEN = sbm.generate.hidden_groups(nodes=80, edges=900, seed=1).network
 
 
 def test_layers_that_show_the_groups_win():
-    ranking = sbm.select(HIDDEN, effort=0.1, seed=1)
+    ranking = sbm.select(HIDDEN, SIX, effort=0.1, seed=1)
     table = ranking.table
     assert table.columns == [
         *("layers", "degree_corrected", "overlapping", "nested", "n_groups", "n_bins", "complete"),
@@ -39,7 +39,7 @@ def test_layers_that_show_the_groups_win():
 
 def test_with_layers_dealt_at_random_the_null_model_wins():
     network = sbm.generate.planted(nodes=80, edges=900, layers=["assortative"] * 4, seed=1).network
-    ranking = sbm.select(network, effort=0.1, seed=1)
+    ranking = sbm.select(network, SIX, effort=0.1, seed=1)
     assert (ranking.best.model.layers, ranking.best.n_groups) == ("null", 4)
     assert ranking.verdict.startswith("The layers carry no information about the groups (odds 10^")
 

@@ -1,6 +1,5 @@
 """The smooth prior for degrees: its numbers, and the groups that it spares us."""
 
-import json
 import warnings
 
 import layersbm as sbm
@@ -10,7 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from layersbm import generate
-from layersbm.cli import main
 from models import paper
 from weighing import SMOOTH_MODELS, assert_agrees_with_yardstick, assert_same_fit, model_id
 
@@ -66,7 +64,7 @@ def test_the_concentration_follows_the_formula():
 def test_busy_nodes_get_no_groups_by_default_and_are_named_otherwise(kind):
     network = getattr(generate, kind)(groups=1, seed=1).network
     best = sbm.select(network, **QUICK).best
-    assert (best.model.priors, best.model.repeats) == ("smooth", "once")
+    assert (best.model.priors, best.model.repeats) == ("conditional", "auto")
     assert (best.n_groups, best.n_bins) == (1, 1)
     exact = [paper("null", corrected, repeats="once") for corrected in (True, False)]
     ranking = sbm.select(network, exact, **QUICK)
@@ -78,21 +76,6 @@ def test_true_groups_are_not_blamed_on_activity():
     fit = sbm.fit(generate.planted(seed=1).network, paper(degree_corrected=False), **QUICK)
     assert fit.n_groups == 4
     assert "busy" not in str(fit)
-
-
-def test_only_a_call_that_names_no_model_takes_it(tmp_path, capsys):
-    contacts = generate.contacts(nodes=40, pairs=200, seed=1)
-    assert sbm.fit(contacts.network, **QUICK).model == paper(priors="smooth", repeats="once")
-    assert sbm.fit(contacts.network, paper(repeats="auto"), **QUICK).model.priors == "exact"
-    assert sbm.fit(generate.planted(seed=1).network, **QUICK).model == paper()
-    generate.planted(seed=1).edges.write_csv(path := tmp_path / "edges.csv")
-    for options, priors in [
-        ([], "exact"),
-        (["--priors", "smooth"], "smooth"),
-        (["--repeats", "once"], "smooth"),
-    ]:
-        assert not main(["fit", str(path), "--json", "--effort", "0.05", *options])
-        assert json.loads(capsys.readouterr().out)["model"]["priors"] == priors
 
 
 def test_select_ranks_it_beside_the_exact_prior():
@@ -117,7 +100,7 @@ def test_hubs_stay_in_their_groups():
     exact, smooth = (sbm.fit(truth.network, model, **QUICK) for model in (paper(), SMOOTH))
     assert smooth.n_groups == 20 < exact.n_groups
     assert "alike in all bins" in str(smooth)
-    assert "take priors='smooth'" in " ".join(str(exact).split())
+    assert "take the default model" in " ".join(str(exact).split())
 
 
 def test_hubs_that_are_still_parted_from_their_groups_are_named():

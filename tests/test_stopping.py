@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import layersbm as sbm
 import pytest
 from layersbm.search import job, worker
+from models import SIX
 from processes import output_of, posix_only, start_python, wait_until
 from weighing import assert_agrees_with_yardstick, assert_same_fit
 
@@ -45,7 +46,7 @@ def test_no_verdict_is_drawn_after_a_time_limit(elsewhere):
     with ThreadPoolExecutor(2) as pool:
         executor = pool if elsewhere else None
         ranking = sbm.select(NETWORK, effort=ENDLESS, time_limit=0.2, seed=1, executor=executor)
-    assert ranking.table["evidence"].to_list() == ["stopped at a limit"] * 6
+    assert ranking.table["evidence"].to_list() == ["stopped at a limit"] * 2
     assert str(ranking).startswith("No verdict")
 
 
@@ -150,7 +151,7 @@ def test_a_finished_checkpoint_is_the_result(tmp_path, searches):
 
 
 def test_a_ranking_carries_on_with_the_searches_that_are_left(tmp_path, searches, monkeypatch):
-    undisturbed = sbm.select(SMALL, effort=0.02, seed=1)
+    undisturbed = sbm.select(SMALL, SIX, effort=0.02, seed=1)
     needed, path, perform = len(searches), tmp_path / "ranking.layersbm", job.perform
 
     def crash_in_the_fifth(*arguments):
@@ -161,9 +162,11 @@ def test_a_ranking_carries_on_with_the_searches_that_are_left(tmp_path, searches
     with monkeypatch.context() as patched:
         patched.setattr(job, "perform", crash_in_the_fifth)
         with pytest.raises(MemoryError):
-            sbm.select(SMALL, effort=0.02, seed=1, checkpoint=path)
+            sbm.select(SMALL, SIX, effort=0.02, seed=1, checkpoint=path)
     assert sbm.load(path).verdict.startswith("No verdict")
-    assert sbm.select(SMALL, effort=0.02, seed=1, checkpoint=path).table.equals(undisturbed.table)
+    assert sbm.select(SMALL, SIX, effort=0.02, seed=1, checkpoint=path).table.equals(
+        undisturbed.table
+    )
     assert len(searches) == 2 * needed
     assert str(sbm.load(path)) == str(undisturbed)
 

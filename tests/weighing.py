@@ -139,6 +139,9 @@ def _given_activity(fit, rows, edges, groups, shape):
     terms = yardstick.description_length(edges, groups, layers="null", directed=directed, **shape)
     terms["edges"] = yardstick_conditional.edges_term(edges, groups, window_of, directed)
     terms["degrees"] = 0.0
+    if fit.model.assortative:
+        terms |= yardstick_conditional.planted_terms(edges, groups, window_of, directed)
+        return terms | dict.fromkeys(["layers"] * (fit.n_bins > 1))
     binned = [
         (u, v, at - 1) for (u, v, _), at in zip(edges, rows["bin"].rank("dense"), strict=True)
     ]

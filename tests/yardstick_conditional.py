@@ -36,6 +36,27 @@ def edges_term(edges, groups, windows, directed):
     )
 
 
+def planted_terms(edges, groups, windows, directed):
+    """`edges` and `hierarchy` of a planted partition."""
+    n, ends, sizes = len(edges), Counter(), Counter(windows[layer] for _, _, layer in edges)
+    for u, v, layer in edges:
+        ends[groups[u], 0, windows[layer]] += 1
+        ends[groups[v], int(directed), windows[layer]] += 1
+    classes, n_groups = [], len(set(groups.values()))
+    for r in set(groups.values()):
+        met = sum(ends[r, 0, w] * ends[r, int(directed), w] / size for w, size in sizes.items())
+        count = sum(groups[u] == groups[v] == r for u, v, _ in edges)
+        chance = met / n / (1 if directed else 4)
+        classes += [(count, chance)] * (count > chance * n * (1 + 1e-9))
+    classes.append((n - sum(m for m, _ in classes), 1 - sum(p for _, p in classes)))
+    by_chance = sum(m * math.log(p) - math.lgamma(m + 1) for m, p in classes if m)
+    one_group = edges_term(edges, dict.fromkeys(groups, 0), windows, directed)
+    return {
+        "edges": one_group + math.lgamma(n + 1) + by_chance,
+        "hierarchy": yardstick.ln_multiset(n_groups + 1, n) * (n_groups > 1),
+    }
+
+
 def pattern_gain(edges, groups, states, directed, **model):
     """The nats by which `states` beat one pattern. `edges` are (source, target, bin)."""
 

@@ -37,8 +37,8 @@ pub fn joined(ties: &Ties, groups: &[u32]) -> (Vec<u32>, f64) {
     (labels, resolution)
 }
 
-/// The community of each node, from that of its group. A part that breaks away must pay half the
-/// cost of saying who is in it, or it goes back: weights in logarithms understate its evidence.
+/// The community of each node, from that of its group. A part that breaks away must pay for saying
+/// who is in it, or it goes back.
 pub fn settled(ties: &Ties, joined: &[u32], resolution: f64) -> Vec<u32> {
     let mut labels = improved(ties, joined.to_vec(), resolution, &mut Rng::with_seed(1));
     let (parts, sizes) = (ties.among(&labels), sizes(&labels));
@@ -59,7 +59,7 @@ pub fn settled(ties: &Ties, joined: &[u32], resolution: f64) -> Vec<u32> {
         let gain =
             resolution * f64::from(parts.chance(part, parts.profile(heir))) - f64::from(weight);
         let [own, theirs] = [part, heir].map(|it| u64::from(sizes[it as usize]));
-        if 2.0 * nats_each * gain > ln_choose(own + theirs, own) { part } else { heir }
+        if nats_each * gain > ln_choose(own + theirs, own) { part } else { heir }
     };
     let homes: Vec<u32> = (0..sizes.len() as u32).map(home).collect();
     labels.iter_mut().for_each(|label| *label = homes[*label as usize]);

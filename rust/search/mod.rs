@@ -95,7 +95,7 @@ pub fn search<'a>(
         // An annealing is long, so none is begun that would mostly be over budget.
         let reach = if step == Step::Anneal { 1.0 + ANNEAL_SPAN.get() / 2.0 } else { 1.0 };
         if control.stopped() || work * reach >= end {
-            if budget.is_gaining() && options.effort >= 1.0 {
+            if budget.is_gaining() && is_large(&items.adjacency) && options.effort >= 1.0 {
                 control.note_still_gaining();
             }
             return best.partitions();
