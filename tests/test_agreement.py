@@ -30,6 +30,21 @@ def test_the_measures_equal_their_definitions(pairs):
     assert found.adjusted_rand == pytest.approx(rand, abs=1e-9)
 
 
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 2)), min_size=2, max_size=6))
+def test_the_ami_is_adjusted_by_the_mean_over_all_shuffles(pairs):
+    a, b = zip(*pairs, strict=True)
+    each = [
+        entropy(a) + entropy(b) - entropy([*zip(a, x, strict=True)])
+        for x in itertools.permutations(b)
+    ]
+    chance, mean = sum(each) / len(each), (entropy(a) + entropy(b)) / 2
+    is_same = len(set(pairs)) == len(set(a)) == len(set(b))
+    expected = 1 if is_same else (each[0] - chance) / (mean - chance)
+    assert sbm.compare(dict(enumerate(a)), dict(enumerate(b))).ami == pytest.approx(
+        expected, abs=1e-9
+    )
+
+
 def test_nodes_are_matched_by_label_and_the_rest_are_counted():
     facts = pl.DataFrame(
         {"node": ["3", "2", "1", "4", "9"], "party": ["y", "x", "x", None, "z"], "age": [1] * 5}

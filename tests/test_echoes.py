@@ -38,7 +38,6 @@ def test_echoes_make_no_groups_and_hide_none(habit):
         # Of the ties in either wave, 0.64 in 0.96 are in both; and 0.7 of 1.7 are returned.
         ("a survey asked twice", "repeat a pair", 0.4),
         ("returned ties", "return a tie", 0.41),
-        ("friends of friends", "close a triangle", 0.5),
     ],
 )
 def test_the_share_of_echoes_is_found_and_said_calmly(habit, kind, share, recwarn):

@@ -17,7 +17,7 @@ from models import paper
 from polars.testing import assert_frame_equal
 from weighing import PLAIN_MODELS, assert_agrees_with_yardstick, assert_same_fit, model_id
 
-VERSION_1 = Path(__file__).parent / "saved" / "version-1"
+SAVED = Path(__file__).parent / "saved"
 TRUTH = sbm.generate.planted(nodes=24, edges=120, layers=3, seed=1)
 GROUPS = TRUTH.groups.with_columns(level_1=pl.col("group") % 2)
 EDGES = TRUTH.edges.with_columns(t=pl.int_range(120) % 7, n=pl.int_range(120) % 3)
@@ -93,13 +93,12 @@ def test_a_loaded_fit_can_be_scored_and_improved(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["plain", "two-axes", "overlap", "ranking", "once", "smooth", "moving", "weighted", "labelled"],
+    "path", sorted(SAVED.glob("*/*.layersbm")), ids=lambda path: f"{path.parent.name}-{path.stem}"
 )
-def test_files_of_version_1_still_open(name):
+def test_the_files_of_each_version_still_open(path):
     """Never write these files again: every release must open them as they are."""
-    expected = json.loads((VERSION_1 / "expected.json").read_text())[name]
-    loaded = sbm.load(VERSION_1 / f"{name}.layersbm")
+    name, loaded = path.stem, sbm.load(path)
+    expected = json.loads(path.with_name("expected.json").read_text())[name]
     fits = loaded.fits if isinstance(loaded, sbm.Ranking) else [loaded]
     assert [
         [fit.n_groups, fit.n_bins, fit.seed, fit.description_length] for fit in fits

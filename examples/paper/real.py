@@ -8,16 +8,16 @@ from dataclasses import replace
 import layersbm as sbm
 import polars as pl
 from matplotlib import pyplot as plt
-from study import SIX_MODELS, Study, best_of, purity
+from study import EXACT, SIX_MODELS, Study, best_of, purity
 
-PAPER = sbm.Model(priors="paper")
+PAPER = replace(EXACT, priors="paper")
 
 
 def _with_groups(
     study: Study, network: sbm.Network, layers: str, counts: Iterable[int | None]
 ) -> dict[str, sbm.Fit]:
     """Fits under the paper's priors, held to each of these numbers of groups."""
-    model = sbm.Model(layers, priors="paper")
+    model = replace(PAPER, layers=layers)
     return {
         f"{layers}, {count or 'free'}": sbm.fit(network, model, n_groups=count, **study.search)
         for count in counts
@@ -74,11 +74,15 @@ def congress_years(study: Study) -> None:
     study.say(ranking.verdict)
     fits = {"best": ranking.best}
     for groups in (None, 12, 5):
-        plain = sbm.fit(network, sbm.Model(), n_groups=groups, **study.search)
+        plain = sbm.fit(network, EXACT, n_groups=groups, **study.search)
         fits[f"fixed, {groups or 'free'}"] = plain
         for kind in ("overlapping", "moving"):
             fits[f"{kind}, {groups or 'free'}"] = sbm.fit(
-                network, sbm.Model(**{kind: True}), n_groups=groups, start=plain, **study.search
+                network,
+                replace(EXACT, **{kind: True}),
+                n_groups=groups,
+                start=plain,
+                **study.search,
             )
     study.show(
         {
@@ -110,8 +114,8 @@ def airports(study: Study) -> None:
     pairs = sbm.Network(study.table("airport-pairs"), value="km")
     flights = sbm.Network(study.table("airports"), value="km", directed=True)
     facts = study.table("airports.nodes")
-    fit = sbm.fit(pairs, **study.search)
-    by_distance = sbm.Model(degree_corrected=False)
+    fit = sbm.fit(pairs, EXACT, **study.search)
+    by_distance = replace(EXACT, degree_corrected=False)
     fits = {
         "pairs": fit,
         "pairs (paper)": sbm.fit(pairs, PAPER, **study.search),
@@ -119,9 +123,7 @@ def airports(study: Study) -> None:
             pairs, PAPER, n_groups=34, max_bins=5, **study.search
         ),
         "pairs, 34 groups (paper)": sbm.fit(pairs, PAPER, n_groups=34, **study.search),
-        "flights, in the bins of the pairs": sbm.fit(
-            flights, sbm.Model(), bins=fit.bins, **study.search
-        ),
+        "flights, in the bins of the pairs": sbm.fit(flights, EXACT, bins=fit.bins, **study.search),
         "flights, a bin for each distance": sbm.score(
             flights, dict.fromkeys(flights.nodes, 0), by_distance, bins="none"
         ),
@@ -140,18 +142,20 @@ def school_day(study: Study) -> None:
     contacts, classes = study.table("highschool-day1"), study.table("highschool.nodes")
     network = sbm.Network(contacts, time="t")
     pair = pl.min_horizontal("source", "target").alias("a"), pl.max_horizontal("source", "target")
-    fit = sbm.fit(network, sbm.Model(), **study.search)
-    once = sbm.fit(network, **study.search)
+    fit = sbm.fit(network, EXACT, **study.search)
+    once = sbm.fit(network, sbm.Model(priors="smooth", repeats="once"), **study.search)
     fits = {
         "contacts": fit,
         "contacts (paper)": sbm.fit(network, PAPER, **study.search),
         "contacts, 33 groups, 10 bins at most (paper)": sbm.fit(
             network, PAPER, n_groups=33, max_bins=10, **study.search
         ),
-        "contacts, covariates": sbm.fit(network, sbm.Model("covariates"), **study.search),
-        "contacts, null": sbm.fit(network, sbm.Model("null"), **study.search),
+        "contacts, covariates": sbm.fit(
+            network, replace(EXACT, layers="covariates"), **study.search
+        ),
+        "contacts, null": sbm.fit(network, replace(EXACT, layers="null"), **study.search),
         "each pair once (paper)": sbm.fit(network, replace(PAPER, repeats="once"), **study.search),
-        "each pair once (the default)": once,
+        "each pair once (smooth)": once,
     }
     study.compare(fits, classes)
     study.say(f"The contacts are between {contacts.select(pair).n_unique():,} pairs.")

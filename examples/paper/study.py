@@ -16,8 +16,10 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 PRIORS = ("exact", "paper")
+EXACT = sbm.Model(priors="exact", repeats="each")
+"""The paper's model."""
 SIX_MODELS = [
-    sbm.Model(layers, corrected)
+    replace(EXACT, layers=layers, degree_corrected=corrected)
     for layers in ("null", "covariates", "independent")
     for corrected in (True, False)
 ]

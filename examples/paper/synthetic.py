@@ -38,7 +38,9 @@ def meaningless_layers(study: Study) -> None:
             seed=study.seed,
         )
         for kind in ("independent", "covariates"):
-            model = sbm.Model(kind, degree_corrected=False, nested=False)
+            model = sbm.Model(
+                kind, degree_corrected=False, nested=False, priors="exact", repeats="each"
+            )
             fit = sbm.fit(truth.network, model, n_groups=2, **study.search)
             planted = sbm.score(truth.network, truth.groups, model)
             missed = planted.description_length < fit.description_length - 1
@@ -94,7 +96,7 @@ def _nats_per_edge(mu: float, priors: str, seed: int) -> dict[str, float]:
     collapsed = sbm.Network(truth.edges.drop("layer"), nodes=truth.network.nodes)
 
     def model(layers: str, overlapping: bool = False) -> sbm.Model:
-        return sbm.Model(layers, False, overlapping, nested=False, priors=priors)
+        return sbm.Model(layers, False, overlapping, nested=False, priors=priors, repeats="each")
 
     fits = {}
     for data, network in (("collapsed", collapsed), ("with layers", truth.network)):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from layersbm.base.wording import counted
 from layersbm.data.solution import has_overlap
-from layersbm.model import in_words
+from layersbm.model import has_states, in_words
 from layersbm.result.moving import length_if_all_stay, n_moves
 from layersbm.result.notes import notes
 from layersbm.result.odds import DECISIVE, NEGLIGIBLE, odds, tied
@@ -148,6 +148,8 @@ def on_moving(ranking: Ranking) -> str:
     if not any(entry.fit.model.moving for entry in entries):
         return ""
     no = "Nodes do not change groups"
+    if has_states(best.model) and best._built.states.any():
+        no = "Whole groups change whom they link to, and nodes do not leave them one by one"
     if not any(n_moves(entry.fit) for entry in entries):
         return f"{no}: the search found no move that pays."
     whether, yes = "nodes change groups", "Nodes change groups"

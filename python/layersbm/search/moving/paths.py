@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from layersbm import _core
-from layersbm.data.arrays import Integers, count_of, heaviest, ordered, tally, without_gaps
+from layersbm.data.arrays import Integers, count_of, heaviest, matched, ordered, tally, without_gaps
 from layersbm.data.coded import Codes
 from layersbm.data.paths import Paths
 from layersbm.data.solution import Solution, n_groups_of
@@ -23,6 +23,7 @@ _WINDOW_EFFORT = 0.3
 # The bins fall into so many windows at first, and into twice as many for each further round.
 _FIRST_WINDOWS = 4
 _MOST_WINDOWS = 32
+_TANGLED = 0.02  # of the visits in a window
 _MOST_TABLE_CELLS = 1 << 24  # of the core's table, which has groups × groups × bins
 
 
@@ -91,8 +92,11 @@ class PathSearch:
             if self.stopped:
                 break
             window = range(windows[number][0], windows[number][-1] + 1)
-            if richer := self._grafted(best.solution, window):
+            node, group = self._staying(best.bins, window)
+            if richer := self._grafted(best.solution, window, node, group):
                 best = shorter(best, self.improve(richer, best.bins))
+            if remade := self._remade(best.solution, window, node, group):
+                best = shorter(best, self.improve(remade, best.bins))
         return best
 
     def _asked(self, effort: float) -> _core.Asked:
@@ -132,11 +136,30 @@ class PathSearch:
         asked = least, most, min(effort, _WINDOW_EFFORT), seed, False
         return node, _core.search(graph, form, of_layer, self.search.control, None, asked)[0]
 
-    def _grafted(self, solution: Solution, window: range) -> Solution | None:
+    def _remade(
+        self, solution: Solution, window: range, node: Integers, group: Codes
+    ) -> Solution | None:
+        """With a window's groups in place of its own there, if they differ much: paths that are
+        tangled for a while hold out against the move of any one node.
+        """
+        visits = self.search.problem.visits(solution.bins[0])
+        labels = visits.levels(solution)[0]
+        inside = (
+            (visits.bin >= window.start) & (visits.bin < window.stop) & np.isin(visits.node, node)
+        )
+        found = group[np.searchsorted(node, visits.node[inside])]
+        number = matched([found, labels[inside]], count_of(group), count_of(labels))
+        if np.mean(number[found] != labels[inside]) < _TANGLED:
+            return None
+        labels[inside] = number[found]
+        return visits.solution([without_gaps(labels)])
+
+    def _grafted(
+        self, solution: Solution, window: range, node: Integers, group: Codes
+    ) -> Solution | None:
         """With those of a window's groups that it lacks, each for the whole of a node's stretch."""
         paths, (bins,) = solution.paths, solution.bins
         assert paths is not None
-        node, group = self._staying(bins, window)
         stretch = paths.stretch_of(node, np.full(len(node), window[len(window) // 2]), bins)
         (old, new), shared = tally([paths.group[stretch], group])
         is_known = np.isin(group, new[heaviest(old, shared)])
