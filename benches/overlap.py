@@ -15,6 +15,7 @@ from pathlib import Path
 
 import layersbm as sbm
 import polars as pl
+from cases import PAPER
 
 DATA = Path(os.environ.get("LAYERSBM_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 SEEDS = (1, 2, 3)
@@ -45,7 +46,7 @@ def drift():
             truth = sbm.generate.drifting(
                 nodes=1_000, edges=40_000, groups=5, layers=5, moving=moving, seed=seed
             )
-            _, fit = both_fits(f"{moving:.0%} move, seed {seed}", truth.network, sbm.Model(), seed)
+            _, fit = both_fits(f"{moving:.0%} move, seed {seed}", truth.network, PAPER, seed)
             planted_fit = sbm.score(truth.network, truth.groups, fit.model, ends=truth.ends)
             pairs = main_groups(fit).join(main_groups(planted_fit), ["node", "bin"])
             shared = pairs.group_by("group", "group_right").len().sort("len", descending=True)
@@ -57,9 +58,9 @@ def drift():
 def evidence():
     for seed in SEEDS:
         edges = sbm.generate.overlapping_layers(seed=seed).edges
-        model = sbm.Model("covariates", degree_corrected=False)
+        model = replace(PAPER, layers="covariates", degree_corrected=False)
         both_fits(f"with layers, seed {seed}", edges, model, seed)
-        one_group = sbm.fit(edges, sbm.Model(degree_corrected=False), n_groups=1, seed=seed)
+        one_group = sbm.fit(edges, replace(PAPER, degree_corrected=False), n_groups=1, seed=seed)
         print(f"  one group in independent layers: {one_group.description_length:,.1f} nats")
         both_fits(f"collapsed, seed {seed}", edges.drop("layer"), model, seed)
 
@@ -67,14 +68,14 @@ def evidence():
 def physicians():
     network = sbm.read(DATA / "physicians.csv", directed=True)
     for seed in SEEDS:
-        both_fits(f"physicians, null, seed {seed}", network, sbm.Model("null"), seed)
+        both_fits(f"physicians, null, seed {seed}", network, replace(PAPER, layers="null"), seed)
 
 
 def congress():
     network = sbm.read(DATA / "congress-years.csv", directed=True)
     for layers in ("null", "covariates", "independent"):
-        both_fits(f"congress-years, {layers}", network, sbm.Model(layers), 1)
-    _, fit = both_fits("the same, five groups", network, sbm.Model(), 1, n_groups=5)
+        both_fits(f"congress-years, {layers}", network, replace(PAPER, layers=layers), 1)
+    _, fit = both_fits("the same, five groups", network, PAPER, 1, n_groups=5)
     members = main_groups(fit).join(pl.read_csv(DATA / "congress-years.nodes.csv"), "node")
     commonest = pl.col("party").value_counts(sort=True).head(3).struct.field("party")
     bloc = dict(members.group_by("group").agg(commonest).rows())
@@ -86,11 +87,11 @@ def congress():
 
 
 def large(name):
-    from comparison.planted import CASES, planted
+    from planted import CASES, planted
 
     rows, _ = planted(*CASES[name])
     network = sbm.Network(pl.DataFrame(rows, ["source", "target", "layer"], orient="row"))
-    both_fits(name, network, sbm.Model(), 1)
+    both_fits(name, network, PAPER, 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(f"  peak memory so far: {peak / 2 ** (20 if sys.platform == 'darwin' else 10):.0f} MB")
 

@@ -17,8 +17,8 @@ from pathlib import Path
 
 import layersbm as sbm
 import numpy as np
-from comparison.report import markdown
 from layersbm.posterior.diagnostics import effective_size, r_hat
+from tables import markdown
 
 CASES = [("physicians", "null"), ("physicians", "independent"), ("congress-terms", "independent")]
 CHAINS = 4
@@ -82,7 +82,7 @@ def main():
     rows = []
     for name, layers in CASES:
         network = sbm.read(args.data / f"{name}.csv", directed=True)
-        fit = sbm.fit(network, sbm.Model(layers), seed=1)
+        fit = sbm.fit(network, sbm.Model(layers, priors="exact", repeats="each"), seed=1)
         print(f"{name}, {layers}: {fit.n_groups} groups, {fit.description_length:,.1f} nats")
         seeds = range(1, args.seeds + 1)
         own = np.array([report("layersbm", *ours(fit, args.seconds, seed)) for seed in seeds])
