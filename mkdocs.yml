@@ -15,9 +15,10 @@ nav:
   - Guide:
       - Input: input.md
       - Choosing a model: models.md
+      - Communities: communities.md
       - Bins and change points: bins.md
       - Groups and changes in words: describing.md
-      - Records that repeat: repeats.md
+      - Echoes: repeats.md
       - Weights: weights.md
       - What you already know: known.md
       - Moving groups: moving.md

@@ -120,7 +120,7 @@ def mailings(nodes: int = 200, messages: int = 2500, groups: int = 1, seed: int 
 def turnover(
     nodes: int = 400, edges: int = 6000, groups: int = 1, cuts: Sequence[float] = (), seed: int = 0
 ) -> Planted:
-    """A firm or a forum, `source, target, t` in 0 to 1000: people join and leave, and stay for about
+    """A firm or a forum, `source, target, t` in 0 to 1000: people join and leave, and stay about
     a third of the span. Only at `cuts`, which are shares of it, does anyone's preference change.
     """
     rng = np.random.default_rng(seed)

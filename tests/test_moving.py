@@ -180,11 +180,9 @@ def test_pairs_that_persist_make_no_groups_and_no_moves(groups, stay):
     truth = generate.snapshots(nodes=200, edges=1_600, groups=groups, stay=stay, carry=0.5, seed=1)
     ranking = sbm.select(truth.network, moving=True, effort=0.1, seed=1)
     best = ranking.best
-    assert (best.n_groups, best.model.repeats, best.model.moving) == (groups, "runs", stay < 1)
+    assert (best.n_groups, best.model.moving) == (groups, stay < 1)
     assert agreement(best, truth) > 0.88
-    assert "each run of a pair through consecutive layers counts once" in ranking.verdict
-    with pytest.warns(sbm.LayerSBMWarning, match="repeats='auto'"):
-        sbm.score(truth.network, truth.groups, MOVING)
+    assert "repeat a pair, and count as such" in ranking.verdict
 
 
 def test_a_run_counts_where_it_begins():

@@ -99,7 +99,7 @@ def test_the_table_is_searched_filtered_and_sorted(page, ranking):
     page.select_option("#group", "1")
     assert column(page, 1) == ranking.best.groups.filter(group=1)["node"].to_list()
     page.get_by_role("button", name="degree").click()
-    degrees = list(map(int, column(page, ranking.best.groups.width + 1)))
+    degrees = list(map(int, column(page, ranking.best.groups.width + 2)))
     assert degrees == sorted(degrees)
     assert degrees[0] < degrees[-1]
 
@@ -117,7 +117,7 @@ def test_the_page_opens_with_the_answer_and_shows_each_cut(tab, tmp_path):
     fit.report(tmp_path / "r.html", facts=facts)
     tab.goto((tmp_path / "r.html").as_uri())
     answer = tab.inner_text("#answer")
-    assert answer.startswith(f"The 60 nodes fall into {fit.n_groups} groups")
+    assert answer.startswith("The 60 nodes fall into 2 communities, which divide into 4 groups.")
     assert "The groups follow team." in answer
     assert "100% team <b>0" in answer
     assert "2 change points along time." in answer

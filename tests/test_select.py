@@ -69,9 +69,9 @@ def test_a_ranking_given_for_a_fit_is_pointed_to_its_best(call):
 
 
 def test_a_tie_goes_to_the_null_model():
-    edges = sbm.generate.planted(nodes=60, edges=600, layers=1, seed=1).edges
+    edges = sbm.generate.planted(nodes=60, edges=600, layers=2, seed=1).edges
     models = [paper(layers) for layers in ("independent", "covariates", "null")]
-    table = sbm.select(edges, models, effort=0.1, seed=1).table
+    table = sbm.select(edges, models, bins={0: 0, 1: 0}, effort=0.1, seed=1).table
     assert table["layers"][0] == "null"
     assert table["log10_odds"].to_list() == [0, 0, 0]
     assert table["evidence"].to_list() == ["best", "tied", "tied"]

@@ -112,7 +112,7 @@ def test_the_summary_lists_the_bins_in_the_users_units():
     network = sbm.Network(edges.drop("time"), time="date")
     fit = sbm.score(network, truth.groups, bins=["2024-01-21"])
     for text in (str(fit), fit._repr_html_()):
-        assert "2 groups in 2 bins" in text
+        assert "2 groups, which are roles and not communities (2 bins;" in text
         assert f"{fit.description_length:,.1f} nats" in text
         assert "2024-01-21" in text
 

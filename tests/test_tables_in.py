@@ -19,7 +19,7 @@ fit = sbm.fit(table, effort=0.01)
 assert sbm.predict.edges(fit, table).height == 4
 assert list(sbm.fit_many(table, by="day", effort=0.01).fits) == ["x", "y"]
 ends = table.assign(source_group="p", target_group="q")
-assert sbm.score(table, None, paper(overlapping=True), ends=ends).n_groups == 2
+assert sbm.score(table, None, sbm.Model(overlapping=True), ends=ends).n_groups == 2
 """
 
 

@@ -28,7 +28,7 @@ class Model:
             bins explain only who links to whom. `"exact"` is the paper's model, with what the paper
             approximates counted exactly; `"paper"` follows it as printed. `"smooth"` is `"exact"`
             with a cheaper prior for degrees, and only these two compare with each other. `"auto"`
-            takes `"conditional"`, or `"smooth"` for overlap and without degree correction.
+            takes `"conditional"`; with overlap `"exact"`, and without degree correction `"smooth"`.
         repeats: Which records count as evidence. `"auto"`: the fresh ones, and not those that echo
             others, such as repeats, returned ties and closed triangles. `"each"`: every record.
             `"once"`: one for each pair of nodes. `"runs"`: a pair that lasts through consecutive
@@ -97,7 +97,9 @@ DEFAULT_MODEL = Model()
 def with_priors(models: Sequence[Model]) -> list[Model]:
     """The models with `priors="auto"` decided, alike for all so that their lengths compare."""
     is_open = all(_may_be_conditional(m) and m.priors in ("auto", "conditional") for m in models)
-    priors: Priors = "conditional" if is_open else "smooth"
+    # Under the smooth prior a group for each mixture is so cheap that overlap would never show.
+    others: Priors = "exact" if any(model.overlapping for model in models) else "smooth"
+    priors = "conditional" if is_open else others
     flattened = (replace(model, nested=False) if model.assortative else model for model in models)
     return [replace(m, priors=priors) if m.priors == "auto" else m for m in flattened]
 

@@ -30,9 +30,13 @@ impl Budget {
         (self.effort * self.due).min(self.effort.max(1.0) * patience)
     }
 
-    /// Whether the latter half of the work gained several times what counts as much.
+    /// Whether the latter half of the work gained several times what counts as much, and the last
+    /// tenth still gained.
     pub fn is_gaining(&self) -> bool {
-        self.history.last().is_some_and(|last| 2.0 * self.reached(3.0 * GREAT_GAIN.get()) > last.0)
+        self.history.last().is_some_and(|&(work, _)| {
+            self.reached(3.0 * GREAT_GAIN.get()) > 0.5 * work
+                && self.reached(NOTABLE_GAIN.get()) > 0.9 * work
+        })
     }
 
     /// The work after which the length was within this `share` of what it is now.
