@@ -38,8 +38,6 @@ def main() -> int:
     args.out.mkdir(parents=True, exist_ok=True)
     # Some fits are held to the paper's number of bins on purpose.
     warnings.filterwarnings("ignore", "The search for bins stopped at max_bins")
-    # And some count every record, as the paper does.
-    warnings.filterwarnings("ignore", ".* records fall on .* pairs")
     skipped = False
     for name in args.only:
         study, start = Study(name, args.data, args.out, args.effort, args.seed), time.process_time()
