@@ -10,7 +10,6 @@ layer and on the collapsed network, and is given the better of the two.
 
 import argparse
 import math
-import time
 import warnings
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -18,6 +17,7 @@ from pathlib import Path
 import layersbm as sbm
 import numpy as np
 import polars as pl
+from tables import markdown, write
 
 DIRECTED = {"physicians": True, "congress-terms": True, "eu-air": False, "arxiv": False}
 KEY = ["source", "target", "layer"]
@@ -68,19 +68,17 @@ def trial(whole, seed, draws):
     ranking = sbm.select(sbm.Network(kept, directed=directed, nodes=whole.nodes), seed=seed)
     best, null = ranking.best, next(fit for fit in ranking.fits if fit.model.layers == "null")
     posterior = sbm.sample(best, draws=draws, seed=seed)
-    began = time.process_time()
     row = {
         name: auc(sbm.predict.edges(basis, asked)["log_odds"], true.height)
         for name, basis in (("posterior", posterior), ("fit", best), ("null", null))
     }
-    seconds = time.process_time() - began
     variants = (heuristics(kept, asked, directed, by_layer) for by_layer in (True, False))
     for name, *scores in zip(("Adamic-Adar", "degrees"), *variants, strict=True):
         row[name] = max(auc(each, true.height) for each in scores)
     guess = sbm.predict.layers(best, held, top=1)["layer"]
     row["layer right"] = (guess == held["layer"]).mean()
     row["commonest"] = (held["layer"] == kept["layer"].mode().min()).mean()
-    return row | {"seconds": seconds, "model": best.model.layers}
+    return row
 
 
 def main():
@@ -91,14 +89,14 @@ def main():
     parser.add_argument("--draws", type=int, default=25, help="from each of four chains")
     args = parser.parse_args()
     warnings.simplefilter("ignore", sbm.LayerSBMWarning)
+    table = []
     for name in args.networks:
         whole = sbm.read(args.data / f"{name}.csv", directed=DIRECTED.get(name, False))
         rows = pl.DataFrame([trial(whole, seed + 1, args.draws) for seed in range(args.seeds)])
-        means = rows.drop("model").mean().row(0, named=True)
-        print(f"{name} ({', '.join(rows['model'].unique().sort())})")
-        print(
-            "  " + "  ".join(f"{label} {value:.3f}" for label, value in means.items()), flush=True
-        )
+        means = rows.mean().row(0, named=True)
+        table.append([name, *(f"{value:.3f}" for value in means.values())])
+    headings = "Network", "Posterior", "Fit", "Null model", "Adamic-Adar", "Degrees"
+    write("performance.md", "prediction", markdown([*headings, "Layer right", "Commonest"], table))
 
 
 if __name__ == "__main__":

@@ -312,3 +312,26 @@ TWO_AXES = sbm.Network(TRUTH.edges.with_columns(t=pl.col("source") % 2), layer="
 def test_what_makes_no_sense_is_refused_with_the_reason(call, message):
     with pytest.raises(sbm.InputError, match=message):
         call()
+
+
+def test_only_moving_groups_date_a_lasting_tie_where_it_begins(tmp_path):
+    network = generate.snapshots(nodes=200, edges=600, steps=8, carry=0.6, seed=1).network
+    staying, moving = (
+        sbm.fit(network, sbm.Model(moving=m), effort=0.1, seed=1) for m in (False, True)
+    )
+    assert (staying.model.repeats, moving.model.repeats) == ("auto", "onsets")
+    assert staying.edges["counted"].sum() == moving.edges["counted"].sum()
+
+    def carried_over(fit):
+        ends = ["source", "target"]
+        rows = fit.edges.select(
+            "layer", "counted", u=pl.min_horizontal(ends), v=pl.max_horizontal(ends)
+        )
+        later = rows.with_columns(pl.col("layer") + 1)
+        return rows.join(later, ["u", "v", "layer"], "semi")["counted"].sum()
+
+    assert carried_over(moving) == 0 < carried_over(staying)
+    moving.save(tmp_path / "fit.layersbm")
+    assert_frame_equal(sbm.load(tmp_path / "fit.layersbm").edges, moving.edges)
+    ranking = sbm.select(network, [moving.model, sbm.Model("null")], effort=0.1, seed=1)
+    assert {fit.model.repeats for fit in ranking.fits} == {"onsets"}

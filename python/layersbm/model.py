@@ -9,7 +9,7 @@ from layersbm.errors import InputError
 
 Layers = Literal["independent", "covariates", "null"]
 Priors = Literal["auto", "conditional", "exact", "smooth", "paper"]
-Repeats = Literal["auto", "each", "once", "runs"]
+Repeats = Literal["auto", "each", "once", "runs", "onsets"]
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,9 @@ class Model:
         repeats: Which records count as evidence. `"auto"`: the fresh ones, and not those that echo
             others, such as repeats, returned ties and closed triangles. `"each"`: every record.
             `"once"`: one for each pair of nodes. `"runs"`: a pair that lasts through consecutive
-            layers counts once, where it begins. Only fits that count alike can be compared.
+            layers counts once, where it begins. `"onsets"`: the fresh ones, each dated where its
+            tie begins; `"auto"` takes this for moving groups if ties last. Only fits that count
+            alike can be compared.
         moving: Whether a node may change its group from one bin to the next. The bins follow a
             time, a value or the order of the labels, and each is a network of its own.
         assortative: Whether the groups are communities only: each links within itself at a rate of

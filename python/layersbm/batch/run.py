@@ -147,7 +147,7 @@ class Run:
         columns = [key_column([row.key for row in rows])]
         for name, dtype in (_OF_NETWORK | _OF_FIT).items():
             columns.append(pl.Series(name, [row.figures.get(name) for row in rows], dtype))
-        if {"auto", "once", "runs"} & set(repeats := [row.figures.get("repeats") for row in rows]):
+        if set(repeats := [row.figures.get("repeats") for row in rows]) - {"each", None}:
             columns.append(pl.Series("repeats", repeats, pl.String))
         if self.folder is not None:
             files = [row.held.name if isinstance(row.held, Path) else None for row in rows]

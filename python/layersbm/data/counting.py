@@ -5,6 +5,7 @@ A search sees only the counted edges, as a network of their own. A `Fit` speaks 
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -17,7 +18,9 @@ from layersbm.data.arrays import Integers, heaviest, ordered, scrambled, tally, 
 from layersbm.data.coded import Axis, Coded, Codes
 from layersbm.data.solution import Ends, Solution, standardised
 from layersbm.data.weights import Weights
-from layersbm.data.windows import Windows
+from layersbm.data.windows import Windows, are_snapshots
+
+_SIGMAS = 3.0
 
 
 def pair_keys(coded: Coded) -> NDArray[np.int64]:
@@ -50,10 +53,25 @@ class Pairs:
             begins[1:] |= np.diff(records.layer[self.rows]) > 1
         self.of_row = np.cumsum(begins) - 1
         """The pair of each of `rows`."""
-        self._keys = key[begins]
-        self._passed = np.cumsum(count[self.rows], dtype=np.int64)
-        self._before = (self._passed - count[self.rows])[begins]
-        self.totals = np.diff(self._before, append=self._passed[-1])
+        self._keys, self._firsts = key[begins], np.flatnonzero(begins)
+        self.totals = np.add.reduceat(count[self.rows], self._firsts, dtype=np.int64)
+        self.spared: NDArray[np.bool_] | None = None
+        """Those of `rows` that count only if their pair has too few others."""
+
+    def at_onsets(self, records: Coded) -> "Pairs | None":
+        """The same, sparing the rows that only prolong a tie from the snapshot before. None unless
+        ties last: they must follow each other more than they would in layers of any order.
+        """
+        if len(records.axes) != 1 or not are_snapshots(records):
+            return None
+        step = np.diff(records.layer[self.rows] + self.of_row * (records.n_layers + 1), prepend=-2)
+        seen_in = np.bincount(self.of_row, step > 0)
+        by_chance = np.sum(seen_in * (seen_in - 1)) / records.n_layers
+        if np.sum(step == 1) <= by_chance + _SIGMAS * np.sqrt(by_chance):
+            return None
+        pairs = copy(self)
+        pairs.spared = step[step > 0][np.cumsum(step > 0) - 1] == 1
+        return pairs
 
     def sums(self, of_row: Codes) -> Codes:
         return np.bincount(self.of_row, of_row[self.rows]).astype(np.uint32)
@@ -64,13 +82,17 @@ class Pairs:
         They are evenly spaced among the pair's edges, each being as likely as the next; a run gives
         its first. Saved fits rely on draw 0 staying as it is (docs/file-format.md).
         """
+        chances = self.count[self.rows].astype(np.int64)
+        if quota is not None and self.spared is not None:
+            are_enough = np.add.reduceat(chances * ~self.spared, self._firsts) >= quota
+            chances[self.spared & are_enough[self.of_row]] = 0
+        totals, passed = np.add.reduceat(chances, self._firsts), np.cumsum(chances)
+        passed -= (passed - chances)[self._firsts][self.of_row]
         lots = scrambled(self._keys.astype(np.uint64) ^ scrambled(np.array([number], np.uint64)))
-        first = (lots % self.totals.astype(np.uint64)).astype(np.int64) * (not self.by_runs)
-        total, lead = self.totals[self.of_row], (self.totals - 1 - first)[self.of_row]
+        first = (lots % totals.astype(np.uint64)).astype(np.int64) * (not self.by_runs)
+        total, lead = totals[self.of_row], (totals - 1 - first)[self.of_row]
         each = 1 if quota is None else quota[self.of_row].astype(np.int64)
-        passed = self._passed - self._before[self.of_row]
-        before = passed - self.count[self.rows]
-        drawn = (passed * each + lead) // total - (before * each + lead) // total
+        drawn = (passed * each + lead) // total - ((passed - chances) * each + lead) // total
         return np.asarray(drawn, dtype=np.uint32)
 
 

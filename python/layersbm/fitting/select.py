@@ -17,6 +17,7 @@ from layersbm.io import as_network
 from layersbm.layers.plan import Bins, plan_bins, plan_for
 from layersbm.layers.repeats import counting_of, settled
 from layersbm.model import DEFAULT_MODEL, Model, as_model, has_states, with_priors
+from layersbm.network import Network
 from layersbm.result.fit import Fit
 from layersbm.result.ranking import Ranking
 from layersbm.search.job import Job, check_means
@@ -86,7 +87,7 @@ def select(
     moving = any(model.moving for model in chosen)
     for model in chosen:
         plan_for(model, coded, asked)
-    chosen = [settled(model, network, means.threads) for model in chosen]
+    chosen = _counting_alike(chosen, network, means.threads)
     if coded.n_layers == 1:
         chosen = _without_twins(chosen)
     variants = [(model, plan) for model in chosen for plan in _plans(model, coded, asked)]
@@ -113,6 +114,18 @@ def _trial_of_moving(coded: Coded, last: Task, asked: Plan) -> Task | None:
         return None
     model = replace(_moving(last.model), degree_corrected=True)
     return Task(model, asked, replace(last.options, effort=_TRIAL_EFFORT), candidate=TRIAL)
+
+
+def _counting_alike(models: list[Model], network: Network, threads: int) -> list[Model]:
+    at_onsets = any(model.moving or model.repeats == "onsets" for model in models)
+    found = list(dict.fromkeys(settled(model, network, threads, at_onsets) for model in models))
+    if len({model.repeats for model in found}) > 1:
+        ways = sorted({model.repeats for model in models})
+        raise InputError(
+            f"The models mix repeats={ways[0]!r} and repeats={ways[1]!r}. Lengths compare only "
+            "where they count the same edges: give all the same, or rank each kind by itself."
+        )
+    return found
 
 
 def _without_twins(models: list[Model]) -> list[Model]:
@@ -148,11 +161,6 @@ def _check_models(
     chosen = [as_model(model) for model in (models if several else [models])]
     if not chosen:
         raise InputError("models is empty: list at least one Model, or leave it out.")
-    if len(ways := sorted({model.repeats for model in chosen})) > 1:
-        raise InputError(
-            f"The models mix repeats={ways[0]!r} and repeats={ways[1]!r}. Lengths compare only "
-            "where they count the same edges: give all the same, or rank each kind by itself."
-        )
     chosen += [
         replace(model, overlapping=True) for model in chosen if overlapping and not model.moving
     ]

@@ -15,13 +15,17 @@ from layersbm.search.watch import watch
 
 def counting_of(network: Network, model: Model) -> Counting:
     """The edges that a model weighs, which are drawn once for each network."""
-    ways = {"each": _each, "once": _once, "runs": _runs, "auto": _fresh}
+    ways = {"each": _each, "once": _once, "runs": _runs, "auto": _fresh, "onsets": _onsets}
     return network._remembered(ways[model.repeats])
 
 
-def settled(model: Model, network: Network, threads: int | None = None) -> Model:
-    """The model with `repeats="each"` in place of "auto", if no record is an echo."""
-    if model.repeats != "auto":
+def settled(
+    model: Model, network: Network, threads: int | None = None, beside_moving: bool = False
+) -> Model:
+    """The model with "each" in place of `repeats="auto"` if no record is an echo, and with "onsets"
+    if ties last and it is moving, or ranked `beside_moving` groups.
+    """
+    if model.repeats not in ("auto", "onsets"):
         return model
     if _fresh.__name__ not in network._derived:
         control = _core.Control(threads or available_cores())
@@ -33,16 +37,18 @@ def settled(model: Model, network: Network, threads: int | None = None) -> Model
             has_result=False,
         )
         remember(network, found)
-    return (
-        model
-        if isinstance(counting_of(network, model), Thinned)
-        else replace(model, repeats="each")
-    )
+    fresh = network._remembered(_fresh)
+    if not isinstance(fresh, Thinned):
+        return replace(model, repeats="each")
+    if (model.moving or beside_moving) and network._remembered(_onsets) is not fresh:
+        return replace(model, repeats="onsets")
+    return model
 
 
 def remember(network: Network, fresh: Counting) -> None:
     """Make these the records that count under `repeats="auto"`."""
     network._derived[_fresh.__name__] = fresh
+    network._derived.pop(_onsets.__name__, None)
 
 
 def _each(network: Network) -> Counting:
@@ -55,6 +61,13 @@ def _once(network: Network) -> Counting:
 
 def _runs(network: Network) -> Counting:
     return Thinned(network._coded, Pairs(network._coded, by_runs=True))
+
+
+def _onsets(network: Network) -> Counting:
+    fresh = network._remembered(_fresh)
+    if isinstance(fresh, Thinned) and (pairs := fresh.pairs.at_onsets(fresh.records)):
+        return Thinned(fresh.records, pairs, fresh.echoes)
+    return fresh
 
 
 def _fresh(network: Network, control: _core.Control | None = None) -> Counting:

@@ -68,7 +68,7 @@ def _traits(problem: Problem, solution: Solution, number: int, rows: Integers) -
     """What the model lets a cut change: the shares of the blocks, and perhaps of the nodes."""
     counting, records = problem.counting, problem.counting.records
     nodes = np.stack([records.source[rows], records.target[rows]])
-    groups = np.stack(groups_of_rows(records, solution, rows))
+    groups: Integers = np.stack(groups_of_rows(records, solution, rows))
     if not counting.directed:
         order = np.lexsort([nodes, groups], axis=0)
         nodes, groups = (np.take_along_axis(x, order, 0) for x in (nodes, groups))
