@@ -67,8 +67,8 @@ def _where_they_pay(problem: Problem, solution: Solution, number: int, cuts: Int
 def _traits(problem: Problem, solution: Solution, number: int, rows: Integers) -> list[list[Codes]]:
     """What the model lets a cut change: the shares of the blocks, and perhaps of the nodes."""
     counting, records = problem.counting, problem.counting.records
-    nodes = np.stack([records.source[rows], records.target[rows]])
-    groups: Integers = np.stack(groups_of_rows(records, solution, rows))
+    nodes: Integers = np.stack([records.source[rows], records.target[rows]])
+    groups = np.stack(groups_of_rows(records, solution, rows))
     if not counting.directed:
         order = np.lexsort([nodes, groups], axis=0)
         nodes, groups = (np.take_along_axis(x, order, 0) for x in (nodes, groups))
