@@ -98,8 +98,20 @@ def ridge(
 ) -> NDArray[np.float64]:
     """The effects, one from each column, whose sums best fit `y` under these penalties."""
 
-def weigh_blocks(counts: Codes, sums: NDArray[np.float64]) -> list[list[float]]:
-    """For each κ, the nats that the blocks' means cost, and the squares that they explain."""
+def weigh_blocks(
+    counts: Codes,
+    sums: NDArray[np.float64],
+    n_weights: float,
+    squares: float,
+    known_variance: float | None = None,
+) -> tuple[float, int, float, float]:
+    """Under the best κ: the nats, its number, the squares that are left, and the variance."""
+
+def block_means(counts: Codes, sums: NDArray[np.float64], shrinkage: int) -> NDArray[np.float64]:
+    """The posterior mean of each block."""
+
+def state_effects(uses: Codes, penalties: NDArray[np.float64]) -> float:
+    """The nats that state some effects as finely as the weights that hold them do."""
 
 def search(
     graph: Graph,

@@ -42,7 +42,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<predicting::Predictor>()?;
     module.add_function(wrap_pyfunction!(sampling::sample, module)?)?;
     module.add_function(wrap_pyfunction!(sampling::align, module)?)?;
+    module.add_function(wrap_pyfunction!(weights::block_means, module)?)?;
     module.add_function(wrap_pyfunction!(weights::ridge, module)?)?;
+    module.add_function(wrap_pyfunction!(weights::state_effects, module)?)?;
     module.add_function(wrap_pyfunction!(weights::weigh_blocks, module)?)?;
     Ok(())
 }

@@ -1,8 +1,8 @@
-//! The two computations that the weights term takes from the core, beside the search.
+//! What the weights term takes from the core, beside the search.
 
 use super::inputs::{Codes, require, values};
 use crate::graph::n_labels;
-use crate::objective::weights::{Residuals, SHRINKAGES};
+use crate::objective::weights::{Residuals, SHRINKAGES, Weighed, stating};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -23,12 +23,40 @@ pub fn ridge<'py>(
     Ok(PyArray1::from_vec(py, effects))
 }
 
+fn blocks(counts: &Codes, sums: &PyReadonlyArray1<f64>) -> PyResult<Vec<Residuals>> {
+    let (counts, sums) = (values(counts), sums.as_slice()?);
+    require(counts.len() == sums.len(), "the columns differ in length")?;
+    let block = |(&count, &sum): (&u32, &f64)| Residuals { count: count as i32, sum };
+    Ok(counts.iter().zip(sums).map(block).collect())
+}
+
 #[pyfunction]
-pub fn weigh_blocks(counts: Codes, sums: PyReadonlyArray1<f64>) -> PyResult<Vec<[f64; 2]>> {
-    let (counts, sums) = (values(&counts), sums.as_slice()?);
-    let blocks =
-        counts.iter().zip(sums).map(|(&count, &sum)| Residuals { count: count as i32, sum });
-    let add = |[a, b]: [f64; 2], [c, d]: [f64; 2]| [a + c, b + d];
-    let total = |shrinkage| blocks.clone().map(|block| block.parts(shrinkage)).fold([0.0; 2], add);
-    Ok((0..SHRINKAGES).map(total).collect())
+#[pyo3(signature = (counts, sums, n_weights, squares, known_variance = None))]
+pub fn weigh_blocks(
+    counts: Codes,
+    sums: PyReadonlyArray1<f64>,
+    n_weights: f64,
+    squares: f64,
+    known_variance: Option<f64>,
+) -> PyResult<(f64, u8, f64, f64)> {
+    let best = Weighed::best(&blocks(&counts, &sums)?, n_weights, squares, known_variance);
+    Ok((best.nats, best.shrinkage, best.squares, best.variance))
+}
+
+#[pyfunction]
+pub fn block_means<'py>(
+    counts: Codes,
+    sums: PyReadonlyArray1<'py, f64>,
+    shrinkage: u8,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    require(shrinkage < SHRINKAGES, "no such noise")?;
+    let means = blocks(&counts, &sums)?.into_iter().map(|block| block.mean(shrinkage));
+    Ok(PyArray1::from_iter(sums.py(), means))
+}
+
+#[pyfunction]
+pub fn state_effects(uses: Codes, penalties: PyReadonlyArray1<f64>) -> PyResult<f64> {
+    let (uses, penalties) = (values(&uses), penalties.as_slice()?);
+    require(uses.len() == penalties.len(), "the columns differ in length")?;
+    Ok(uses.iter().zip(penalties).map(|(&uses, &penalty)| stating(uses.into(), penalty)).sum())
 }

@@ -1,4 +1,4 @@
-//! The part of the weights term that the groups and bins change.
+//! The weights term.
 //!
 //! The residuals of a block are its mean μ plus noise of variance σ², and μ has a variance of σ²/κ.
 //! With μ integrated out, a block of m residuals that sum to S costs
@@ -7,10 +7,11 @@
 //! ½ ln(1 + m/κ) − S² / (2σ² (m + κ))
 //! ```
 //!
-//! A search holds σ and κ. Python integrates σ out and chooses κ, from the two parts of this.
+//! A search holds σ and κ. `Weighed::best` integrates σ out, unless it is known, and chooses κ.
 
 use super::{FREE, Objective, Term};
 use crate::math::ln;
+use std::f64::consts::PI;
 use std::ops::{Add, Neg};
 use std::sync::OnceLock;
 
@@ -62,9 +63,15 @@ impl Residuals {
         self.by_count(shrinkage)[1]
     }
 
+    /// The posterior mean of the block.
+    #[inline(always)]
+    pub fn mean(self, shrinkage: u8) -> f64 {
+        self.sum * self.leverage(shrinkage)
+    }
+
     /// ½ ln(1 + m/κ), and the squares S² / (m + κ) that the block's mean explains.
     #[inline(always)]
-    pub fn parts(self, shrinkage: u8) -> [f64; 2] {
+    fn parts(self, shrinkage: u8) -> [f64; 2] {
         let [spread, leverage] = self.by_count(shrinkage);
         [spread, self.sum * self.sum * leverage]
     }
@@ -104,6 +111,50 @@ impl Neg for Residuals {
     fn neg(self) -> Self {
         Self { count: -self.count, sum: -self.sum }
     }
+}
+
+/// The prior of σ² is a scaled inverse χ² with one degree and this scale.
+const LEAST_SQUARES: f64 = 1e-4;
+
+/// The nats that state an effect as finely as the `uses` weights that hold it do.
+pub fn stating(uses: f64, penalty: f64) -> f64 {
+    libm::log1p(uses / penalty) / 2.0
+}
+
+/// Some residuals under blocks whose means are integrated out.
+pub struct Weighed {
+    pub nats: f64,
+    pub shrinkage: u8,
+    /// What the blocks do not explain.
+    pub squares: f64,
+    pub variance: f64,
+}
+
+impl Weighed {
+    /// Under the best κ, for `n` residuals that have these `squares` without the blocks.
+    pub fn best(blocks: &[Residuals], n: f64, squares: f64, known_variance: Option<f64>) -> Self {
+        let under = |shrinkage| {
+            let parts = blocks.iter().map(|block| block.parts(shrinkage));
+            let [spread, explained] = parts.fold([0.0; 2], |[a, b], [c, d]| [a + c, b + d]);
+            let squares = (squares - explained).max(0.0);
+            let (noise, variance) = match known_variance {
+                Some(variance) => (known_noise(n, squares, variance), variance),
+                None => (unknown_noise(n, squares), (squares + LEAST_SQUARES) / (n + 1.0)),
+            };
+            Self { nats: spread + noise, shrinkage, squares, variance }
+        };
+        let shorter = |best: Self, next: Self| if next.nats < best.nats { next } else { best };
+        (1..SHRINKAGES).map(under).fold(under(0), shorter)
+    }
+}
+
+fn known_noise(n: f64, squares: f64, variance: f64) -> f64 {
+    (n * libm::log(2.0 * PI * variance) + squares / variance) / 2.0
+}
+
+fn unknown_noise(n: f64, squares: f64) -> f64 {
+    let spread = (n + 1.0) * libm::log(squares + LEAST_SQUARES) - libm::log(LEAST_SQUARES);
+    libm::lgamma(0.5) - libm::lgamma((n + 1.0) / 2.0) + (n * libm::log(PI) + spread) / 2.0
 }
 
 pub struct Weights;

@@ -28,7 +28,7 @@ impl WeightTable {
         for group in state.levels()[0].groups() {
             sums.blocks.for_each(group, |channel, other, block| {
                 let at = (channel as usize * n_slots + other as usize) * 2 * width + group as usize;
-                let mean = block.sum * block.leverage(shrinkage);
+                let mean = block.mean(shrinkage);
                 table[at] = (-half_precision * mean * mean) as f32;
                 table[at + width] = (2.0 * half_precision * mean) as f32;
             });
@@ -65,7 +65,7 @@ impl WeightTable {
         };
         let of_link = |WeightLink { channel, other, residuals }| {
             let block = sums.blocks.get(from, channel, other);
-            let mean = block.sum * block.leverage(noise.shrinkage);
+            let mean = block.mean(noise.shrinkage);
             let excess = residuals.sum - f64::from(residuals.count) * mean;
             excess * excess * (block + -residuals).leverage(noise.shrinkage)
         };

@@ -45,6 +45,8 @@ class Coded:
     types: Codes | None = None
     """The type of each node; None if all have the same."""
     events: Codes | None = None
+    samples: int | None = None
+    """Behind weights that are correlations: None if not known, and 0 if they are none."""
 
     def in_order(self) -> Coded:
         """With labels taken in their order, as moving groups take them."""

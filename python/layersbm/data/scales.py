@@ -17,6 +17,10 @@ Floats: TypeAlias = NDArray[np.float64]
 # Weights are ranked if one value has this share of them: no density suits such a spike.
 _MOST_TIED = 0.25
 _QUANTILES = 1_000
+PRECISION = 0.01
+"""To which a weight is stated, in standard deviations on its scale."""
+ROUNDING = PRECISION**2 / 12
+"""The variance of the error that this leaves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +29,7 @@ class Scale:
     y: Floats
     """The weights on this scale, with a mean of 0 and a standard deviation of 1."""
     jacobian: float
-    """The nats that turn a density of `y` into one of the weights over their standard deviation."""
+    """The nats that turn a density of `y` into one of the weights, by which scales compare."""
     _centre: float
     _spread: float
     _unit: float
@@ -46,21 +50,25 @@ def scales(weight: Floats, are_counts: bool) -> list[Scale]:
     distinct, counts = np.unique(weight, return_counts=True)
     if are_counts or counts.max() >= _MOST_TIED * len(weight) > 1:
         return [_ranked(distinct, np.searchsorted(distinct, weight), counts)]
-    greatest = float(np.abs(weight).max())
-    linear = weight / greatest
-    ln_spread = math.log(greatest) + math.log(linear.std())
-
-    def scale(name: str, x: Floats, unit: float, ln_slopes: Floats) -> Scale:
-        jacobian = len(x) * (math.log(x.std()) + math.log(unit) - ln_spread) - ln_slopes.sum()
-        return Scale(name, (x - x.mean()) / x.std(), float(jacobian), x.mean(), x.std(), unit)
-
-    found = [scale("linear", linear, greatest, np.zeros(1))]
+    found = [linear(weight)]
     if distinct[0] > 0:
         x = np.log(weight)
-        return [*found, scale("logarithmic", x, 1.0, -x)] if x.std() else found
-    unit = max(float(np.median(np.abs(weight[weight != 0]))), greatest * 1e-100)
-    ln_slopes = -np.log(np.hypot(1, weight / unit))
-    return [*found, scale("signed logarithmic", np.arcsinh(weight / unit), unit, ln_slopes)]
+        return [*found, _standardised("logarithmic", x, 1.0, -x.sum())] if x.std() else found
+    sizes = np.abs(weight[weight != 0])
+    unit = max(float(np.median(sizes)), float(sizes.max()) * 1e-100)
+    ln_slopes = -np.log(np.hypot(1, weight / unit)).sum()
+    return [*found, _standardised("signed logarithmic", np.arcsinh(weight / unit), unit, ln_slopes)]
+
+
+def linear(weight: Floats) -> Scale:
+    greatest = float(np.abs(weight).max())
+    return _standardised("linear", weight / greatest, greatest, 0.0)
+
+
+def _standardised(name: str, x: Floats, unit: float, ln_slopes: float) -> Scale:
+    centre, spread = float(x.mean()), float(x.std())
+    jacobian = len(x) * (math.log(spread) + math.log(unit)) - ln_slopes
+    return Scale(name, (x - centre) / spread, float(jacobian), centre, spread, unit)
 
 
 def _ranked(distinct: Floats, value: NDArray[np.intp], counts: NDArray[np.intp]) -> Scale:

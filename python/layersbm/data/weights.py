@@ -1,66 +1,17 @@
-"""The weights term (docs/objective.md): y = the two nodes' strengths + a block's mean + noise."""
+"""The weights term (docs/objective.md): which form the weights take, and which blocks."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from layersbm import _core
 from layersbm.data.arrays import Integers, count_of, ordered, without_gaps
 from layersbm.data.coded import Coded, Codes
-from layersbm.data.scales import Floats, Scale, scales
-
-# λ, the variance of the noise over that of the strengths, from none of those to great ones.
-_PENALTIES = (2.0**20, 64.0, 16.0, 4.0, 1.0, 0.25, 0.0625)
-_LAYER_PENALTY = 1.0
-_LEAST_SQUARES = 1e-4  # the prior of σ² is a scaled inverse χ² with this scale and one degree
-# Groups may not take the noise below this share of that without them. Real residuals are not quite
-# independent, and against a fainter noise their slight ties would pass for further groups.
-_LEAST_NOISE = 0.5
-_FIRST_SHRINKAGE = 6  # κ = 4, under which a search begins
-
-
-class Blocks(NamedTuple):
-    """What tells the blocks of weights apart."""
-
-    by_group: bool
-    by_bin: bool
-
-
-@dataclass(frozen=True, eq=False)
-class Regression:
-    """The strengths of the nodes, fitted alone or beside the means of some blocks."""
-
-    effects: Floats
-    residuals: Floats
-    """The weights less the strengths."""
-    squares: float
-    """Of the residuals, and of the strengths times their penalties."""
-
-
-@dataclass(frozen=True, eq=False)
-class Weighing:
-    """The term under one kind of blocks, and what a search holds of it."""
-
-    nats: float
-    blocks: Blocks
-    regression: Regression
-    variance: float
-    shrinkage: int
-    squares: float = 0.0
-    """What neither the strengths nor the blocks explain."""
-
-    def held_in(self, form: _core.Objective, weights: Weights) -> _core.Objective:
-        noise = self.variance, self.shrinkage, *self.blocks
-        return form.with_weights(noise, weights.places, self.regression.residuals)
-
-    def means(self, block: Integers, n_blocks: int) -> Floats:
-        """The posterior mean of each block, given that of each weight."""
-        sums = np.bincount(block, self.regression.residuals, n_blocks)
-        return np.asarray(sums / (np.bincount(block, None, n_blocks) + 2**self.shrinkage / 16))
+from layersbm.data.correlations import whitened
+from layersbm.data.lasting import Lasting
+from layersbm.data.regression import PENALTIES, Blocks, Design, Readings, Regression, Weighing
+from layersbm.data.scales import PRECISION, ROUNDING, Floats, linear, scales
 
 
 class Weights:
@@ -77,24 +28,35 @@ class Weights:
 
     def __init__(self, coded: Coded, weight: Floats, rows: Integers, are_counts: bool) -> None:
         self._coded, self.are_counts = coded, are_counts
-        first, second = ordered(coded.source[rows], coded.target[rows], coded.directed)
-        key, layer = first.astype(np.int64) * coded.n_nodes + second, coded.layer[rows]
-        order = np.argsort(key)
-        is_repeat = np.diff(key[order]) == 0
-        is_tied = np.append(is_repeat, False) | np.append(False, is_repeat)
-        tied = order[is_tied]
-        order[is_tied] = tied[np.lexsort((weight[rows[tied]], layer[tied], key[tied]))]
-        self.rows = rows[order]
+        self.rows, pair = _by_pair(coded, weight, rows)
         """The rows that have a weight, in an order that does not depend on theirs."""
-        self.places = [x[order].astype(np.uint32) for x in (first, second, layer)]
-        self._columns = self.effects_of(*self.places)
-        self._n_strengths = coded.n_nodes << coded.directed
-        self._uses = np.bincount(np.concatenate(self._columns), minlength=self._n_strengths)
-        candidates = scales(weight[self.rows], are_counts)
-        fitted = min(map(self._alone, candidates), key=lambda each: each[0])
-        _, self.scale, self._penalties, self._without_blocks = fitted
-        n_choices = len(candidates) * len(_PENALTIES) * len(self.kinds_of_blocks) * 16
-        self._fixed = math.log(n_choices) + self.scale.jacobian + self._spread(self._penalties)
+        ends = ordered(coded.source[self.rows], coded.target[self.rows], coded.directed)
+        self.places = [x.astype(np.uint32) for x in (*ends, coded.layer[self.rows])]
+        n, n_pairs, weight = len(rows), count_of(pair), weight[self.rows]
+        possible = math.comb(coded.n_nodes, 2) << coded.directed
+        self.are_dense = not are_counts and 2 * n_pairs > possible
+        """Whether most pairs have a weight, so that being linked says little."""
+        correlations = whitened(coded, self.places, weight) if self.are_dense else None
+        self.samples = None if correlations is None else correlations.samples
+        """How many independent samples a layer is worth, if the weights are correlations."""
+
+        columns, n_strengths = self.effects_of(*self.places), coded.n_nodes << coded.directed
+        uses = np.bincount(np.concatenate(columns), minlength=n_strengths).astype(np.uint32)
+        design = Design(columns, uses, n_strengths)
+        candidates = [linear(weight)] if correlations else scales(weight, are_counts)
+        n_choices = len(candidates) * len(PENALTIES) * len(self.kinds_of_blocks) * 16
+        stated = math.log(n_choices) - n * math.log(PRECISION)
+        self.scale, self._plain = min(
+            ((x, Regression(design, Readings(x.y, stated, n * ROUNDING))) for x in candidates),
+            key=lambda each: each[0].jacobian + each[1].nats,
+        )
+        self._first, self._lasting = self._plain, None
+        if correlations is not None:
+            self._first = Regression(design, Readings(correlations.y, stated, known_variance=1.0))
+        elif n_pairs < n:
+            lasting = Lasting(design, self._plain, pair)
+            if (first := lasting.suiting(self._plain.alone.residuals)).nats < self._plain.nats:
+                self._first, self._lasting = first, lasting
 
     @property
     def kinds_of_blocks(self) -> list[Blocks]:
@@ -112,46 +74,9 @@ class Weights:
                 columns.append(axis.of_layer[layer] + (coded.n_nodes << coded.directed))
         return [column.astype(np.uint32) for column in columns]
 
-    def _spread(self, penalties: Floats) -> float:
-        """The nats that it takes to state the strengths as finely as the data do."""
-        return float(np.log1p(self._uses / penalties).sum() / 2)
-
-    def _noise(self, squares: float, least: float = 0.0) -> float:
-        """The nats of normal noise with these squares, with its variance integrated out.
-
-        Below `least` it goes on along its tangent, which is never shorter.
-        """
-        n, held = len(self.rows), max(squares, least) + _LEAST_SQUARES
-        nats = math.lgamma(0.5) - math.lgamma((n + 1) / 2) + n / 2 * math.log(math.pi)
-        ln_squares = math.log(held) + min(squares - least, 0) / held
-        return nats + ((n + 1) * ln_squares - math.log(_LEAST_SQUARES)) / 2
-
-    def _regression(self, y: Floats, penalties: Floats, effects: Floats) -> Regression:
-        residuals = y - sum(effects[column] for column in self._columns)
-        squares = np.sum(residuals**2) + np.sum(penalties * effects**2)
-        return Regression(effects, residuals, float(squares))
-
-    def _alone(self, scale: Scale) -> tuple[float, Scale, Floats, Regression]:
-        """Under no blocks: the penalty on the strengths falls for as long as that pays."""
-        best, effects = None, np.zeros(len(self._uses))
-        for penalty in _PENALTIES:
-            penalties = np.where(
-                np.arange(len(effects)) < self._n_strengths, penalty, _LAYER_PENALTY
-            )
-            effects = _core.ridge(self._columns, scale.y, penalties, effects)
-            regression = self._regression(scale.y, penalties, effects)
-            nats = scale.jacobian + self._spread(penalties) + self._noise(regression.squares)
-            if best is not None and nats >= best[0]:
-                break
-            best = nats, scale, penalties, regression
-        assert best is not None
-        return best
-
     def first_guess(self, by_bin: bool) -> Weighing:
         """For a search that has no groups yet."""
-        regression, blocks = self._without_blocks, Blocks(True, by_bin and not self.are_counts)
-        variance = (regression.squares + _LEAST_SQUARES) / len(self.rows)
-        return Weighing(math.inf, blocks, regression, variance, _FIRST_SHRINKAGE)
+        return self._first.first_guess(Blocks(True, by_bin and not self.are_counts))
 
     def block_keys(
         self, kind: Blocks, groups: list[Integers], in_bin: Integers, n_groups: int
@@ -162,34 +87,39 @@ class Weights:
 
     def weigh(self, groups: list[Integers], in_bin: Integers) -> tuple[Weighing, Weighing]:
         """Apart from the groups, and by them; given the groups and the bin of each of `rows`."""
-        n_groups, found, least = max(map(count_of, groups)), [], 0.0
-        for kind in self.kinds_of_blocks:
-            block = self.block_keys(kind, groups, in_bin, n_groups)
-            block = without_gaps(block) if count_of(block) > len(block) else block.astype(np.uint32)
-            found.append((self._under(kind, block, self._without_blocks, least), block))
-            least = _LEAST_NOISE * found[0][0].squares
-        best, block = min(found[1:], key=lambda each: each[0].nats)
-        # Strengths that were fitted alone took up some of the blocks' means.
-        n_blocks, start = count_of(block), self._without_blocks.effects
-        effects = _core.ridge(
-            [*self._columns, block + np.uint32(len(start))],
-            self.scale.y,
-            np.append(self._penalties, np.full(n_blocks, 2**best.shrinkage / 16)),
-            np.append(start, best.means(block, n_blocks)),
+        blocks = self._blocks(groups, in_bin)
+        if self._lasting is None:
+            return self._first.weigh(blocks)
+        found = {self._plain: self._plain.weigh(blocks)}
+        for plainly in found[self._plain]:
+            block = blocks[plainly.blocks]
+            left = plainly.strengths.residuals - plainly.means(block, count_of(block))[block]
+            if (regression := self._lasting.suiting(left)) not in found:
+                found[regression] = regression.weigh(blocks)
+        apart, by_group = (
+            min(kind, key=lambda each: each.nats) for kind in zip(*found.values(), strict=True)
         )
-        regression = self._regression(self.scale.y, self._penalties, effects[: len(start)])
-        return found[0][0], self._under(best.blocks, block, regression, least)
+        return apart, by_group
 
-    def _under(self, kind: Blocks, block: Codes, regression: Regression, least: float) -> Weighing:
-        counts, sums = np.bincount(block), np.bincount(block, regression.residuals)
-        parts = _core.weigh_blocks(
-            counts[counts > 0].astype(np.uint32), sums[counts > 0].astype(float)
-        )
-        squares = [max(regression.squares - explained, 0) for _, explained in parts]
-        nats = [
-            spread + self._noise(left, least)
-            for (spread, _), left in zip(parts, squares, strict=True)
-        ]
-        best = int(np.argmin(nats))
-        variance = (max(squares[best], least) + _LEAST_SQUARES) / (len(self.rows) + 1)
-        return Weighing(self._fixed + nats[best], kind, regression, variance, best, squares[best])
+    def weigh_plainly(self, groups: list[Integers], in_bin: Integers) -> tuple[Weighing, Weighing]:
+        """As if the weights were independent, which leaves strengths and means on their `scale`."""
+        return self._plain.weigh(self._blocks(groups, in_bin))
+
+    def _blocks(self, groups: list[Integers], in_bin: Integers) -> dict[Blocks, Codes]:
+        n_groups, blocks = max(map(count_of, groups)), {}
+        for kind in self.kinds_of_blocks:
+            key = self.block_keys(kind, groups, in_bin, n_groups)
+            blocks[kind] = without_gaps(key) if count_of(key) > len(key) else key.astype(np.uint32)
+        return blocks
+
+
+def _by_pair(coded: Coded, weight: Floats, rows: Integers) -> tuple[Integers, Codes]:
+    """The rows by pair, layer and weight, and the number of the pair of each."""
+    first, second = ordered(coded.source[rows], coded.target[rows], coded.directed)
+    key = first.astype(np.int64) * coded.n_nodes + second
+    order = np.argsort(key)
+    is_repeat = np.diff(key[order]) == 0
+    is_tied = np.append(is_repeat, False) | np.append(False, is_repeat)
+    tied = order[is_tied]
+    order[is_tied] = tied[np.lexsort((weight[rows[tied]], coded.layer[rows[tied]], key[tied]))]
+    return rows[order], np.cumsum(np.append(False, ~is_repeat), dtype=np.uint32)

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from layersbm.data.arrays import Integers
+from layersbm.data.regression import Blocks
 from layersbm.data.scales import Floats
 from layersbm.data.solution import groups_of_rows
-from layersbm.data.weights import Blocks
-from layersbm.search.problem import Problem
 
 if TYPE_CHECKING:
     from layersbm.result.fit import Fit
@@ -28,14 +27,12 @@ def expected_weights(
     assert records.weight is not None
     if (weights := counting.weights) is None:
         return np.full(len(ends[0]), np.median(records.weight))
-    solution = counting.narrow(fit._solution)
-    weighing = Problem.of(counting, fit.model).weighing(solution)
+    bin_of_layer = fit._tables.bin_of_layer
+    known = groups_of_rows(counting.coded, fit._tables.narrowed, weights.rows)
+    known_bins = bin_of_layer[counting.layers][weights.places[2]]
+    weighing = min(weights.weigh_plainly(known, known_bins), key=lambda each: each.nats)
     kind = Blocks(weighing.blocks.by_group, weighing.blocks.by_bin and layer is not None)
-    bin_of_layer, effects = fit._tables.bin_of_layer, weighing.regression.effects
-    known = groups_of_rows(counting.coded, solution, weights.rows)
-    seen = weights.block_keys(
-        kind, known, bin_of_layer[counting.layers][weights.places[2]], fit.n_groups
-    )
+    seen, effects = weights.block_keys(kind, known, known_bins, fit.n_groups), weighing.strengths.effects
     in_bin = ends[0] * 0 if layer is None else bin_of_layer[layer]
     keys, block = np.unique(
         np.append(seen, weights.block_keys(kind, groups, in_bin, fit.n_groups)), return_inverse=True

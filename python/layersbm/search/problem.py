@@ -10,17 +10,18 @@ from functools import cached_property
 import numpy as np
 
 from layersbm import _core
-from layersbm.data.arrays import count_of
+from layersbm.data.arrays import count_of, without_gaps
 from layersbm.data.coded import Coded, Codes
 from layersbm.data.counting import Counting
 from layersbm.data.grid import all_apart, bin_of_layer, same
 from layersbm.data.paths import Paths
+from layersbm.data.regression import Weighing
 from layersbm.data.solution import Solution, groups_of_rows, standardised
-from layersbm.data.weights import Weighing
 from layersbm.data.windows import Windows, are_snapshots
 from layersbm.model import Model, has_states, keeps_types, may_share_degrees
 from layersbm.search.bins.priors import bins_term
 from layersbm.search.patterns import Patterns
+from layersbm.search.tree import levels_above
 
 Terms = dict[str, float]
 Weighings = tuple[Weighing, Weighing]
@@ -159,12 +160,30 @@ class Problem:
         model = self.model
         by_bin = model.layers == "independent" or model.priors == "conditional"
         scopes = [False, True] if may_share_degrees(model) else [by_bin]
-        switches = {"degree_corrected": model.degree_corrected, "nested": model.nested}
+        nested = model.nested and not self.nests_by_weights
+        switches = {"degree_corrected": model.degree_corrected, "nested": nested}
         type_pairs = len(self.counting.type_pairs[0]) if keeps_types(model) else 0
         return [
             _core.Objective(independent=x, **switches, priors=model.priors, type_pairs=type_pairs)
             for x in scopes
         ]
+
+    @property
+    def nests_by_weights(self) -> bool:
+        """Where most pairs are linked, the edges between groups show little but their sizes."""
+        if not (self.model.nested and has_states(self.model)) or self.coded.weight is None:
+            return False
+        weights = self.counting.weights
+        return weights is not None and weights.are_dense and self.coded.types is None
+
+    def with_tree(self, solution: Solution) -> Solution:
+        """With the levels that the weights show, if it is they that nest the groups."""
+        if not self.nests_by_weights or (weights := self.counting.weights) is None:
+            return solution
+        groups = without_gaps(solution.levels[0])
+        ends = [groups[node] for node in weights.places[:2]]
+        above = levels_above(ends, weights.scale.y, count_of(groups), self.coded.directed)
+        return replace(solution, levels=(groups, *above))
 
     def conformed(self, solution: Solution) -> Solution:
         """The nearest solution that keeps types apart, and pinned nodes together."""
@@ -221,7 +240,7 @@ class Problem:
     def _with_weights(self, form: _core.Objective, solution: Solution) -> _core.Objective:
         if (weights := self.counting.weights) is None or solution.ends is not None:
             return form
-        return self.weighing(solution).held_in(form, weights)
+        return self.weighing(solution).held_in(form, weights.places)
 
     def weighed(self, solution: Solution) -> tuple[Terms, _core.Objective]:
         """`under` the shortest form."""

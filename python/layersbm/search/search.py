@@ -156,7 +156,7 @@ class Search:
         if (weights := problem.counting.weights) is None or problem.blind:
             return form
         n_bins = count_of(bin_of_layer(coded, bins))
-        return weights.first_guess(1 < n_bins <= _FEW_BINS).held_in(form, weights)
+        return weights.first_guess(1 < n_bins <= _FEW_BINS).held_in(form, weights.places)
 
     def _under(
         self,

@@ -113,7 +113,7 @@ def perform(
             )
         if start and not task.options.effort:
             return weigh(problem, start)
-        found = driver(search, start and counting.narrow(start))
+        found = problem.with_tree(driver(search, start and counting.narrow(start)))
         complete, found = not control.stopped, counting.widen(found, task.plan)
         solution = placed(problem, found, task.plan, control) if complete else found
         outcome = weigh(problem, solution, complete)

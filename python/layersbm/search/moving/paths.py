@@ -126,7 +126,7 @@ class PathSearch:
             independent=False, degree_corrected=True, nested=False, priors="smooth"
         )
         if graph is problem.graph and (weights := problem.counting.weights) and not problem.blind:
-            form = weights.first_guess(by_bin=False).held_in(form, weights)
+            form = weights.first_guess(by_bin=False).held_in(form, weights.places)
         _, most, effort, seed, _ = self._asked(_WINDOW_EFFORT)
         most = max(min(most, math.isqrt(_MOST_TABLE_CELLS // count_of(bins))), least)
         asked = least, most, min(effort, _WINDOW_EFFORT), seed, False
