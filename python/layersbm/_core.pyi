@@ -103,7 +103,7 @@ def weigh_blocks(
     sums: NDArray[np.float64],
     n_weights: float,
     squares: float,
-    known_variance: float | None = None,
+    least_variance: float | None = None,
 ) -> tuple[float, int, float, float]:
     """Under the best κ: the nats, its number, the squares that are left, and the variance."""
 

@@ -31,15 +31,15 @@ fn blocks(counts: &Codes, sums: &PyReadonlyArray1<f64>) -> PyResult<Vec<Residual
 }
 
 #[pyfunction]
-#[pyo3(signature = (counts, sums, n_weights, squares, known_variance = None))]
+#[pyo3(signature = (counts, sums, n_weights, squares, least_variance = None))]
 pub fn weigh_blocks(
     counts: Codes,
     sums: PyReadonlyArray1<f64>,
     n_weights: f64,
     squares: f64,
-    known_variance: Option<f64>,
+    least_variance: Option<f64>,
 ) -> PyResult<(f64, u8, f64, f64)> {
-    let best = Weighed::best(&blocks(&counts, &sums)?, n_weights, squares, known_variance);
+    let best = Weighed::best(&blocks(&counts, &sums)?, n_weights, squares, least_variance);
     Ok((best.nats, best.shrinkage, best.squares, best.variance))
 }
 

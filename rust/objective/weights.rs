@@ -7,7 +7,7 @@
 //! ½ ln(1 + m/κ) − S² / (2σ² (m + κ))
 //! ```
 //!
-//! A search holds σ and κ. `Weighed::best` integrates σ out, unless it is known, and chooses κ.
+//! A search holds σ and κ. `Weighed::best` integrates σ out, or fits it above a floor, and chooses κ.
 
 use super::{FREE, Objective, Term};
 use crate::math::ln;
@@ -132,13 +132,16 @@ pub struct Weighed {
 
 impl Weighed {
     /// Under the best κ, for `n` residuals that have these `squares` without the blocks.
-    pub fn best(blocks: &[Residuals], n: f64, squares: f64, known_variance: Option<f64>) -> Self {
+    pub fn best(blocks: &[Residuals], n: f64, squares: f64, least_variance: Option<f64>) -> Self {
         let under = |shrinkage| {
             let parts = blocks.iter().map(|block| block.parts(shrinkage));
             let [spread, explained] = parts.fold([0.0; 2], |[a, b], [c, d]| [a + c, b + d]);
             let squares = (squares - explained).max(0.0);
-            let (noise, variance) = match known_variance {
-                Some(variance) => (known_noise(n, squares, variance), variance),
+            let (noise, variance) = match least_variance {
+                Some(least) => {
+                    let variance = least.max(squares / n);
+                    (known_noise(n, squares, variance), variance)
+                }
                 None => (unknown_noise(n, squares), (squares + LEAST_SQUARES) / (n + 1.0)),
             };
             Self { nats: spread + noise, shrinkage, squares, variance }

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from layersbm.base.wording import option
+from layersbm.data.arrays import Integers, count_of
 from layersbm.data.coded import Coded, Codes
+from layersbm.data.lasting import means_of
 from layersbm.data.scales import Floats
 from layersbm.data.spectrum import Spectrum
 from layersbm.errors import InputError
@@ -24,11 +26,13 @@ class Correlations(NamedTuple):
     y: Floats
     """For each weight, with noise of variance 1."""
     samples: float
+    n_copies: float
+    """How many of the weights only repeat others."""
 
 
-def whitened(coded: Coded, places: list[Codes], weight: Floats) -> Correlations | None:
-    """None unless each layer is a correlation matrix. `places` are sorted by pair, without loops."""
-    found = _whitened(coded, places, weight) if _may_be_correlations(coded, weight) else None
+def whitened(coded: Coded, places: list[Codes], pair: Codes, weight: Floats) -> Correlations | None:
+    """None unless each layer is a correlation matrix. The weights are those of no loops."""
+    found = _whitened(coded, places, pair, weight) if _may_be_correlations(coded, weight) else None
     if found is None and coded.samples:
         raise not_correlations()
     return found
@@ -58,24 +62,23 @@ def _may_be_correlations(coded: Coded, weight: Floats) -> bool:
     return _has_unit_diagonal(coded) or weight.min() <= 0 or np.log(weight).std() < 1
 
 
-def _whitened(coded: Coded, places: list[Codes], weight: Floats) -> Correlations | None:
+def _whitened(coded: Coded, places: list[Codes], pair: Codes, weight: Floats) -> Correlations | None:
     (source, target, layer), n_layers = places, coded.n_layers
     is_bare = not (coded.samples or _has_unit_diagonal(coded))
     by_layer = np.split(np.argsort(layer, kind="stable"), np.cumsum(np.bincount(layer))[:-1])
 
-    def matrix_of(rows: np.ndarray) -> Floats:
+    def matrix_of(rows: Integers) -> Floats:
         matrix = np.eye(coded.n_nodes)
         for ends in ((source[rows], target[rows]), (target[rows], source[rows])):
             matrix[ends] = weight[rows]
         return matrix
 
-    mean, n_entries = np.zeros((coded.n_nodes,) * 2), 0
+    mean = np.zeros((coded.n_nodes,) * 2)
     for rows in by_layer:
         matrix = matrix_of(rows)
         if np.abs(matrix[source[rows], target[rows]] - weight[rows]).max(initial=0) > _SLACK:
             return None
         mean += matrix / n_layers
-        n_entries += (np.count_nonzero(matrix) - coded.n_nodes) // 2
     if (pooled := _spectrum(mean, is_bare)) is None:
         return None
     common, y, samples = pooled.common_factor(), np.empty(len(weight)), []
@@ -85,14 +88,15 @@ def _whitened(coded: Coded, places: list[Codes], weight: Floats) -> Correlations
         samples.append(own.samples)
         y[rows] = own.whitened(common, coded.samples or own.samples)[source[rows], target[rows]]
     typical = 1 / float(np.mean(np.reciprocal(samples)))
-    if n_layers > 1:
-        # The noise that the layers share stays in their mean, and must count once.
-        fresh = min(max(pooled.samples / typical, 1), n_layers) / n_layers
-        pair = np.cumsum(np.append(False, (np.diff(source) != 0) | (np.diff(target) != 0)))
-        y -= (1 - math.sqrt(fresh)) * (np.bincount(pair, y) / np.bincount(pair))[pair]
-    typical = coded.samples or typical
-    listings = np.count_nonzero(weight) / n_entries  # 2 if each pair is listed both ways
-    return Correlations(np.round(y * math.sqrt(typical / listings) / _STEP) * _STEP, typical)
+    y *= math.sqrt(coded.samples or typical)
+    n_copies = 0.0
+    if (repeats := len(y) / count_of(pair)) > 1:
+        # The noise that a pair's weights share stays in their mean, and must count once.
+        fresh = min(max(pooled.samples / typical, 1), n_layers)
+        lasting = means_of(pair, y)
+        n_copies = max(len(y) - count_of(pair) - float(np.sum((y - lasting) ** 2)), 0)
+        y -= (1 - math.sqrt(min(fresh / repeats, 1))) * lasting
+    return Correlations(np.round(y / _STEP) * _STEP, coded.samples or typical, round(n_copies))
 
 
 def _spectrum(matrix: Floats, is_bare: bool) -> Spectrum | None:

@@ -178,8 +178,10 @@ class Thinned(Counting):
         ends = records.source[rows], records.target[rows]
         weight = None if records.weight is None else records.weight[rows]
         sizes = records.n_nodes, len(self._layers)
+        # Of several layers of correlations, the counted edges are no whole matrices.
+        samples = None if records.samples and records.n_layers > 1 else records.samples
         self.coded = Coded(
-            *ends, layer, count, *sizes, axes, records.directed, weight, records.types
+            *ends, layer, count, *sizes, axes, records.directed, weight, records.types, None, samples
         )
 
     @cached_property

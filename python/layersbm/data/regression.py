@@ -33,6 +33,11 @@ class Design(NamedTuple):
     uses: Codes
     n_strengths: int
 
+    @classmethod
+    def of(cls, columns: list[Codes], n_strengths: int) -> Design:
+        uses = np.bincount(np.concatenate(columns), minlength=n_strengths)
+        return cls(columns, uses.astype(np.uint32), n_strengths)
+
 
 class Readings(NamedTuple):
     """The weights in a form whose noise is independent."""
@@ -40,9 +45,11 @@ class Readings(NamedTuple):
     y: Floats
     nats: float
     """What it takes to get from these back to the weights."""
-    rounding: float = 0.0
-    """The squares that rounding the weights adds, and that nothing can explain."""
-    known_variance: float | None = None
+    squares: float = 0.0
+    """Those that nothing can explain, such as what rounding the weights adds."""
+    least_variance: float | None = None
+    n_copies: float = 0.0
+    """How many only repeat others, and so say nothing about the noise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +94,7 @@ class Regression:
     """Some readings, under the penalty on the strengths that suits them without blocks."""
 
     def __init__(self, design: Design, readings: Readings) -> None:
-        self._design, self.readings = design, readings
+        self.design, self.readings = design, readings
         self.nats, effects = math.inf, np.zeros(len(design.uses))
         is_strength = np.arange(len(effects)) < design.n_strengths
         for penalty in PENALTIES:
@@ -98,7 +105,7 @@ class Regression:
             noise, *_, variance = self._weigh(np.zeros(0, dtype=np.uint32), np.zeros(0), alone)
             if fixed + noise >= self.nats:
                 break
-            self.nats, self._fixed, self._penalties = fixed + noise, fixed, penalties
+            self.nats, self.fixed, self._penalties = fixed + noise, fixed, penalties
             self.alone, self._variance = alone, variance
 
     def first_guess(self, kind: Blocks) -> Weighing:
@@ -113,7 +120,7 @@ class Regression:
         block, start = blocks[best.blocks], self.alone.effects
         n_blocks = count_of(block)
         effects = _core.ridge(
-            [*self._design.columns, block + np.uint32(len(start))],
+            [*self.design.columns, block + np.uint32(len(start))],
             self.readings.y,
             np.append(self._penalties, np.full(n_blocks, 2**best.shrinkage / 16)),
             np.append(start, best.means(block, n_blocks)),
@@ -122,17 +129,17 @@ class Regression:
         return apart, self._under(best.blocks, block, jointly)
 
     def _strengths(self, penalties: Floats, effects: Floats) -> Strengths:
-        residuals = self.readings.y - sum(effects[column] for column in self._design.columns)
-        squares = np.sum(residuals**2) + np.sum(penalties * effects**2) + self.readings.rounding
+        residuals = self.readings.y - sum(effects[column] for column in self.design.columns)
+        squares = np.sum(residuals**2) + np.sum(penalties * effects**2) + self.readings.squares
         return Strengths(effects, residuals, float(squares))
 
     def _weigh(
         self, counts: Codes, sums: Floats, strengths: Strengths
     ) -> tuple[float, int, float, float]:
-        y, *_, known_variance = self.readings
-        return _core.weigh_blocks(counts, sums, len(y), strengths.squares, known_variance)
+        n = len(self.readings.y) - self.readings.n_copies
+        return _core.weigh_blocks(counts, sums, n, strengths.squares, self.readings.least_variance)
 
     def _under(self, kind: Blocks, block: Codes, strengths: Strengths) -> Weighing:
         counts, sums = totals(block, strengths.residuals)
         nats, *noise = self._weigh(counts[counts > 0], sums[counts > 0], strengths)
-        return Weighing(self._fixed + nats, kind, strengths, int(noise[0]), noise[1], noise[2])
+        return Weighing(self.fixed + nats, kind, strengths, int(noise[0]), noise[1], noise[2])

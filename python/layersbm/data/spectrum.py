@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from layersbm.data.scales import Floats
 
 _MOST_SAMPLES = 1e5
+_GAP = 3.0  # between the factors and the noise, in Tracy–Widom units
 _LEAST_OWN_VARIANCE = 0.05  # of the median series', so that twins do not outweigh all others
 _FOLLOWERS = 0.85  # the share of the series that must go with a factor for it to be common
 _MOST_WITNESSES = 300  # the series from whose pairs the common factor is found
@@ -31,8 +31,10 @@ class Spectrum:
         mean, square = (np.cumsum(values**power)[left - 1] / left for power in (1, 2))
         mean = mean.clip(1e-9)
         spread = np.sqrt((square / mean**2 - 1).clip(1e-12))
-        edge = mean * (1 + spread * (1 + 2 * left ** (-2 / 3))) ** 2
-        is_factor = np.append(True, self.values[: len(left) - 1] > edge[1:])
+        # Series with memory or wild days pass its edge too, but leave no gap.
+        top = np.maximum(mean * (1 + spread) ** 2, values[left - 1])
+        top += _GAP * mean * spread * (1 + spread) ** (4 / 3) * left ** (-2 / 3)
+        is_factor = np.append(True, self.values[: len(left) - 1] > top[1:])
         self.n_factors = k = int(np.flatnonzero(is_factor)[-1])
         self.level = float(mean[k])
         self.samples = min(float((left[k] + 1 - n / left[k]) / spread[k] ** 2), _MOST_SAMPLES)
@@ -46,12 +48,6 @@ class Spectrum:
         spread = np.sqrt(own.clip(max(_LEAST_OWN_VARIANCE * float(np.median(own)), 1e-6)))
         return Spectrum(matrix / spread / spread[:, None])
 
-    @cached_property
-    def loadings(self) -> Floats:
-        """A row for each series. Each entry has an error of one over the root of the samples."""
-        k = self.n_factors
-        return np.asarray(self.vectors[:, :k] * _evened(self.values[:k] / self.level))
-
     def common_factor(self) -> Floats | None:
         """Each series' loading on a factor that nearly all follow, if there is one.
 
@@ -59,13 +55,14 @@ class Spectrum:
         """
         if not (k := self.n_factors):
             return None
-        loadings = self.vectors[:, :k] * np.sqrt(self.values[:k] / self.level - 1)
+        loadings = self._loadings()
         some = loadings[:: math.ceil(len(loadings) / _MOST_WITNESSES)]
         products, mix = some @ some.T, np.eye(k)[0]
         for _ in range(_ROUNDS if k > 1 else 0):
             common = some @ mix
             misfit = products - np.outer(common, common)
-            trust = 1 / (1 + (misfit.clip(0) / (np.median(np.abs(misfit)) + 1e-9)) ** 2) ** 2
+            slight = max(float(np.quantile(np.abs(misfit), 0.25)), 2 / math.sqrt(self.samples))
+            trust = 1 / (1 + (misfit.clip(0) / slight) ** 2) ** 2
             normal = some.T * (trust @ common**2) @ some
             mix = (mix + np.linalg.lstsq(normal, some.T @ (trust * products) @ common)[0]) / 2
         common = loadings @ mix
@@ -73,23 +70,34 @@ class Spectrum:
 
     def whitened(self, common: Floats | None, samples: float) -> Floats:
         """The matrix without the common factor, with errors of about one over √`samples`."""
-        k, loadings = self.n_factors, self.loadings
+        k, loadings = self.n_factors, self._loadings()
         bulk = _evened(self.values[k:] / self.level)
         matrix = self.vectors[:, k:] * (bulk - bulk.mean()) @ self.vectors[:, k:].T
-        if common is not None and k:
+        if k <= (common is not None):
+            return np.asarray(matrix)
+        if common is not None:
             mix = np.linalg.lstsq(loadings, common)[0]
             loadings = loadings @ np.linalg.svd(mix[None])[2][1:].T
-        if loadings.size:
-            # Series that follow the same factors belong together, however closely each does.
-            strength = np.linalg.norm(loadings, axis=1)
-            clear = (math.sqrt(loadings.shape[1]) + _CLEAR) / math.sqrt(samples)
-            most = max(float(np.quantile(strength, _WEAKEST)), clear)
-            loadings = loadings * (most / strength.clip(most))[:, None]
-            vectors, roots, _ = np.linalg.svd(loadings, full_matrices=False)
-            matrix += vectors * roots @ vectors.T
-        return np.asarray(matrix)
+        vectors, roots, _ = np.linalg.svd(loadings, full_matrices=False)
+        loadings = vectors * _root_of_deviance(roots**2 + 1)
+        # Series that follow the same factors belong together, however closely each does.
+        weakest = np.quantile(np.linalg.norm(vectors * _evened(roots**2 + 1), axis=1), _WEAKEST)
+        most = max(float(weakest), (math.sqrt(len(roots)) + _CLEAR) / math.sqrt(samples))
+        loadings *= most / np.linalg.norm(loadings, axis=1, keepdims=True).clip(most)
+        vectors, roots, _ = np.linalg.svd(loadings, full_matrices=False)
+        return np.asarray(matrix + vectors * roots @ vectors.T)
+
+    def _loadings(self) -> Floats:
+        """A row for each series, and a column for each factor."""
+        k = self.n_factors
+        return np.asarray(self.vectors[:, :k] * np.sqrt(self.values[:k] / self.level - 1))
 
 
 def _evened(values: Floats) -> Floats:
     """Errors along an eigenvector grow as the root of its value, which this takes out."""
     return np.asarray((values - 1) / np.sqrt(values.clip(1)))
+
+
+def _root_of_deviance(values: Floats) -> Floats:
+    """Under independent noise, these are as strong evidence as the eigenvalues are of factors."""
+    return np.asarray(np.sqrt(2 * (values - 1 - np.log(values))))

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from layersbm.data.arrays import Integers, count_of, ordered, without_gaps
+from layersbm.data.arrays import Integers, count_of, ordered, tally, without_gaps
 from layersbm.data.coded import Coded, Codes
 from layersbm.data.correlations import whitened
-from layersbm.data.lasting import Lasting
+from layersbm.data.lasting import Lasting, without_drifts
 from layersbm.data.regression import PENALTIES, Blocks, Design, Readings, Regression, Weighing
 from layersbm.data.scales import PRECISION, ROUNDING, Floats, linear, scales
 
@@ -36,13 +36,11 @@ class Weights:
         possible = math.comb(coded.n_nodes, 2) << coded.directed
         self.are_dense = not are_counts and 2 * n_pairs > possible
         """Whether most pairs have a weight, so that being linked says little."""
-        correlations = whitened(coded, self.places, weight) if self.are_dense else None
+        correlations = whitened(coded, self.places, pair, weight) if self.are_dense else None
         self.samples = None if correlations is None else correlations.samples
         """How many independent samples a layer is worth, if the weights are correlations."""
 
-        columns, n_strengths = self.effects_of(*self.places), coded.n_nodes << coded.directed
-        uses = np.bincount(np.concatenate(columns), minlength=n_strengths).astype(np.uint32)
-        design = Design(columns, uses, n_strengths)
+        design = Design.of(self.effects_of(*self.places), coded.n_nodes << coded.directed)
         candidates = [linear(weight)] if correlations else scales(weight, are_counts)
         n_choices = len(candidates) * len(PENALTIES) * len(self.kinds_of_blocks) * 16
         stated = math.log(n_choices) - n * math.log(PRECISION)
@@ -52,10 +50,12 @@ class Weights:
         )
         self._first, self._lasting = self._plain, None
         if correlations is not None:
-            self._first = Regression(design, Readings(correlations.y, stated, known_variance=1.0))
+            readings = Readings(correlations.y, stated, 0.0, 1.0, correlations.n_copies)
+            self._first = Regression(design, readings)
         elif n_pairs < n:
-            lasting = Lasting(design, self._plain, pair)
-            if (first := lasting.suiting(self._plain.alone.residuals)).nats < self._plain.nats:
+            self._first = steady = without_drifts(self._plain, pair, self.places[2])
+            lasting = Lasting(steady, pair)
+            if (first := lasting.suiting(steady.alone.residuals)).nats < steady.nats:
                 self._first, self._lasting = first, lasting
 
     @property
@@ -90,8 +90,9 @@ class Weights:
         blocks = self._blocks(groups, in_bin)
         if self._lasting is None:
             return self._first.weigh(blocks)
-        found = {self._plain: self._plain.weigh(blocks)}
-        for plainly in found[self._plain]:
+        plain = self._lasting.plain
+        found = {plain: plain.weigh(blocks)}
+        for plainly in found[plain]:
             block = blocks[plainly.blocks]
             left = plainly.strengths.residuals - plainly.means(block, count_of(block))[block]
             if (regression := self._lasting.suiting(left)) not in found:
@@ -111,6 +112,17 @@ class Weights:
             key = self.block_keys(kind, groups, in_bin, n_groups)
             blocks[kind] = without_gaps(key) if count_of(key) > len(key) else key.astype(np.uint32)
         return blocks
+
+
+def fill_of_matrices(coded: Coded) -> float:
+    """The share of all pairs that its emptiest layer has; 0 if a layer has some pair twice."""
+    possible = math.comb(coded.n_nodes, 2) << coded.directed
+    if 2 * len(coded.source) <= possible * coded.n_layers:
+        return 0.0
+    ends = ordered(coded.source, coded.target, coded.directed)
+    (first, second, layer), times = tally([*ends, coded.layer], coded.count)
+    filled = np.bincount(layer[first != second], minlength=coded.n_layers)
+    return float(filled.min() / max(possible, 1)) if times.max() == 1 else 0.0
 
 
 def _by_pair(coded: Coded, weight: Floats, rows: Integers) -> tuple[Integers, Codes]:

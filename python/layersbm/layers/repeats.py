@@ -6,11 +6,14 @@ import numpy as np
 
 from layersbm import _core
 from layersbm.data.counting import Counting, Echoes, Pairs, Thinned
+from layersbm.data.weights import fill_of_matrices
 from layersbm.model import Model
 from layersbm.network import Network
 from layersbm.search.job import available_cores
 from layersbm.search.problem import build_graph
 from layersbm.search.watch import watch
+
+_NEARLY_ALL = 0.95
 
 
 def counting_of(network: Network, model: Model) -> Counting:
@@ -57,8 +60,22 @@ def _runs(network: Network) -> Counting:
     return Thinned(network._coded, Pairs(network._coded, by_runs=True))
 
 
+def _is_whole_panel(network: Network) -> bool:
+    """Whether each layer weighs every pair by design. The weights term minds what lasts in them."""
+    records = network._coded
+    if records.weight is None or records.events is not None or records.n_layers == 1:
+        return False
+    if not 0.5 < (fill := fill_of_matrices(records)) < _NEARLY_ALL:
+        return fill >= _NEARLY_ALL
+    # Correlations that were rounded to 0 leave gaps.
+    weights = network._remembered(_each).weights
+    return weights is not None and weights.samples is not None
+
+
 def _fresh(network: Network, control: _core.Control | None = None) -> Counting:
     records, control = network._coded, control or _core.Control(available_cores())
+    if _is_whole_panel(network):
+        return network._remembered(_each)
     # A weight is news even on a tie that returns another, or closes a triangle.
     ties_echo = records.weight is None
     events, eligible = None, records.count
