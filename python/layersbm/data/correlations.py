@@ -1,6 +1,7 @@
 """Tell whether weights are correlations, and bring them to a form with independent noise."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from layersbm.errors import InputError
 
 _FEWEST_SERIES = 8  # with fewer, the eigenvalues do not tell the number of samples
 _SLACK = 1e-6
+_GREATEST_Z = 4.0  # a correlation of 0.9993
 # Rounding and gaps in the series leave negative eigenvalues, up to this mean over all.
 _MOST_NEGATIVE, _MOST_NEGATIVE_IF_BARE = 0.05, 0.005
 # Any weights in a small enough unit pass for correlations, but leave all eigenvalues near 1.
@@ -32,17 +34,18 @@ class Correlations(NamedTuple):
 
 def whitened(coded: Coded, places: list[Codes], pair: Codes, weight: Floats) -> Correlations | None:
     """None unless each layer is a correlation matrix. The weights are those of no loops."""
-    found = _whitened(coded, places, pair, weight) if _may_be_correlations(coded, weight) else None
-    if found is None and coded.samples:
+    for correlation in _as_correlations(coded, weight):
+        if (found := _whitened(coded, places, pair, correlation)) is not None:
+            return found
+    if coded.samples:
         raise not_correlations()
-    return found
+    return None
 
 
 def not_correlations() -> InputError:
     return InputError(
         f"{option('samples')} is for correlations, and the weights of some layer are no whole "
-        "correlation matrix. Give the correlations as they were computed, with no threshold or "
-        "transform, or leave the option out."
+        "correlation matrix. Give all the correlations, with no threshold, or leave the option out."
     )
 
 
@@ -52,14 +55,21 @@ def _has_unit_diagonal(coded: Coded) -> bool:
     return len(diagonal) > 0 and bool(np.abs(diagonal - 1).max() < _SLACK)
 
 
-def _may_be_correlations(coded: Coded, weight: Floats) -> bool:
+def _as_correlations(coded: Coded, weight: Floats) -> Iterator[Floats]:
+    """The weights as they are, and with Fisher's z undone, where they may be such."""
     is_whole = 2 * np.bincount(coded.layer).min() > math.comb(coded.n_nodes, 2)
-    if coded.samples == 0 or not is_whole or np.abs(weight).max() > 1 + _SLACK:
-        return False
-    if coded.samples or coded.n_nodes < _FEWEST_SERIES:
-        return bool(coded.samples)
-    # Positive weights that span orders of magnitude are shares or flows.
-    return _has_unit_diagonal(coded) or weight.min() <= 0 or np.log(weight).std() < 1
+    greatest = np.abs(weight).max()
+    if coded.samples == 0 or not is_whole or greatest > _GREATEST_Z:
+        return
+    if not coded.samples:
+        # Positive weights that span orders of magnitude are shares or flows.
+        are_flows = weight.min() > 0 and np.log(weight).std() > 1 and not _has_unit_diagonal(coded)
+        if are_flows or coded.n_nodes < _FEWEST_SERIES:
+            return
+    if greatest < 1 + _SLACK:
+        yield weight
+    if np.median(np.abs(weight)) < 1 and not _has_unit_diagonal(coded):
+        yield np.tanh(weight)
 
 
 def _whitened(coded: Coded, places: list[Codes], pair: Codes, weight: Floats) -> Correlations | None:

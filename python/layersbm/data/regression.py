@@ -106,7 +106,7 @@ class Regression:
             if fixed + noise >= self.nats:
                 break
             self.nats, self.fixed, self._penalties = fixed + noise, fixed, penalties
-            self.alone, self._variance = alone, variance
+            self.alone, self._variance = alone, readings.least_variance or variance
 
     def first_guess(self, kind: Blocks) -> Weighing:
         alone = self.alone

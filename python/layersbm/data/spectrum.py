@@ -9,7 +9,6 @@ import numpy as np
 from layersbm.data.scales import Floats
 
 _MOST_SAMPLES = 1e5
-_GAP = 3.0  # between the factors and the noise, in Tracy–Widom units
 _LEAST_OWN_VARIANCE = 0.05  # of the median series', so that twins do not outweigh all others
 _FOLLOWERS = 0.85  # the share of the series that must go with a factor for it to be common
 _MOST_WITNESSES = 300  # the series from whose pairs the common factor is found
@@ -26,18 +25,14 @@ class Spectrum:
         self.values, self.vectors = values[::-1], vectors[:, ::-1]
         n = len(values)
         rank = np.count_nonzero(values > 2 * max(-values[0], 1e-9))
-        # For each number of factors, the Marchenko–Pastur law with the moments of the rest.
-        left = n - np.arange(min(rank // 2, n // 3) + 1)
-        mean, square = (np.cumsum(values**power)[left - 1] / left for power in (1, 2))
-        mean = mean.clip(1e-9)
-        spread = np.sqrt((square / mean**2 - 1).clip(1e-12))
-        # Series with memory or wild days pass its edge too, but leave no gap.
-        top = np.maximum(mean * (1 + spread) ** 2, values[left - 1])
-        top += _GAP * mean * spread * (1 + spread) ** (4 / 3) * left ** (-2 / 3)
-        is_factor = np.append(True, self.values[: len(left) - 1] > top[1:])
-        self.n_factors = k = int(np.flatnonzero(is_factor)[-1])
-        self.level = float(mean[k])
-        self.samples = min(float((left[k] + 1 - n / left[k]) / spread[k] ** 2), _MOST_SAMPLES)
+        most = min(rank // 2, n // 3)
+        standing = (k for k in range(most, 0, -1) if values[n - k] > _edge(values[: n - k]))
+        self.n_factors = next(standing, 0)
+        bulk = values[: n - self.n_factors]
+        self.level = max(float(bulk.mean()), 1e-9)
+        # By the Marchenko–Pastur law, their relative variance is the series over the samples.
+        n_free = len(bulk) + 1 - n / len(bulk)
+        self.samples = n_free / max(float(bulk.var()) / self.level**2, n_free / _MOST_SAMPLES)
 
     def in_units_of_noise(self, matrix: Floats) -> Spectrum:
         """That of the same series, each divided by what the factors leave of its spread."""
@@ -81,8 +76,9 @@ class Spectrum:
         vectors, roots, _ = np.linalg.svd(loadings, full_matrices=False)
         loadings = vectors * _root_of_deviance(roots**2 + 1)
         # Series that follow the same factors belong together, however closely each does.
-        weakest = np.quantile(np.linalg.norm(vectors * _evened(roots**2 + 1), axis=1), _WEAKEST)
-        most = max(float(weakest), (math.sqrt(len(roots)) + _CLEAR) / math.sqrt(samples))
+        strength = np.linalg.norm(vectors * _evened(roots**2 + 1), axis=1)
+        clear = (math.sqrt(len(roots)) + _CLEAR) / math.sqrt(samples)
+        most = np.quantile(np.append(strength[strength > clear], clear), _WEAKEST)
         loadings *= most / np.linalg.norm(loadings, axis=1, keepdims=True).clip(most)
         vectors, roots, _ = np.linalg.svd(loadings, full_matrices=False)
         return np.asarray(matrix + vectors * roots @ vectors.T)
@@ -91,6 +87,19 @@ class Spectrum:
         """A row for each series, and a column for each factor."""
         k = self.n_factors
         return np.asarray(self.vectors[:, :k] * np.sqrt(self.values[:k] / self.level - 1))
+
+
+def _edge(bulk: Floats) -> float:
+    """How far noise with these eigenvalues reaches, by the free Meixner law with their moments.
+
+    That is the Marchenko–Pastur law for independent samples, and reaches further for others.
+    """
+    mean = float(bulk.mean())
+    second, third, fourth = (float(np.mean((bulk - mean) ** power)) for power in (2, 3, 4))
+    second = max(second, 1e-12)
+    lean = third / second
+    width = math.sqrt(max(fourth / second - lean**2 - second, second))
+    return float(mean + max(lean, 0) + 2 * width * (1 + 2 * len(bulk) ** (-2 / 3)))
 
 
 def _evened(values: Floats) -> Floats:

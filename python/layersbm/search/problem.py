@@ -182,7 +182,8 @@ class Problem:
             return solution
         groups = without_gaps(solution.levels[0])
         ends = [groups[node] for node in weights.places[:2]]
-        above = levels_above(ends, weights.scale.y, count_of(groups), self.coded.directed)
+        _, by_group = weights.weigh_plainly(ends, np.zeros_like(ends[0]))
+        above = levels_above(ends, by_group.strengths.residuals, count_of(groups), self.coded.directed)
         return replace(solution, levels=(groups, *above))
 
     def conformed(self, solution: Solution) -> Solution:
