@@ -1,7 +1,6 @@
 """Real weights, and counts as weights."""
 
 import math
-from dataclasses import replace
 
 import layersbm as sbm
 import numpy as np
@@ -37,7 +36,7 @@ def test_a_block_costs_what_integrating_over_its_mean_and_the_noise_gives():
     density = (
         prior / np.sqrt(2 * np.pi) * np.exp(-squares / 2 / variance) / (2 * np.pi * variance) ** 2
     )
-    nats, _ = yardstick_weights.blocks_nats(np.ones((4, 1)), residuals, 0, shrinkage)
+    nats = yardstick_weights.blocks_nats(np.ones((4, 1)), residuals, 0, shrinkage)
     assert nats == pytest.approx(-math.log(density.sum() * 0.02**2), abs=1e-6)
 
 

@@ -1,6 +1,7 @@
 """Weigh a `Fit` on the yardstick, or against another, from its public tables alone."""
 
 import itertools
+from dataclasses import replace
 
 import layersbm as sbm
 import numpy as np
@@ -75,9 +76,8 @@ def _term_of_weights(fit):
         "target_group",
     ]
     edges = rows.select(*listed, "_weight").rows()
-    return {
-        "weights": yardstick_weights.weights_term(edges, directed=directed, are_counts=are_counts)
-    }
+    shape = {"n_nodes": fit.network.n_nodes, "directed": directed, "are_counts": are_counts}
+    return {"weights": yardstick_weights.weights_term(edges, **shape)}
 
 
 def _terms_of_edges(fit):
@@ -100,6 +100,8 @@ def _terms_of_edges(fit):
     along = [_bins_along(fit.bins, name, kind, rows[name]) for name, kind in axes]
     names = ["group", *(name for name in groups.columns if name.startswith("level_"))]
     hierarchy = [dict(groups.select(pair).rows()) for pair in itertools.pairwise(names)]
+    if model.priors == "conditional" and types is None and _is_dense_with_weights(fit, rows):
+        model = replace(model, nested=False)
     if model.overlapping:
         groups = groups.filter(pl.col("degree") == 0)
     edges = list(zip(rows[columns.source], rows[columns.target], layers, strict=True))
@@ -127,6 +129,14 @@ def _terms_of_edges(fit):
         return terms
     shape = {"hierarchy": hierarchy if model.nested else None, "types": types or None}
     return _given_activity(fit, rows, edges, groups, shape) | {"bins": terms["bins"]}
+
+
+def _is_dense_with_weights(fit, rows):
+    columns, n, directed = fit.network._columns, fit.network.n_nodes, fit.network.directed
+    if columns.weight is None or "weights" not in fit.terms:
+        return False
+    pairs = {x if directed else frozenset(x) for x in rows[columns.ends].rows() if x[0] != x[1]}
+    return 3 * len(pairs) > n * (n - 1) * (1 + directed)
 
 
 def _given_activity(fit, rows, edges, groups, shape):

@@ -15,9 +15,11 @@ from layersbm.result.fit import Fit
 _HOME_OF = {
     "Agreement": "fitting.agreement",
     "Batch": "batch",
+    "Cohorts": "fitting.cohorts",
     "Posterior": "posterior.result",
     "Ranking": "result.ranking",
     "compare": "fitting.agreement",
+    "compare_cohorts": "fitting.cohorts",
     "fit_many": "batch",
     "generate": "generate",
     "load": "storage.saving",
@@ -38,6 +40,8 @@ if _typing.TYPE_CHECKING:
     from layersbm.batch import fit_many as fit_many
     from layersbm.fitting.agreement import Agreement as Agreement
     from layersbm.fitting.agreement import compare as compare
+    from layersbm.fitting.cohorts import Cohorts as Cohorts
+    from layersbm.fitting.cohorts import compare_cohorts as compare_cohorts
     from layersbm.fitting.select import select as select
     from layersbm.posterior.result import Posterior as Posterior
     from layersbm.posterior.sampling import sample as sample

@@ -16,7 +16,7 @@ from typing import NoReturn
 from layersbm import _core
 from layersbm.errors import InputError, LayerSBMError, LayerSBMWarning, suggest
 
-COMMANDS = ("select", "fit", "info", "batch", "sample", "predict")
+COMMANDS = ("select", "fit", "info", "batch", "sample", "predict", "cohorts")
 _ABOUT = sys.modules["layersbm"].__doc__
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 

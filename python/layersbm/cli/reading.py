@@ -11,6 +11,7 @@ _PASSED_ON = (
     *("source", "target", "layer", "value", "count", "directed", "nodes", "collapse"),
     *("drop_interlayer", "format", "header", "comment", "encoding", "decimal", "day_first"),
     *("member", "network", "weight", "event", "bipartite", "types", "drop_incomplete"),
+    *("series", "samples"),
 )
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 
@@ -39,6 +40,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--count", metavar="COL", help="how many edges a row stands for")
     add("--no-count", dest="count", action="store_const", const=False, help="ignore weights")
     add("--weight", metavar="COL", help="a real number that measures each edge")
+    add("--series", action="store_true", help="each column is a series: take their correlations")
+    add("--samples", type=int, metavar="N", help="behind correlations (default: estimated)")
+    add("--no-samples", dest="samples", action="store_const", const=False, help="they are none")
     add("--event", metavar="COL", help="the id of the message, paper or meeting of each row")
     add(
         "--bipartite",

@@ -14,7 +14,9 @@ from layersbm.data.scales import Floats
 from layersbm.data.spectrum import Spectrum
 from layersbm.errors import InputError
 
-_FEWEST_SERIES = 8  # with fewer, the eigenvalues do not tell the number of samples
+DENSE = 2 / 3
+"""The share of all pairs beyond which a network is a matrix with gaps."""
+FEWEST_SERIES = 8  # with fewer, the eigenvalues do not tell the number of samples
 _SLACK = 1e-6
 _GREATEST_Z = 4.0  # a correlation of 0.9993
 # Rounding and gaps in the series leave negative eigenvalues, up to this mean over all.
@@ -38,15 +40,11 @@ def whitened(coded: Coded, places: list[Codes], pair: Codes, weight: Floats) -> 
         if (found := _whitened(coded, places, pair, correlation)) is not None:
             return found
     if coded.samples:
-        raise not_correlations()
+        raise InputError(
+            f"{option('samples')} is for correlations, and the weights of some layer are no whole "
+            "correlation matrix. Give them all, with no threshold, or leave the option out."
+        )
     return None
-
-
-def not_correlations() -> InputError:
-    return InputError(
-        f"{option('samples')} is for correlations, and the weights of some layer are no whole "
-        "correlation matrix. Give all the correlations, with no threshold, or leave the option out."
-    )
 
 
 def _has_unit_diagonal(coded: Coded) -> bool:
@@ -57,14 +55,14 @@ def _has_unit_diagonal(coded: Coded) -> bool:
 
 def _as_correlations(coded: Coded, weight: Floats) -> Iterator[Floats]:
     """The weights as they are, and with Fisher's z undone, where they may be such."""
-    is_whole = 2 * np.bincount(coded.layer).min() > math.comb(coded.n_nodes, 2)
+    is_whole = np.bincount(coded.layer).min() > DENSE * math.comb(coded.n_nodes, 2)
     greatest = np.abs(weight).max()
     if coded.samples == 0 or not is_whole or greatest > _GREATEST_Z:
         return
     if not coded.samples:
         # Positive weights that span orders of magnitude are shares or flows.
         are_flows = weight.min() > 0 and np.log(weight).std() > 1 and not _has_unit_diagonal(coded)
-        if are_flows or coded.n_nodes < _FEWEST_SERIES:
+        if are_flows or coded.n_nodes < FEWEST_SERIES:
             return
     if greatest < 1 + _SLACK:
         yield weight
@@ -72,7 +70,9 @@ def _as_correlations(coded: Coded, weight: Floats) -> Iterator[Floats]:
         yield np.tanh(weight)
 
 
-def _whitened(coded: Coded, places: list[Codes], pair: Codes, weight: Floats) -> Correlations | None:
+def _whitened(
+    coded: Coded, places: list[Codes], pair: Codes, weight: Floats
+) -> Correlations | None:
     (source, target, layer), n_layers = places, coded.n_layers
     is_bare = not (coded.samples or _has_unit_diagonal(coded))
     by_layer = np.split(np.argsort(layer, kind="stable"), np.cumsum(np.bincount(layer))[:-1])
@@ -113,6 +113,8 @@ def _spectrum(matrix: Floats, is_bare: bool) -> Spectrum | None:
     """None if it is no correlation matrix. It `is_bare` if nothing else says that it is one."""
     spectrum = Spectrum(matrix)
     negative = -spectrum.values.clip(max=0).mean()
-    if is_bare and (negative > _MOST_NEGATIVE_IF_BARE or spectrum.values[-1] > _LEAST_VALUE_IF_BARE):
+    if is_bare and (
+        negative > _MOST_NEGATIVE_IF_BARE or spectrum.values[-1] > _LEAST_VALUE_IF_BARE
+    ):
         return None
     return spectrum.in_units_of_noise(matrix) if negative <= _MOST_NEGATIVE else None

@@ -181,7 +181,16 @@ class Thinned(Counting):
         # Of several layers of correlations, the counted edges are no whole matrices.
         samples = None if records.samples and records.n_layers > 1 else records.samples
         self.coded = Coded(
-            *ends, layer, count, *sizes, axes, records.directed, weight, records.types, None, samples
+            *ends,
+            layer,
+            count,
+            *sizes,
+            axes,
+            records.directed,
+            weight,
+            records.types,
+            None,
+            samples,
         )
 
     @cached_property

@@ -35,6 +35,16 @@ class Scale:
     _unit: float
     _quantiles: Floats | None = None
 
+    def y_at(self, weight: Floats) -> Floats:
+        """Any weights on this scale. Ties share the middle of their ranks."""
+        if self._quantiles is not None:
+            ranks = sum(np.searchsorted(self._quantiles, weight, x) for x in ("left", "right"))
+            x = np.interp((ranks + 1) / (2 * _QUANTILES + 2), *_normal_table()[::-1])
+        else:
+            bend = {"logarithmic": np.log, "signed logarithmic": np.arcsinh}
+            x = bend.get(self.name, np.positive)(weight / self._unit)
+        return np.asarray((x - self._centre) / self._spread)
+
     def weight_at(self, y: Floats) -> Floats:
         """The reverse, in the user's unit."""
         x = y * self._spread + self._centre

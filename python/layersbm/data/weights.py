@@ -8,7 +8,7 @@ import numpy as np
 
 from layersbm.data.arrays import Integers, count_of, ordered, tally, without_gaps
 from layersbm.data.coded import Coded, Codes
-from layersbm.data.correlations import whitened
+from layersbm.data.correlations import DENSE, whitened
 from layersbm.data.lasting import Lasting, without_drifts
 from layersbm.data.regression import PENALTIES, Blocks, Design, Readings, Regression, Weighing
 from layersbm.data.scales import PRECISION, ROUNDING, Floats, linear, scales
@@ -34,9 +34,9 @@ class Weights:
         self.places = [x.astype(np.uint32) for x in (*ends, coded.layer[self.rows])]
         n, n_pairs, weight = len(rows), count_of(pair), weight[self.rows]
         possible = math.comb(coded.n_nodes, 2) << coded.directed
-        self.are_dense = not are_counts and 2 * n_pairs > possible
+        self.are_dense = not are_counts and n_pairs > DENSE * possible
         """Whether most pairs have a weight, so that being linked says little."""
-        correlations = whitened(coded, self.places, pair, weight) if self.are_dense else None
+        correlations = None if are_counts else whitened(coded, self.places, pair, weight)
         self.samples = None if correlations is None else correlations.samples
         """How many independent samples a layer is worth, if the weights are correlations."""
 

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Literal, TypeAlias
 
@@ -76,6 +77,12 @@ def read(
     refuse_unknown(list(options), [*own, *vars(Wanted())], "read")
     dialect = (format, separator, header, comment, encoding, decimal, day_first, sheet, member)
     settings = Settings(*dialect, None if network is None else str(network), Wanted(**options))
+    if settings.wanted.series:
+        names = read_node_table(nodes, encoding) if _is_path(nodes) else nodes
+        types = read_node_table(types, encoding) if _is_path(types) else types
+        series = _read_series(path, settings)
+        with naming(path):
+            return Network(series, nodes=names, types=types, **options)
     if isinstance(path, Mapping | list | tuple):
         given = _read_layers(path, settings)
     else:
@@ -88,6 +95,20 @@ def read(
     types = read_node_table(types, encoding) if _is_path(types) else types
     with naming(path):
         return Network(given, nodes=nodes, types=types, **options)
+
+
+def _read_series(path: Any, settings: Settings) -> Given | dict[Any, Given]:
+    if isinstance(path, list | tuple):
+        path = dict(zip(_layer_names(path), path, strict=True))
+    as_table = replace(settings, format="table", wanted=Wanted(0, 1))
+
+    def table(place: Any) -> Given:
+        with naming(place):
+            return read_edges(place, as_table)
+
+    return (
+        {k: table(place) for k, place in path.items()} if isinstance(path, Mapping) else table(path)
+    )
 
 
 def _read_layers(paths: Any, settings: Settings) -> Given:

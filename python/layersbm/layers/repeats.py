@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from layersbm import _core
+from layersbm.data.correlations import DENSE
 from layersbm.data.counting import Counting, Echoes, Pairs, Thinned
 from layersbm.data.weights import fill_of_matrices
 from layersbm.model import Model
@@ -65,7 +66,7 @@ def _is_whole_panel(network: Network) -> bool:
     records = network._coded
     if records.weight is None or records.events is not None or records.n_layers == 1:
         return False
-    if not 0.5 < (fill := fill_of_matrices(records)) < _NEARLY_ALL:
+    if not DENSE < (fill := fill_of_matrices(records)) < _NEARLY_ALL:
         return fill >= _NEARLY_ALL
     # Correlations that were rounded to 0 leave gaps.
     weights = network._remembered(_each).weights

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import polars as pl
 
-from layersbm.base.checks import flag
+from layersbm.base.checks import flag, whole
 from layersbm.base.wording import listing, option
 from layersbm.errors import InputError, suggest
 from layersbm.network.cells.dates import looks_dated
@@ -104,17 +104,21 @@ class Wanted:
     count: Column | Literal[False] | None = None
     weight: Column | None = None
     event: Column | None = None
+    samples: int | Literal[False] | None = None
     _: KW_ONLY
     directed: bool | None = None
     collapse: bool = False
     bipartite: bool | None = None
     drop_interlayer: bool = False
     drop_incomplete: bool = False
+    series: bool = False
 
     def __post_init__(self) -> None:
         for each in fields(self):
             if each.kw_only and (given := getattr(self, each.name)) is not each.default:
                 object.__setattr__(self, each.name, flag(each.name, given))
+        if self.samples is not None and self.samples is not False:
+            whole("samples", self.samples, 2)
 
     @property
     def names_any(self) -> bool:

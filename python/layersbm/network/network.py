@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from layersbm.base.checks import checks_keywords
 from layersbm.base.forks import needs_polars
+from layersbm.base.wording import option
 from layersbm.data.coded import Coded
-from layersbm.errors import warn
+from layersbm.errors import InputError, warn
 from layersbm.network.building import build
 from layersbm.network.columns import Column, Columns, Wanted
 from layersbm.network.converting import convert
@@ -22,6 +23,7 @@ from layersbm.network.given import SIDES, Given
 from layersbm.network.node_lists import as_listing, labels_of, node_column
 from layersbm.network.node_tables import locate
 from layersbm.network.overview import describe
+from layersbm.network.series import from_series
 from layersbm.network.types import read_types
 
 T = TypeVar("T")
@@ -48,6 +50,10 @@ class Network:
             are taken as counts, unless this is False.
         weight: A real number that measures each edge, such as a flow or a correlation. It is no
             axis, so it goes with any of those above. For graphs and matrices, `"weight"`.
+        series: Whether `edges` holds a series of measurements in each column, and a sample in each
+            row. The weights are then their correlations. A list or dict gives one layer for each.
+        samples: How many independent samples lie behind each layer of correlations. By default
+            correlations are recognised, and that number is estimated. False if they are none.
         event: The id of the message, paper or meeting that each row came from. A row without an
             id is an event of its own.
         directed: By default False, unless `edges` is a directed graph or an asymmetric matrix, or
@@ -87,6 +93,8 @@ class Network:
         time: Column | Sequence[Column] | None = None,
         count: Column | Literal[False] | None = None,
         weight: Column | None = None,
+        series: bool = False,
+        samples: int | Literal[False] | None = None,
         event: Column | None = None,
         directed: bool | None = None,
         nodes: Any = None,
@@ -99,12 +107,17 @@ class Network:
         needs_polars()
         flags: dict[str, Any] = {"directed": directed, "collapse": collapse, "bipartite": bipartite}
         flags |= {"drop_interlayer": drop_interlayer, "drop_incomplete": drop_incomplete}
+        flags |= {"series": series, "samples": samples}
         wanted = Wanted(source, target, layer, value, time, count, weight, event, **flags)
         listed, given = None if nodes is None else as_listing(nodes), edges
-        if not isinstance(given, Given):
-            given = convert(edges, wanted, None if listed is None else node_column(listed))
+        names = None if listed is None else node_column(listed)
+        if wanted.series:
+            given, wanted = from_series(edges, wanted, names)
+        elif not isinstance(given, Given):
+            given = convert(edges, wanted, names)
         self._columns, self._nodes, self._coded, types = build(given, wanted, listed, types)
         self._set_types(types)
+        self._set_samples(wanted.samples)
         self._edges, self._derived, self._labels = given.table, {}, labels_of(given, self._nodes)
         self._notes = (*given.notes, *given.doubts)
         for doubt in given.doubts:
@@ -116,6 +129,13 @@ class Network:
         if types is not None:
             self._types, codes = read_types(self._nodes, types)
             self._coded = replace(self._coded, types=codes)
+
+    def _set_samples(self, samples: int | None) -> None:
+        if samples and self._coded.weight is None:
+            raise InputError(
+                f"{option('samples')} is for correlations. Name them with {option('weight')}."
+            )
+        self._coded = replace(self._coded, samples=None if samples is None else int(samples))
 
     @property
     def _is_bipartite(self) -> bool:
@@ -198,6 +218,7 @@ def restore(
     columns: Columns,
     directed: bool,
     order: Sequence[Any] = (),
+    samples: int | None = None,
 ) -> Network:
     """Rebuild a network from its `_listing` and other sound parts, with no guess or warning."""
     network, nodes = Network.__new__(Network), pl.DataFrame(nodes)
@@ -205,4 +226,5 @@ def restore(
     network._nodes, network._coded = encode(edges, columns, nodes, directed, "side" in nodes, order)
     network._labels = nodes.get_column("label", default=None)
     network._set_types(nodes if "type" in nodes.columns else None)
+    network._set_samples(samples)
     return network

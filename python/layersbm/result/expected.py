@@ -32,7 +32,10 @@ def expected_weights(
     known_bins = bin_of_layer[counting.layers][weights.places[2]]
     weighing = min(weights.weigh_plainly(known, known_bins), key=lambda each: each.nats)
     kind = Blocks(weighing.blocks.by_group, weighing.blocks.by_bin and layer is not None)
-    seen, effects = weights.block_keys(kind, known, known_bins, fit.n_groups), weighing.strengths.effects
+    seen, effects = (
+        weights.block_keys(kind, known, known_bins, fit.n_groups),
+        weighing.strengths.effects,
+    )
     in_bin = ends[0] * 0 if layer is None else bin_of_layer[layer]
     keys, block = np.unique(
         np.append(seen, weights.block_keys(kind, groups, in_bin, fit.n_groups)), return_inverse=True

@@ -167,7 +167,10 @@ def _of_weights(fit: Fit) -> list[tuple[str, str]]:
     said = "differ between the groups" if gain > DECISIVE else "say nothing about the groups"
     coded = fit.network._coded
     loops = "; those of loops are left aside" * bool((coded.source == coded.target).any())
-    return [("weights", f"{what}, on a {weights.scale.name} scale; they {said}{loops}")]
+    form = f"on a {weights.scale.name} scale"
+    if weights.samples is not None:
+        form = f"as correlations of {'about ' * (not coded.samples)}{weights.samples:,.0f} samples"
+    return [("weights", f"{what}, {form}; they {said}{loops}")]
 
 
 def _of_types(fit: Fit) -> list[tuple[str, str]]:

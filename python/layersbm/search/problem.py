@@ -183,7 +183,9 @@ class Problem:
         groups = without_gaps(solution.levels[0])
         ends = [groups[node] for node in weights.places[:2]]
         _, by_group = weights.weigh_plainly(ends, np.zeros_like(ends[0]))
-        above = levels_above(ends, by_group.strengths.residuals, count_of(groups), self.coded.directed)
+        above = levels_above(
+            ends, by_group.strengths.residuals, count_of(groups), self.coded.directed
+        )
         return replace(solution, levels=(groups, *above))
 
     def conformed(self, solution: Solution) -> Solution:

@@ -51,10 +51,12 @@ class Writer:
 
     def __init__(self, network: Network) -> None:
         needs_polars()
-        self._about = {
+        self._about: dict[str, Any] = {
             "directed": network.directed,
             "columns": dataclasses.asdict(network._columns),
         }
+        if network._coded.samples is not None:
+            self._about["samples"] = network._coded.samples
         self._tables = {
             "edges.parquet": parquet(_storable(network.edges)),
             "nodes.parquet": parquet(network._labelled(network._listing)),
@@ -159,6 +161,7 @@ class Reader:
                 Columns(**names),
                 bool(about["directed"]),
             )
+            self._samples = int(about["samples"]) if "samples" in about else None
 
     def holds(self, network: Network) -> bool:
         """Whether the file's network is this one: the same rows, columns, nodes and direction."""
@@ -168,6 +171,7 @@ class Reader:
             (columns, directed, edges.schema) == (network._columns, network.directed, given.schema)
             and nodes.drop("label", strict=False).equals(network._listing)
             and edges.equals(given)
+            and self._samples == network._coded.samples
             and self._layer_order() == network._layer_order
         )
 
@@ -183,7 +187,8 @@ class Reader:
         """Pass a network that the file `holds`, to spare building it again."""
         manifest = self._archive.manifest
         with self._checked():
-            network = restore(*self._parts, self._layer_order()) if network is None else network
+            if network is None:
+                network = restore(*self._parts, self._layer_order(), self._samples)
             if "echoes" in manifest:
                 remember(network, self._counting(network))
             fits = [self._fit(network, about) for about in manifest["fits"]]
