@@ -1,17 +1,14 @@
-"""Weights and updates: accuracy beside graph-tool and Leiden, time, and memory.
+"""How often default fits of weights are right. It writes its table into docs/weights.md.
 
-    python benches/weights.py [truth] [schools] [speed] [matrix] [update]
-        [--data DIR] [--peer PYTHON]
+    python benches/weights.py [--seeds N] [--data DIR]
 
-It needs scikit-learn and leidenalg. `--peer` is a Python with graph-tool, which gets three seeds.
+It needs scikit-learn. DIR holds sp500.csv, brain.csv and trade.csv, each with a NAME.nodes.csv.
 """
 
 import argparse
-import itertools
-import json
+import re
 import resource
 import statistics
-import subprocess
 import time
 import warnings
 from functools import partial
@@ -20,15 +17,55 @@ from pathlib import Path
 import layersbm as sbm
 import numpy as np
 import polars as pl
-from layersbm import generate
+
+PAGE = Path(__file__).parents[1] / "docs" / "weights.md"
+
+
+def factors(nodes, samples, groups, seed, market=False, memory=0, tail=None):
+    """Series that follow their group's factor, and perhaps a market with a loading each."""
+    rng = np.random.default_rng(seed)
+    truth = rng.integers(groups, size=nodes)
+    series = rng.normal(size=(nodes, samples))
+    series += 0.6 * (groups > 1) * rng.normal(size=(groups, samples))[truth]
+    series += market * rng.uniform(0.3, 1.3, (nodes, 1)) * rng.normal(size=samples)
+    for step in range(1, samples if memory else 0):
+        series[:, step] += memory * series[:, step - 1]
+    return np.corrcoef(series / np.sqrt(rng.chisquare(tail, samples) if tail else 1)), truth
+
+
+def yearly_flows(groups, seed, growth=0.0):
+    """Five years of trade among 50 nodes, in which each pair keeps a level of its own."""
+    rng = np.random.default_rng(seed)
+    truth, size = rng.integers(groups, size=50), rng.lognormal(0, 1, 50)
+    u, v = np.triu_indices(50, 1)
+    level = size[u] * size[v] * np.where(truth[u] == truth[v], 4, 1) * rng.lognormal(0, 0.8, len(u))
+    rate = rng.lognormal(0, growth, 50)
+    weights = [level * (rate[u] * rate[v]) ** n * rng.lognormal(0, 0.2, len(u)) for n in range(5)]
+    years = ({"source": u, "target": v, "layer": n, "weight": w} for n, w in enumerate(weights))
+    return pl.concat(map(pl.DataFrame, years)), truth
+
+
+def flows(groups, seed, **shape):
+    planted = sbm.generate.flows(groups=groups, seed=seed, **shape)
+    return planted.edges, planted.groups["group"]
+
 
 CASES = {
-    "flows, noise 0.3": partial(generate.flows, noise=0.3),
-    "flows, noise 1": generate.flows,
-    "sparse flows, noise 0.5": partial(generate.flows, nodes=400, edges=6_000, noise=0.5),
-    "correlations": generate.correlations,
+    **{
+        f"{nodes:,} series, {samples:,} samples": partial(factors, nodes, samples)
+        for nodes, samples in ((50, 30), (50, 2_000), (200, 30), (200, 60), (400, 150), (1_000, 30))
+    },
+    "1,000 series, 2,000 samples": partial(factors, 1_000, 2_000),
+    "200 series, 60 samples, a market": partial(factors, 200, 60, market=True),
+    "200 series, 1,000 samples, a market": partial(factors, 200, 1_000, market=True),
+    "200 series, 300 samples, memory": partial(factors, 200, 300, memory=0.7),
+    "200 series, 300 samples, wild days": partial(factors, 200, 300, tail=4),
+    "flows, noise 0.3": partial(flows, noise=0.3),
+    "flows, noise 1": flows,
+    "sparse flows, noise 0.5": partial(flows, nodes=400, edges=6_000, noise=0.5),
+    "yearly flows": yearly_flows,
+    "yearly flows, nodes that grow": partial(yearly_flows, growth=0.05),
 }
-MILLION = {"nodes": 100_000, "edges": 1_000_000, "groups": 50, "layers": 5, "seed": 1}
 
 
 def ami(first, second):
@@ -38,123 +75,104 @@ def ami(first, second):
     return adjusted_mutual_info_score(first, second)
 
 
-def timed(*args, seed=1, **options):
-    began = time.perf_counter()
-    return sbm.fit(*args, seed=seed, **options), time.perf_counter() - began
+def fit(edges, seed, **options):
+    return sbm.fit(sbm.Network(edges, weight="weight", **options), seed=seed, threads=1)
 
 
-def ours(truth, _):
-    return sbm.fit(truth.network, seed=1).groups["group"]
+def share(flags):
+    flags = list(flags)
+    return f"{sum(flags)} of {len(flags)}"
 
 
-def leiden(truth, _):
-    import igraph
-    import leidenalg
-
-    graph = igraph.Graph(truth.groups.height, truth.edges["source", "target"].rows())
-    weights, kind = truth.edges["weight"].clip(0).to_list(), leidenalg.ModularityVertexPartition
-    return leidenalg.find_partition(graph, kind, weights=weights, seed=1).membership
+def spread(values):
+    values = list(values)
+    return f"{statistics.median(values):.2f} ({min(values):.2f})"
 
 
-def graph_tool(truth, args):
-    """On the scale that suits it best: logarithms, where the weights have them."""
-    weight = truth.edges["weight"]
-    rows = truth.edges.select("source", "target", weight.log() if weight.min() > 0 else weight)
-    command = [args.peer, Path(__file__).parent / "peers" / "weighted_graph_tool.py"]
-    return json.loads(
-        subprocess.check_output(command, input=json.dumps(rows.rows()).encode(), env={})
-    )
-
-
-def truth(args):
-    fitters = {"layersbm": (ours, 10), "Leiden": (leiden, 10)}
-    fitters |= {"graph-tool": (graph_tool, 3)} if args.peer else {}
-    print(
-        "| Weights | Fitted by | One group where there is one | AMI with 4 groups, median (least) |"
-    )
-    print("|---|---|--:|--:|")
+def planted(seeds):
+    yield "| Weights | One group where there is one | Four where there are four | Their AMI |"
+    yield "|---|--:|--:|--:|"
     for name, make in CASES.items():
-        for fitter, (find, seeds) in fitters.items():
-            if find is graph_tool and name.startswith("sparse"):
-                continue  # It takes minutes.
-            ones = [len(set(find(make(groups=1, seed=s), args))) == 1 for s in range(seeds)]
-            planted = [make(seed=s) for s in range(seeds)]
-            amis = [ami(each.groups["group"], find(each, args)) for each in planted]
-            middle, least = statistics.median(amis), min(amis)
-            print(
-                f"| {name} | {fitter} | {sum(ones)} of {seeds} | {middle:.2f} ({least:.2f}) |",
-                flush=True,
-            )
+        ones = (fit(make(groups=1, seed=seed)[0], seed).n_groups == 1 for seed in seeds)
+        found = []
+        for seed in seeds:
+            edges, truth = make(groups=4, seed=seed)
+            groups = fit(edges, seed).groups["group"]
+            found.append((groups.n_unique() == 4, ami(truth, groups)))
+        fours, amis = zip(*found, strict=True)
+        yield f"| {name} | {share(ones)} | {share(fours)} | {spread(amis)} |"
 
 
-def schools(args):
-    classes = pl.read_csv(args.data / "highschool.nodes.csv")
-    for name in ("highschool-day1", "highschool"):
-        edges = pl.read_csv(args.data / f"{name}.csv")
-        ends = {"source": pl.min_horizontal, "target": pl.max_horizontal}
-        pairs = edges.group_by(**{end: of("source", "target") for end, of in ends.items()}).len()
-        fits = [sbm.fit(sbm.Network(pairs, count="len"), seed=seed) for seed in range(10)]
-        both = [fit.groups.join(classes, "node") for fit in fits]
-        amis = sorted(ami(each["class"], each["group"]) for each in both)
-        print(
-            f"{name} as counts: {statistics.median(fit.n_groups for fit in fits):.0f} groups, "
-            f"AMI {statistics.median(amis):.2f} ({amis[0]:.2f} to {amis[-1]:.2f})"
+def is_nested_right(seed):
+    rng, truth = np.random.default_rng(seed), np.repeat(np.arange(12), 10)
+    wide, narrow, own = (rng.normal(size=(n, 2_000)) for n in (3, 12, 120))
+    groups = fit(np.corrcoef(wide[truth // 4] + 0.7 * narrow[truth] + own), seed).groups
+    levels = groups.select(pl.selectors.starts_with("level_"))
+    return ami(truth, groups["group"]) > 0.999 and any(ami(truth // 4, x) > 0.999 for x in levels)
+
+
+def copies_add_none(matrix, seed):
+    alone = fit(matrix, seed).n_groups
+    return all(fit([matrix] * copies, seed).n_groups <= alone for copies in (2, 4, 8))
+
+
+def cohorts(seed):
+    """Whether each of twenty random deals differs, and whether just the planted block does."""
+    rng, truth, scans = np.random.default_rng(seed), np.arange(60) % 4, []
+    for subject in range(24):
+        # Subjects differ among themselves too: each has correlations of its own between groups.
+        mix = np.eye(4) + rng.normal(0, 0.05, (4, 4))
+        mix[0, 1] += 0.3 * (subject < 12)
+        scans.append(
+            np.corrcoef((mix @ rng.normal(size=(4, 150)))[truth] + rng.normal(size=(60, 150)))
         )
+    found = fit(scans, seed)
+    deals = (dict(enumerate(rng.permutation(24) < 12)) for _ in range(20))
+    table = sbm.compare_cohorts(found, {n: n < 12 for n in range(24)}).table.filter("differs")
+    at_block = table["source_group", "target_group"].rows()[:1] == [
+        tuple(found.groups["group"][:2].sort())
+    ]
+    return [sbm.compare_cohorts(found, deal).differ for deal in deals], at_block
 
 
-def speed(_):
-    shapes = MILLION | {"nodes": 10_000, "edges": 100_000, "groups": 20}, MILLION
-    for shape, layer in itertools.product(shapes, (None, "layer")):
-        planted = generate.planted(**shape, heavy_tails=True)
-        noise = np.random.default_rng(1).lognormal(size=shape["edges"])
-        inside = planted.ends["source_group"] == planted.ends["target_group"]
-        weights = {"no": None, "random": noise, "telling": noise * np.where(inside, 4, 1)}
-        runs = {kind: [] for kind in weights}
-        for seed, (kind, weight) in itertools.product((1, 2, 3), weights.items()):
-            edges = planted.edges.select("source", "target", "layer")
-            edges = edges if weight is None else edges.with_columns(w=weight)
-            network = sbm.Network(edges, layer=layer, weight=None if weight is None else "w")
-            fit, seconds = timed(network, sbm.Model(), seed=seed)
-            runs[kind].append((seconds, sbm.compare(fit, planted).nmi))
-        means = {kind: np.mean(each, axis=0) for kind, each in runs.items()}
-        for kind, (seconds, nmi) in means.items():
-            print(
-                f"{shape['edges']:,} edges, {layer=}, {kind} weights: {seconds:.1f} s, "
-                f"{seconds / means['no'][0]:.2f} times that without; NMI {nmi:.2f}",
-                flush=True,
-            )
-
-
-def matrix(_):
-    planted = generate.flows(nodes=2_000, seed=1)
-    dense = np.zeros((2_000, 2_000))
-    dense[planted.edges["source"], planted.edges["target"]] = planted.edges["weight"]
-    groups, planted = planted.groups, None
-    fit, seconds = timed(sbm.Network(dense + dense.T, weight="weight"))
+def large_matrix():
+    edges, began = factors(2_000, 500, 4, 1)[0], time.process_time()
+    n_groups, seconds = fit(edges, 1).n_groups, time.process_time() - began
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-    print(f"2,000 × 2,000: NMI {sbm.compare(fit, groups).nmi:.2f}, {seconds:.0f} s, {megabytes} MB")
+    return f"{n_groups} groups, {seconds:.0f} s on one thread, {megabytes} MB"
 
 
-def update(_):
-    edges = generate.planted(**MILLION, heavy_tails=True).edges
-    earlier, _ = timed(sbm.Network(edges.filter(pl.min_horizontal("source", "target") >= 500)))
-    fresh, fresh_seconds = timed(sbm.Network(edges))
-    updated, seconds = timed(sbm.Network(edges), start=earlier)
-    print(
-        f"After {1 - earlier.network.n_edges / edges.height:.1%} of the edges came: "
-        f"{seconds:.1f} s, "
-        f"{fresh_seconds / seconds:.1f} times as fast as afresh, and "
-        f"{updated.description_length / fresh.description_length - 1:+.3%} in length"
-    )
+def real(folder, seeds):
+    for name in ("sp500", "brain", "trade"):
+        edges = pl.read_csv(folder / f"{name}.csv")
+        classes = pl.read_csv(folder / f"{name}.nodes.csv")
+        fits = (fit(edges, seed, directed=name == "trade") for seed in seeds)
+        tables = (each.groups.join(classes, "node") for each in fits)
+        yield f"| {name}: AMI with its classes | {spread(ami(x['class'], x['group']) for x in tables)} |"
+
+
+def lines(seeds, folder):
+    large = large_matrix()  # first, so that the peak of memory is its own
+    yield from planted(seeds)
+    yield from ("", "| Case | Result |", "|---|--:|")
+    yield f"| 12 groups in 3: both levels exactly | {share(map(is_nested_right, seeds))} |"
+    copies = (copies_add_none(factors(100, 60, 4, seed)[0], seed) for seed in seeds)
+    yield f"| 2, 4 and 8 copies of a matrix add no group | {share(copies)} |"
+    dealt, at_block = zip(*map(cohorts, seeds), strict=True)
+    yield f"| 24 subjects dealt at random are said to differ | {share(np.ravel(dealt))} |"
+    yield f"| A planted difference is found, first at its block | {share(at_block)} |"
+    yield from real(folder, seeds) if folder else ()
+    yield f"| 2,000 series in 4 groups | {large} |"
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", sbm.LayerSBMWarning)
-    parts = {part.__name__: part for part in (matrix, truth, schools, speed, update)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--data", type=Path, default=Path("data"))
-    parser.add_argument("--peer")
-    args = parser.parse_args()
-    for name in args.parts:
-        parts[name](args)
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--data", type=Path)
+    args, table = parser.parse_args(), ""
+    for line in lines(range(args.seeds), args.data):
+        print(line, flush=True)
+        table += f"{line}\n"
+    marked = r"(?s)(?<=<!-- weights -->\n).*(?=<!-- /weights -->)"
+    PAGE.write_text(re.sub(marked, f"\n{table}\n", PAGE.read_text("utf-8")), "utf-8")

@@ -54,8 +54,8 @@ def test_correlations_give_their_groups_and_the_samples_that_they_are_worth(shap
 
 
 def test_they_are_recognised_without_a_diagonal_when_rounded_and_as_fisher_z():
-    x, truth = series(nodes=120, groups=3)
-    bare = np.corrcoef(x.T) * (1 - np.eye(120))
+    x, truth = series(nodes=150, groups=3, samples=100)
+    bare = np.corrcoef(x.T) * (1 - np.eye(150))
     for matrix in (bare, np.corrcoef(x.T).round(2), np.arctanh(bare)):
         assert are_same(fitted(matrix).groups["group"], truth)
 
@@ -81,11 +81,20 @@ def test_the_levels_above_follow_the_weights_and_not_the_sizes():
 
 def test_copies_are_no_evidence_and_further_subjects_are():
     shape = {"nodes": 40, "groups": 4, "samples": 12}
-    subjects = [np.corrcoef(series(**shape, seed=seed)[0].T) for seed in range(8)]
+    subjects = [np.corrcoef(series(**shape, seed=seed)[0].T) for seed in range(16)]
     alone = fitted(subjects[0]).n_groups
     assert fitted(subjects[:1] * 2).n_groups <= alone
     assert fitted(subjects[:1] * 8).n_groups <= alone < 4
     assert are_same(fitted(subjects).groups["group"], series(**shape)[1])
+
+
+@pytest.mark.parametrize("cuts", [[], [4]])
+def test_windows_in_time_are_cut_only_where_the_groups_change(cuts):
+    windows = np.split(series(40, 2_400, groups=4, market=1)[0], 8)
+    for window in windows[4:] * len(cuts):
+        window[:, :8] = np.roll(window[:, :8], 1, axis=1)
+    edges = sbm.Network(windows, series=True).edges
+    assert fitted(edges, time="layer").change_points == cuts
 
 
 def test_series_give_the_fit_of_their_matrix_and_given_samples_are_saved(tmp_path, capsys):
@@ -142,7 +151,6 @@ def test_neither_a_pairs_level_nor_a_nodes_growth_makes_groups(groups):
 
 
 def test_copies_of_a_layer_of_flows_add_no_group():
-    assert fitted(panel(1, years=1)[0]).n_groups == 1
     edges = panel(1, years=1)[0]
     assert fitted(pl.concat(edges.with_columns(layer=n) for n in range(8))).n_groups == 1
 

@@ -1,4 +1,4 @@
-"""Say whether cohorts differ, and between which groups, from a fit with a layer for each subject."""
+"""Say whether cohorts differ, and between which groups, where each layer is a subject."""
 
 import argparse
 from pathlib import Path

@@ -1,13 +1,16 @@
 """Tell whether weights are correlations, and bring them to a form with independent noise."""
 
 import math
-from collections.abc import Iterator
+import statistics
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from layersbm.base.wording import option
-from layersbm.data.arrays import Integers, count_of
+from layersbm.data.arrays import count_of
 from layersbm.data.coded import Coded, Codes
 from layersbm.data.lasting import means_of
 from layersbm.data.scales import Floats
@@ -34,11 +37,15 @@ class Correlations(NamedTuple):
     """How many of the weights only repeat others."""
 
 
+class _NoCorrelations(Exception):
+    pass
+
+
 def whitened(coded: Coded, places: list[Codes], pair: Codes, weight: Floats) -> Correlations | None:
     """None unless each layer is a correlation matrix. The weights are those of no loops."""
     for correlation in _as_correlations(coded, weight):
-        if (found := _whitened(coded, places, pair, correlation)) is not None:
-            return found
+        with suppress(_NoCorrelations):
+            return _whitened(coded, places, pair, correlation)
     if coded.samples:
         raise InputError(
             f"{option('samples')} is for correlations, and the weights of some layer are no whole "
@@ -70,51 +77,70 @@ def _as_correlations(coded: Coded, weight: Floats) -> Iterator[Floats]:
         yield np.tanh(weight)
 
 
-def _whitened(
-    coded: Coded, places: list[Codes], pair: Codes, weight: Floats
-) -> Correlations | None:
-    (source, target, layer), n_layers = places, coded.n_layers
+class _Layers:
+    """Between a value for each weight and a symmetric matrix for each layer."""
+
+    def __init__(self, n_nodes: int, places: list[Codes]) -> None:
+        source, target, layer = places
+        self._n_nodes = n_nodes
+        self._rows = np.split(np.argsort(layer, kind="stable"), np.cumsum(np.bincount(layer))[:-1])
+        self._ends = [(source[rows], target[rows]) for rows in self._rows]
+
+    def matrices(self, values: Floats, diagonal: float) -> Iterator[Floats]:
+        for rows, ends in zip(self._rows, self._ends, strict=True):
+            matrix = np.diag(np.full(self._n_nodes, diagonal))
+            matrix[ends] = matrix[ends[::-1]] = values[rows]
+            yield matrix
+
+    def values(self, matrices: Iterable[Floats]) -> Floats:
+        values = np.empty(sum(map(len, self._rows)))
+        for rows, ends, matrix in zip(self._rows, self._ends, matrices, strict=True):
+            values[rows] = matrix[ends]
+        return values
+
+
+def _whitened(coded: Coded, places: list[Codes], pair: Codes, weight: Floats) -> Correlations:
+    layers, n_layers = _Layers(coded.n_nodes, places), coded.n_layers
+    if np.abs(layers.values(layers.matrices(weight, 1.0)) - weight).max() > _SLACK:
+        raise _NoCorrelations
     is_bare = not (coded.samples or _has_unit_diagonal(coded))
-    by_layer = np.split(np.argsort(layer, kind="stable"), np.cumsum(np.bincount(layer))[:-1])
+    pooled = _spectrum(reduce(np.add, layers.matrices(weight, 1.0)) / n_layers, is_bare)
+    common, worths = pooled.common_factor(), []
 
-    def matrix_of(rows: Integers) -> Floats:
-        matrix = np.eye(coded.n_nodes)
-        for ends in ((source[rows], target[rows]), (target[rows], source[rows])):
-            matrix[ends] = weight[rows]
-        return matrix
+    def whiten(matrix: Floats) -> Floats:
+        own = pooled if n_layers == 1 else _spectrum(matrix, is_bare)
+        worths.append(own.samples)
+        return own.whitened(common, coded.samples or own.samples)
 
-    mean = np.zeros((coded.n_nodes,) * 2)
-    for rows in by_layer:
-        matrix = matrix_of(rows)
-        if np.abs(matrix[source[rows], target[rows]] - weight[rows]).max(initial=0) > _SLACK:
-            return None
-        mean += matrix / n_layers
-    if (pooled := _spectrum(mean, is_bare)) is None:
-        return None
-    common, y, samples = pooled.common_factor(), np.empty(len(weight)), []
-    for rows in by_layer:
-        if (own := pooled if n_layers == 1 else _spectrum(matrix_of(rows), is_bare)) is None:
-            return None
-        samples.append(own.samples)
-        y[rows] = own.whitened(common, coded.samples or own.samples)[source[rows], target[rows]]
-    typical = 1 / float(np.mean(np.reciprocal(samples)))
-    y *= math.sqrt(coded.samples or typical)
-    n_copies = 0.0
+    y, n_copies = layers.values(map(whiten, layers.matrices(weight, 1.0))), 0.0
+    estimate = statistics.harmonic_mean(worths)
+    y *= math.sqrt(samples := coded.samples or estimate)
     if (repeats := len(y) / count_of(pair)) > 1:
-        # The noise that a pair's weights share stays in their mean, and must count once.
-        fresh = min(max(pooled.samples / typical, 1), n_layers)
         lasting = means_of(pair, y)
-        n_copies = max(len(y) - count_of(pair) - float(np.sum((y - lasting) ** 2)), 0)
-        y -= (1 - math.sqrt(min(fresh / repeats, 1))) * lasting
-    return Correlations(np.round(y / _STEP) * _STEP, coded.samples or typical, round(n_copies))
+        change = y - lasting
+        if common is not None:
+            # Each layer leaves another trace of the common factor, which is no change of pattern.
+            change = layers.values(_across(common, each) for each in layers.matrices(change, 0.0))
+        # The noise that a pair's weights share stays in their mean, and must count once.
+        n_fresh = min(max(pooled.samples / estimate, 1), n_layers, repeats)
+        y = change + math.sqrt(n_fresh / repeats) * lasting
+        n_copies = max(len(y) - count_of(pair) - float(np.sum(change**2)), 0)
+    return Correlations(np.round(y / _STEP) * _STEP, samples, round(n_copies))
 
 
-def _spectrum(matrix: Floats, is_bare: bool) -> Spectrum | None:
-    """None if it is no correlation matrix. It `is_bare` if nothing else says that it is one."""
+def _across(direction: Floats, matrix: Floats) -> Floats:
+    """The part of a symmetric matrix that is at right angles to a direction."""
+    unit = direction / np.linalg.norm(direction)
+    along = matrix @ unit
+    along -= unit * (unit @ along) / 2
+    return np.asarray(matrix - np.outer(unit, along) - np.outer(along, unit))
+
+
+def _spectrum(matrix: Floats, is_bare: bool) -> Spectrum:
+    """The matrix `is_bare` if nothing but its eigenvalues says that it holds correlations."""
     spectrum = Spectrum(matrix)
     negative = -spectrum.values.clip(max=0).mean()
-    if is_bare and (
-        negative > _MOST_NEGATIVE_IF_BARE or spectrum.values[-1] > _LEAST_VALUE_IF_BARE
-    ):
-        return None
-    return spectrum.in_units_of_noise(matrix) if negative <= _MOST_NEGATIVE else None
+    is_small = is_bare and spectrum.values[-1] > _LEAST_VALUE_IF_BARE
+    if is_small or negative > (_MOST_NEGATIVE_IF_BARE if is_bare else _MOST_NEGATIVE):
+        raise _NoCorrelations
+    return spectrum.in_units_of_noise(matrix)

@@ -24,7 +24,7 @@ class Spectrum:
         values, vectors = np.linalg.eigh(matrix)
         self.values, self.vectors = values[::-1], vectors[:, ::-1]
         n = len(values)
-        rank = np.count_nonzero(values > 2 * max(-values[0], 1e-9))
+        rank = int(np.count_nonzero(values > 2 * max(-values[0], 1e-9)))
         most = min(rank // 2, n // 3)
         standing = (k for k in range(most, 0, -1) if values[n - k] > _edge(values[: n - k]))
         self.n_factors = next(standing, 0)

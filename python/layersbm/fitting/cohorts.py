@@ -113,10 +113,8 @@ def compare_cohorts(
     cohort = positions(names, labels)
     sizes = np.bincount(cohort)
     if len(names) < 2 or sizes.min() < 2:
-        raise InputError(
-            "Give two cohorts or more, of two subjects or more each. These have "
-            f"{listing(f'{quoted(name)} ({size})' for name, size in zip(names, sizes, strict=True))}."
-        )
+        have = listing(f"{quoted(name)} ({size})" for name, size in zip(names, sizes, strict=True))
+        raise InputError(f"Give two cohorts or more, of two subjects or more each, not {have}.")
     tables, values = zip(*_measures(fit, level, subjects, names, cohort), strict=True)
     explained, p_value = _test(np.hstack(values), cohort, rng)
     table = pl.concat(tables).with_columns(
@@ -192,7 +190,7 @@ def _measures(
         typical = weights.scale.weight_at(by_cohort(means) / n_known.clip(1))
         # A subject without an edge in a block is no evidence on its weight.
         values = np.where(is_known, means, means.sum(0) / n_known.sum(0).clip(1))
-        is_kept = is_known.any(0)
+        is_kept = counts.sum(0) > 0
         yield (
             table("weight", np.where(n_known > 0, typical, np.nan)).filter(is_kept),
             values[:, is_kept],
@@ -213,7 +211,8 @@ def _test(values: Floats, cohort: Integers, rng: np.random.Generator) -> tuple[F
 
     def explained(some: Integers) -> Floats:
         parts = enumerate(np.bincount(cohort))
-        return np.round(sum(((some == each) @ centred) ** 2 / size for each, size in parts), 9)
+        shares = sum(((some == each) @ centred) ** 2 / size for each, size in parts)
+        return np.asarray(shares).round(9)
 
     n_batches = min(1 + len(deals) * values.shape[1] // _MOST_CELLS, len(deals))
     best = np.sort(np.concatenate([explained(x).max(1) for x in np.array_split(deals, n_batches)]))

@@ -25,6 +25,7 @@ _FIRST_STARTS = 4
 # Up to so many rows for each unit of effort, steps that seldom pay are cheap enough to take.
 _AMPLE_ROWS = 100_000
 _MOST_TURNS = 3
+_BEYOND_CHANCE = math.log(20)
 # The core changes the number of bins by little more than this in one round.
 _MOST_FORCED = 100
 # Two axes are searched together if one has so few values, and the network so few rows.
@@ -85,7 +86,20 @@ class _Alternation:
             bins = best.solution.bins if round_ % 2 else initial_bins(self._search, pieces)
             rival = self._turn(self._rebin(self._groups(bins, None, _THOROUGH)), _THOROUGH)
             best = self._refine(_shorter(best, rival), afresh=False)
-        return best.solution
+        return self._without_idle_cuts(best).solution
+
+    def _without_idle_cuts(self, best: _Found) -> _Found:
+        """All values apart cost no more than one bin, so on a panel chance would choose."""
+        problem = self._search.problem
+        if problem.coded.weight is None or not has_states(problem.model):
+            return best
+        for axis in self._axes:
+            bins = list(best.solution.bins)
+            if 1 < best.n_bins(axis) == len(bins[axis]) and not self._stopped:
+                bins[axis] = bins[axis] * 0
+                joined = self._weigh(replace(best.solution, bins=tuple(bins)), "bins")
+                best = joined if joined.length < best.length + _BEYOND_CHANCE else best
+        return best
 
     def _begin(self) -> _Found:
         """Seek groups under several binnings, until that stops helping a search that found bins."""
