@@ -148,7 +148,8 @@ def real(folder, seeds):
         classes = pl.read_csv(folder / f"{name}.nodes.csv")
         fits = (fit(edges, seed, directed=name == "trade") for seed in seeds)
         tables = (each.groups.join(classes, "node") for each in fits)
-        yield f"| {name}: AMI with its classes | {spread(ami(x['class'], x['group']) for x in tables)} |"
+        amis = (ami(table["class"], table["group"]) for table in tables)
+        yield f"| {name}: AMI with its classes | {spread(amis)} |"
 
 
 def lines(seeds, folder):

@@ -2,6 +2,7 @@
 
 import layersbm as sbm
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 from layersbm.cli import main
@@ -56,7 +57,7 @@ def test_correlations_give_their_groups_and_the_samples_that_they_are_worth(shap
 def test_they_are_recognised_without_a_diagonal_when_rounded_and_as_fisher_z():
     x, truth = series(nodes=150, groups=3, samples=100)
     bare = np.corrcoef(x.T) * (1 - np.eye(150))
-    for matrix in (bare, np.corrcoef(x.T).round(2), np.arctanh(bare)):
+    for matrix in (bare, pd.DataFrame(x).corr().round(2), np.arctanh(bare)):
         assert are_same(fitted(matrix).groups["group"], truth)
 
 

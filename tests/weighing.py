@@ -140,7 +140,7 @@ def _is_dense_with_weights(fit, rows):
 
 
 def _given_activity(fit, rows, edges, groups, shape):
-    """The windows and the states are the fit's own: no table shows the first, or all of the second."""
+    """The windows and the states are the fit's own, since no table shows them whole."""
     tables, directed = fit._tables, fit.network.directed
     windows, counted = tables.problem.windows.of_layer, tables.counting.counted
     layer = np.repeat(fit.network._coded.layer, counted)

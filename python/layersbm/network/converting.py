@@ -91,9 +91,9 @@ def _is_labelled(table: Any, bipartite: bool | None) -> bool:
     if table.index.nlevels > 1 or table.columns.nlevels > 1:
         return False
     if table.index.dtype.kind in "iu" and np.array_equal(table.index, np.arange(len(table))):
-        # Nodes may be called 0, 1, 2 as well. Rows of edges do not have zeros down the diagonal.
+        # Nodes may be called 0, 1, 2 as well. Rows of edges have no diagonal of zeros or ones.
         is_square = len(table) > 3 and table.index.equals(table.columns)
-        return is_square and set(table.to_numpy().diagonal().tolist()) == {0}
+        return is_square and set(table.to_numpy().diagonal().tolist()) in ({0}, {1})
     if bipartite and not usual_pair(list(map(str, table.columns))):
         return True
     names = (pl.Series(list(map(str, axis))) for axis in table.axes)
