@@ -140,7 +140,7 @@ def _is_dense_with_weights(fit, rows):
 
 
 def _given_activity(fit, rows, edges, groups, shape):
-    """The windows and the states are the fit's own, since no table shows them whole."""
+    """The windows and the states are the fit's own, which no table shows in full."""
     tables, directed = fit._tables, fit.network.directed
     windows, counted = tables.problem.windows.of_layer, tables.counting.counted
     layer = np.repeat(fit.network._coded.layer, counted)

@@ -160,7 +160,8 @@ def carry_out(
         found = Search(problem, held.bins, options, control).search_groups(held.bins, held)
         plan = tuple(None if i in chains.cut else bins for i, bins in enumerate(lowest.bins))
         met.append(placed(problem, counting.widen(found, plan), plan, control))
-    return _posterior(fit, [weigh(problem, solution) for solution in met], draws, labels, chains)
+    outcomes = [weigh(problem, problem.with_tree(solution)) for solution in met]
+    return _posterior(fit, outcomes, draws, labels, chains)
 
 
 def _carry_out_moving(
