@@ -13,7 +13,7 @@ from layersbm import _core
 from layersbm.base.checks import whole
 from layersbm.base.forks import needs_polars
 from layersbm.data.arrays import Integers, count_of, ordered, spans, tally
-from layersbm.data.grid import bin_of_layer
+from layersbm.data.grid import all_apart, bin_of_layer
 from layersbm.data.solution import Solution
 from layersbm.errors import InputError, checked_kind
 from layersbm.posterior.result import Posterior
@@ -52,8 +52,16 @@ class Evidence:
         # An edge is likelier between busy nodes, on which the conditional prior is silent.
         if model.priors == "conditional":
             model = replace(model, priors="smooth", assortative=False)
+            # Who is active under each label was given, even if one pattern holds for all.
+            if self.fit._built.problem.windows.gain > 0:
+                model = replace(model, layers="independent")
+                self.solutions = [self._with_labels_apart(each) for each in self.solutions]
         self.problem = Problem.of(self.counting, model)
         self.slots = Slots(self.fit)
+
+    def _with_labels_apart(self, solution: Solution) -> Solution:
+        along = zip(self.coded.axes, solution.bins, strict=True)
+        return replace(solution, bins=tuple(b if a.ordered else all_apart(a) for a, b in along))
 
     def may_link(self, source: Integers, target: Integers) -> NDArray[np.bool_] | bool:
         """Whether some edge joins the types of these two nodes."""

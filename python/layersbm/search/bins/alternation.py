@@ -90,8 +90,7 @@ class _Alternation:
 
     def _without_idle_cuts(self, best: _Found) -> _Found:
         """All values apart cost no more than one bin, so on a panel chance would choose."""
-        problem = self._search.problem
-        if problem.coded.weight is None or not has_states(problem.model):
+        if not has_states(self._search.problem.model):
             return best
         for axis in self._axes:
             bins = list(best.solution.bins)
