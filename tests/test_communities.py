@@ -162,3 +162,14 @@ def test_groups_follow_a_fact_only_if_they_do(tmp_path):
         tmp_path / "r.html", facts=truth.groups.select("node", role=role)
     )
     assert "only loosely related to role (AMI 0." in (tmp_path / "r.html").read_text()
+
+
+@pytest.mark.parametrize("has_roles", [False, True])
+def test_select_sees_whether_weights_hold_more_than_communities(has_roles):
+    group, rng = np.arange(80) % 4, np.random.default_rng(1)
+    means = np.eye(4) + has_roles * np.eye(4)[[1, 0, 3, 2]] / 2
+    noise = np.triu(rng.normal(scale=0.5, size=(80, 80)), 1)
+    matrix = (10 + means[group][:, group] + noise + noise.T) * (1 - np.eye(80))
+    ranking = sbm.select(sbm.Network(matrix, weight="weight"), assortative=True, seed=1)
+    assert ranking.best.model.assortative != has_roles
+    assert_agrees_with_yardstick(next(fit for fit in ranking.fits if fit.model.assortative))

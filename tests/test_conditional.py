@@ -3,6 +3,7 @@
 import json
 
 import layersbm as sbm
+import numpy as np
 import polars as pl
 import pytest
 from habits import drawn
@@ -150,3 +151,18 @@ def test_it_is_scored_saved_sampled_and_drawn_from(contacts, tmp_path):
     again = generate.from_fit(contacts, seed=1)
     assert again.n_edges == contacts.edges["counted"].sum()
     assert sbm.compare(sbm.fit(again, seed=1), contacts).ami > 0.9
+
+
+@pytest.mark.parametrize("steps", [2, 3, 4])
+def test_a_few_snapshots_that_are_alike_have_no_change_point(steps):
+    truth = sbm.generate.planted(nodes=200, edges=3_000, layers=["assortative"] * steps, seed=1)
+    assert sbm.fit(sbm.Network(truth.edges, time="layer"), seed=1).change_points == []
+
+
+def test_the_null_model_predicts_with_who_is_active_under_each_label():
+    rng = np.random.default_rng(1)
+    layer = rng.integers(2, size=1_000)
+    source, target = rng.integers(100, size=(2, 1_000)) + 100 * layer
+    network = sbm.Network({"source": source, "target": target, "layer": layer})
+    fit = sbm.fit(network, sbm.Model("null"), seed=1)
+    assert sbm.predict.layers(fit, [(0, 1), (100, 101)], top=1)["layer"].to_list() == [0, 1]

@@ -103,8 +103,9 @@ def test_the_files_of_each_version_still_open(path):
     assert [
         [fit.n_groups, fit.n_bins, fit.seed, fit.description_length] for fit in fits
     ] == expected
+    # Version 1 has an earlier formula for the weights, which the length above holds it to.
     for fit in fits:
-        assert_agrees_with_yardstick(fit)
+        assert_agrees_with_yardstick(fit, but="weights" if "version-1" in path.parts else None)
     if name == "labelled":
         assert loaded.groups["label"].to_list() == [f"name {n}" for n in range(24)]
     if name == "two-axes":

@@ -76,6 +76,8 @@ def _term_of_weights(fit):
         "target_group",
     ]
     edges = rows.select(*listed, "_weight").rows()
+    if fit.model.assortative:
+        edges = [e if e[5] == e[6] else (*e[:5], 0, 1, e[7]) for e in edges]
     shape = {"n_nodes": fit.network.n_nodes, "directed": directed, "are_counts": are_counts}
     return {"weights": yardstick_weights.weights_term(edges, **shape)}
 
@@ -196,11 +198,13 @@ def _bins_along(bins, name, kind, values):
     return dict(zip(distinct, lows.search_sorted(distinct, side="right"), strict=True))
 
 
-def assert_agrees_with_yardstick(fit):
+def assert_agrees_with_yardstick(fit, but=None):
     """To 1e-9 of the whole where ln q is exact; beyond, only the degrees term is approximate."""
     expected = yardstick_terms(fit)
     assert fit.terms.keys() == expected.keys()
-    expected = {name: value for name, value in expected.items() if value is not None}
+    expected = {
+        name: value for name, value in expected.items() if value is not None and name != but
+    }
     total = sum(map(abs, expected.values()))
     approximate = fit.network.n_edges > 500
     for name, value in expected.items():

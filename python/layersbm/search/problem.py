@@ -204,9 +204,11 @@ class Problem:
         kept = [each for each in self._last_weighing if _is_same_labelling(each[0], solution)]
         if not kept:
             in_bin = bin_of_layer(coded, solution.bins)[weights.places[2]]
-            kept = [
-                (solution, weights.weigh(groups_of_rows(coded, solution, weights.rows), in_bin))
-            ]
+            ends = groups_of_rows(coded, solution, weights.rows)
+            if self.model.assortative:
+                # All weights between communities share one mean.
+                ends = [np.where(ends[0] == ends[1], end, side) for side, end in enumerate(ends)]
+            kept = [(solution, weights.weigh(ends, in_bin))]
         self._last_weighing[:] = kept
         return kept[0][1]
 
