@@ -28,6 +28,8 @@ pub struct Causes<'a> {
     pairs: &'a [Edge],
     /// The pairs that could hold an echo.
     doubtful: Vec<(usize, Opening)>,
+    /// All the others.
+    plain: Vec<u32>,
     exposures: [f64; KINDS],
 }
 
@@ -70,8 +72,9 @@ impl<'a> Causes<'a> {
     pub fn new(pairs: &'a [Edge], Openings { of_pair, exposures }: Openings) -> Self {
         let is_doubtful =
             |&(at, opening): &(usize, Opening)| pairs[at].count > 1 || opening.rate > 0.0;
-        let doubtful = of_pair.into_iter().enumerate().filter(is_doubtful).collect();
-        Self { pairs, doubtful, exposures }
+        let each = || of_pair.iter().copied().enumerate();
+        let plain = each().filter(|pair| !is_doubtful(pair)).map(|pair| pair.0 as u32).collect();
+        Self { pairs, doubtful: each().filter(is_doubtful).collect(), plain, exposures }
     }
 
     /// Fits the shares, and draws which pairs an echo opened. Each share must pay for itself.
@@ -84,10 +87,15 @@ impl<'a> Causes<'a> {
         let n_shares = [&shares[..1], &shares[1..KINDS], &shares[KINDS + 1..]]
             .map(|shares| shares.iter().filter(|&&occurs| occurs).count());
         let mut allowed = n_shares.map(|n| n > 0);
-        let mut best = self.fit(rates, allowed);
+        let all: Vec<u32> = self.pairs.iter().map(|pair| pair.count).collect();
+        let evened = rates.evened_out();
+        // A fit begins with as many records fresh as their scatter allows, whatever the unit of counts.
+        let fit =
+            |allowed: Allowed| self.fit(rates, allowed, if allowed[2] { &evened } else { &all });
+        let mut best = fit(allowed);
         for echo in 0..allowed.len() {
             if std::mem::take(&mut allowed[echo]) {
-                let without = self.fit(rates, allowed);
+                let without = fit(allowed);
                 let price = (1 + n_shares[echo]) as f64 / 2.0 * libm::log(self.pairs.len() as f64);
                 allowed[echo] = best.ln_likelihood > without.ln_likelihood + price;
                 best = if allowed[echo] { best } else { without };
@@ -96,10 +104,7 @@ impl<'a> Causes<'a> {
         self.counted(&best.posteriors)
     }
 
-    /// It begins with as many records fresh as their scatter allows, whatever the unit of counts.
-    fn fit(&self, rates: &Rates, [returns, closes, repeats]: Allowed) -> Mixture {
-        let all = || self.pairs.iter().map(|pair| pair.count).collect();
-        let firsts = if repeats { rates.evened_out() } else { all() };
+    fn fit(&self, rates: &Rates, [returns, closes, repeats]: Allowed, firsts: &[u32]) -> Mixture {
         let all_fresh = |&(at, _): &(usize, _)| Posterior::sure(firsts[at]);
         let is_allowed = |kind| if kind == RETURN { returns } else { closes };
         let mut mixture = Mixture {
@@ -117,9 +122,11 @@ impl<'a> Causes<'a> {
             }
         }
         let (expected, once) = (rates.expected(&mixture.sums), mixture.repeating(0));
-        let mut doubtful = self.doubtful.iter().map(|pair| pair.0).peekable();
-        let plain = (0..self.pairs.len()).filter(|at| doubtful.next_if_eq(at).is_none());
-        let of_plain: f64 = plain.map(|at| libm::log(expected.of(at, 1.0) * once)).sum();
+        let of_task = |task: &[u32]| -> f64 {
+            task.iter().map(|&at| libm::log(expected.of(at as usize, 1.0) * once)).sum()
+        };
+        let of_plain: f64 =
+            self.plain.par_chunks(TASK).map(of_task).collect::<Vec<_>>().iter().sum();
         // Both parts of the likelihood must be under the same shares.
         self.step(rates, &mut mixture);
         Mixture { ln_likelihood: mixture.ln_likelihood + of_plain, ..mixture }

@@ -55,16 +55,17 @@ pub fn echoes(
     let openings = if ties_echo { Openings::of(pairs) } else { Openings::none(pairs.edges.len()) };
     let causes = Causes::new(&pairs.edges, openings);
     let all = Echoes { fresh: pairs.edges.iter().map(|pair| pair.count).collect(), opened: [0; 2] };
-    // Groups can only explain more, so what is no echo without them is none.
+    let is_near =
+        |a: &Echoes, b: &Echoes| (a.n_fresh() - b.n_fresh()).abs() < SETTLED * b.n_fresh();
+    // Groups can only explain more, so echoes that are slight without them stay so.
     let ungrouped = Rates::new(pairs, vec![0; pairs.n_nodes]);
-    if causes.draw(&ungrouped).fresh == all.fresh {
+    let at_most = causes.draw(&ungrouped);
+    if is_near(&at_most, &all) && !has_heavy_repeats(pairs, &at_most) {
         return all;
     }
     let under = |fresh: &[u32], round| {
         causes.draw(&Rates::new(pairs, groups(pairs, fresh, objective, round, control)))
     };
-    let is_near =
-        |a: &Echoes, b: &Echoes| (a.n_fresh() - b.n_fresh()).abs() < SETTLED * b.n_fresh();
     // Ties are all taken for fresh at first: without groups, a school class looks like triangles.
     let mut found = Echoes { fresh: ungrouped.evened_out(), opened: [0; 2] };
     // Dense groups scatter the counts as repeats do, and evening those out could hide them.
@@ -89,9 +90,28 @@ pub fn echoes(
 fn without_slight(found: Echoes, mut all: Echoes) -> Echoes {
     let pairs = all.fresh.iter_mut().zip(found.fresh);
     pairs
-        .filter(|(all, fresh)| **all > 3 * fresh.max(&1))
+        .filter(|(all, fresh)| are_many(**all, *fresh))
         .for_each(|(all, fresh)| *all = fresh.max(1));
     all
+}
+
+/// Whether some pair's repeats could pay for a group: a notable share of a node's records, and more
+/// than it costs to name the pair.
+fn has_heavy_repeats(pairs: &Multigraph, found: &Echoes) -> bool {
+    let mut degrees = vec![0.0; pairs.n_nodes];
+    for pair in &pairs.edges {
+        degrees[pair.source as usize] += f64::from(pair.count);
+        degrees[pair.target as usize] += f64::from(pair.count);
+    }
+    let naming = libm::log(pairs.edges.len() as f64);
+    pairs.edges.iter().zip(&found.fresh).any(|(pair, &fresh)| {
+        let least = || degrees[pair.source as usize].min(degrees[pair.target as usize]);
+        are_many(pair.count, fresh) && f64::from(pair.count) > naming.max(SETTLED * least())
+    })
+}
+
+fn are_many(records: u32, fresh: u32) -> bool {
+    records > fresh.max(1).saturating_mul(3)
 }
 
 fn groups(
