@@ -138,7 +138,7 @@ def _weighed(table: pl.DataFrame, weighs: bool) -> pl.DataFrame:
     of_after, of_before = pl.col("all_counted"), pl.col("all_counted_before")
     nats = _ln_likelihood(after, of_after) + _ln_likelihood(before, of_before)
     nats -= _ln_likelihood(after + before, of_after + of_before)
-    # Where each pair counts once, a few long conversations must not pass for a change.
+    # Where some records are echoes, a few long conversations must not pass for a change.
     agrees = rose == (after * of_before > before * of_after)
     table = table.with_columns(rose=rose, nats=pl.when(agrees).then(nats.clip(0)).otherwise(0.0))
     return _with_weights(table) if weighs else table.with_columns(by_weight=False)
