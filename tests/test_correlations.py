@@ -159,3 +159,12 @@ def test_copies_of_a_layer_of_flows_add_no_group():
 def test_heavy_tails_leave_the_length_above_zero():
     edges = sbm.generate.flows(nodes=30, noise=5, seed=1).edges
     assert fitted(edges).terms["weights"] > 0
+
+
+@pytest.mark.parametrize("groups", [1, 4])
+def test_wild_samples_make_no_groups_among_series(groups):
+    x, _ = series(nodes=200, groups=groups, samples=300)
+    wildness = np.sqrt(4 / np.random.default_rng(2).chisquare(4, size=(300, 1)))
+    network = sbm.Network(x * wildness, series=True)
+    assert "divided by its spread" in " ".join(str(network).split())
+    assert sbm.fit(network, seed=1).n_groups == groups

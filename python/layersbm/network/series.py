@@ -21,6 +21,9 @@ from layersbm.network.given import Given, within
 from layersbm.network.matrices import from_matrices
 
 _FEWEST_SAMPLES = 3
+_WILD = 4.0  # times the variance that chance gives the spreads of the samples
+_CALMEST = 0.1  # the quantile below which spreads are not raised, lest idle samples be blown up
+_ROUNDING = 1e-9
 
 
 def from_series(series: Any, wanted: Wanted, names: pl.Series | None) -> tuple[Given, Wanted]:
@@ -125,5 +128,22 @@ def _correlations(values: Floats, nodes: pl.Series, notes: list[str]) -> Floats:
     if not is_known.all():
         notes.append("A gap in a series is filled with the mean of that series.")
     filled = np.where(is_known, values, np.nanmean(values, 0))
-    matrix = np.corrcoef(filled / np.abs(filled).max(0), rowvar=False)
+    matrix = np.corrcoef(_calmed(filled / np.abs(filled).max(0), notes), rowvar=False)
     return np.asarray((matrix + matrix.T) / 2)
+
+
+def _calmed(values: Floats, notes: list[str]) -> Floats:
+    """Each sample over its spread, if some are so wild that they would act as factors."""
+    if min(values.shape) < FEWEST_SERIES:
+        return values
+    standard = (values - values.mean(0)) / values.std(0)
+    own = standard - standard.mean(1, keepdims=True)
+    squares = np.sum(own**2, 1)
+    # For normal samples, the squares have twice the variance that their products with others have.
+    products = own.T @ own if len(own) > own.shape[1] else own @ own.T
+    by_chance = 2 * (np.sum(products**2) - np.sum(squares**2)) / (len(own) * (len(own) - 1))
+    if squares.var() <= _WILD * by_chance + _ROUNDING * own.shape[1]:
+        return values
+    notes.append("Some samples are far wilder than others, so each is divided by its spread.")
+    calm = np.quantile(squares[squares > 0], _CALMEST)
+    return np.asarray(standard / np.sqrt(squares.clip(calm))[:, None])
