@@ -60,7 +60,7 @@ pub fn echoes(
     // Groups can only explain more, so echoes that are slight without them stay so.
     let ungrouped = Rates::new(pairs, vec![0; pairs.n_nodes]);
     let at_most = causes.draw(&ungrouped);
-    if is_near(&at_most, &all) && !has_heavy_repeats(pairs, &at_most) {
+    if is_near(&at_most, &all) && without_slight(at_most, all.clone()).fresh == all.fresh {
         return all;
     }
     let under = |fresh: &[u32], round| {
@@ -90,28 +90,9 @@ pub fn echoes(
 fn without_slight(found: Echoes, mut all: Echoes) -> Echoes {
     let pairs = all.fresh.iter_mut().zip(found.fresh);
     pairs
-        .filter(|(all, fresh)| are_many(**all, *fresh))
+        .filter(|(all, fresh)| **all > fresh.max(&1).saturating_mul(3))
         .for_each(|(all, fresh)| *all = fresh.max(1));
     all
-}
-
-/// Whether some pair's repeats could pay for a group: a notable share of a node's records, and more
-/// than it costs to name the pair.
-fn has_heavy_repeats(pairs: &Multigraph, found: &Echoes) -> bool {
-    let mut degrees = vec![0.0; pairs.n_nodes];
-    for pair in &pairs.edges {
-        degrees[pair.source as usize] += f64::from(pair.count);
-        degrees[pair.target as usize] += f64::from(pair.count);
-    }
-    let naming = libm::log(pairs.edges.len() as f64);
-    pairs.edges.iter().zip(&found.fresh).any(|(pair, &fresh)| {
-        let least = || degrees[pair.source as usize].min(degrees[pair.target as usize]);
-        are_many(pair.count, fresh) && f64::from(pair.count) > naming.max(SETTLED * least())
-    })
-}
-
-fn are_many(records: u32, fresh: u32) -> bool {
-    records > fresh.max(1).saturating_mul(3)
 }
 
 fn groups(
